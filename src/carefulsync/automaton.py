@@ -1,0 +1,111 @@
+"""What deterministic and nondeterministic automata share: labels, a table and value semantics."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Generic
+
+import attrs
+from typing_extensions import Self
+
+from .errors import InvalidAutomaton
+from .labels import Letter, State, counted, listing, position
+
+
+@attrs.frozen(init=False, eq=False, repr=False)
+class Automaton(Generic[State, Letter]):
+    """A table of numbers, ``_rows[letter][state]``, with the labels that they stand for."""
+
+    #: The states, in order.
+    states: tuple[State, ...]
+    #: The letters, in order.
+    alphabet: tuple[Letter, ...]
+    _rows: tuple[tuple[Any, ...], ...]
+    _state_index: dict[State, int]
+    _letter_index: dict[Letter, int]
+
+    def _fill(
+        self, states: Iterable[State], alphabet: Iterable[Letter], rows: Iterable[Sequence[Any]]
+    ) -> None:
+        states, alphabet = tuple(states), tuple(alphabet)
+        if not states:
+            raise InvalidAutomaton("an automaton needs at least one state, and this has no states")
+        assign = object.__setattr__
+        assign(self, "states", states)
+        assign(self, "alphabet", alphabet)
+        assign(self, "_rows", tuple(map(tuple, rows)))
+        assign(self, "_state_index", {state: q for q, state in enumerate(states)})
+        assign(self, "_letter_index", {letter: a for a, letter in enumerate(alphabet)})
+
+    @classmethod
+    def _from_table(
+        cls, states: Iterable[State], alphabet: Iterable[Letter], rows: Iterable[Sequence[Any]]
+    ) -> Self:
+        """Wrap a table that the caller has already validated."""
+        automaton = cls.__new__(cls)
+        automaton._fill(states, alphabet, rows)
+        return automaton
+
+    def _state_number(self, state: State, role: str = "state") -> int:
+        return position(self._state_index, state, role)
+
+    def _letter_number(self, letter: Letter) -> int:
+        return position(self._letter_index, letter, "letter")
+
+    def _state_numbers(self, states: Iterable[State] | None) -> Sequence[int]:
+        if states is None:
+            return range(len(self.states))
+        if not isinstance(states, Iterable):
+            raise ValueError(f"states must be a collection of states, such as [{states!r}]")
+        return [self._state_number(state) for state in states]
+
+    def _targets(self, cell: Any) -> Sequence[int]:
+        """The states in one cell of the table."""
+        raise NotImplementedError
+
+    def _labelled(self, cell: Any) -> Hashable:
+        """One cell of the table as users see it."""
+        raise NotImplementedError
+
+    def _action(self, letter: Letter, order: Iterable[int]) -> tuple[Hashable, ...]:
+        row = self._rows[self._letter_index[letter]]
+        return tuple(self._labelled(row[q]) for q in order)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        if (self.states, self.alphabet) == (other.states, other.alphabet):
+            return self._rows == other._rows
+        if (
+            self._state_index.keys() != other._state_index.keys()
+            or self._letter_index.keys() != other._letter_index.keys()
+        ):
+            return False
+        mine, theirs = range(len(self.states)), other._state_numbers(self.states)
+        return all(self._action(a, mine) == other._action(a, theirs) for a in self.alphabet)
+
+    def __hash__(self) -> int:
+        # A sum, so that the order of the letters does not matter.
+        return hash(frozenset(self.states)) + sum(
+            hash((letter, frozenset(zip(self.states, map(self._labelled, row), strict=True))))
+            for letter, row in zip(self.alphabet, self._rows, strict=True)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), self.states, self.alphabet, self._rows)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {counted(len(self.states), 'state')},"
+            f" {counted(len(self.alphabet), 'letter')} ({listing(self.alphabet, 4)})>"
+        )
+
+    def _repr_html_(self) -> str:
+        from .display import automaton_html
+
+        return automaton_html(self)
+
+
+def _restore(cls: type[Automaton[Any, Any]], *table: Any) -> Automaton[Any, Any]:
+    """Stored pickles name this function, so it keeps its name and place."""
+    return cls._from_table(*table)

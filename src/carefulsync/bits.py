@@ -1,0 +1,39 @@
+"""Sets of states as Python ints: state q is bit q."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import compress, count
+
+_DIGITS_TO_FLAGS = bytes.maketrans(b"01", b"\0\1")
+
+
+def mask_of(states: Iterable[int]) -> int:
+    mask = 0
+    for state in states:
+        mask |= 1 << state
+    return mask
+
+
+def flags(mask: int) -> bytes:
+    """One byte a state, 0 or 1, up to the highest member: a selector for `compress`."""
+    return bin(mask)[:1:-1].encode().translate(_DIGITS_TO_FLAGS)
+
+
+def members(mask: int) -> list[int]:
+    return list(compress(count(), flags(mask)))
+
+
+def lowest(mask: int) -> int:
+    return (mask & -mask).bit_length() - 1
+
+
+def transpose(masks: Sequence[int], size: int) -> list[int]:
+    """For each of `size` states, the positions of the masks that hold it, again as a mask."""
+    if not masks:
+        return [0] * size
+    # Slicing a string of digits does the work at C speed.
+    stride = 8 * (size // 8 + 1)
+    packed = b"".join([mask.to_bytes(stride // 8, "little") for mask in masks])
+    digits = format(int.from_bytes(packed, "little"), f"0{stride * len(masks)}b")
+    return [int(digits[stride - 1 - state :: stride], 2) for state in range(size)]

@@ -1,0 +1,1 @@
+"""Ways to learn something about the shortest length without a full search."""

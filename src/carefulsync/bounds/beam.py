@@ -1,0 +1,38 @@
+"""Beam search, which on random automata usually finds a shortest word without proving it so."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from ..ledger import Ledger
+from ..limits import OutOfMemory
+from ..subsets.frontier import Frontier, meeting_word
+
+# Levels without a better set after which a beam counts as stuck.
+_PATIENCE = 24
+
+
+def beam_search(side: Frontier, other: Frontier, width: int, ledger: Ledger) -> None:
+    """Carry the best sets of one side on until they meet the other, and offer the word."""
+    with ledger.limits.scope(), suppress(OutOfMemory):
+        beam = side.narrowed(width)
+        record, stuck = 0, 0
+        while stuck < _PATIENCE:
+            if ledger.best is not None and beam.depth + other.depth + 1 >= len(ledger.best):
+                return
+            beam.advance()
+            if not len(beam):
+                return
+            word = meeting_word(beam, other) if beam.is_forward else meeting_word(other, beam)
+            if word is not None:
+                ledger.offer(word)
+                return
+            score = _score(beam)
+            record, stuck = (score, 0) if score > record else (record, stuck + 1)
+
+
+def _score(beam: Frontier) -> int:
+    counts = beam.sets.size_counts
+    if not beam.is_forward:
+        return len(counts)
+    return beam.kernel.problem.size + 1 - next(size for size, count in enumerate(counts) if count)

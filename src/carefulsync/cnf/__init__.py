@@ -1,0 +1,1 @@
+"""Careful synchronization as a SAT instance."""

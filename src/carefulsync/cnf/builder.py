@@ -1,0 +1,87 @@
+"""SAT instances for users who want to look at them or solve them elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, Generic
+
+import attrs
+
+from ..labels import Letter
+from ..limits import Limits, raising_limit_reached
+from ..nfa import require_pfa
+from ..options import whole_number
+from ..pfa import PFA
+from ..problem import careful_problem
+from .dimacs import dimacs_pieces
+from .encoding import Encoder, Encoding
+from .layout import Layout
+
+
+@attrs.frozen(repr=False)
+class CNF(Generic[Letter]):
+    """A formula that is satisfiable exactly when a careful word of one length exists."""
+
+    #: Each clause is a list of DIMACS literals.
+    clauses: list[list[int]]
+    #: The length of the words that it describes.
+    length: int
+    _layout: Layout
+    _alphabet: tuple[Letter, ...]
+
+    @property
+    def num_vars(self) -> int:
+        """The number of variables."""
+        return self._layout.num_vars(self.length)
+
+    def to_dimacs(self) -> str:
+        """The formula as DIMACS text."""
+        return "".join(dimacs_pieces(self.clauses, self.num_vars))
+
+    def decode(self, model: Iterable[int]) -> tuple[Letter, ...]:
+        """The word in a model, which is given as its literals."""
+        return tuple(self._alphabet[a] for a in self._layout.decode(list(model), self.length))
+
+    def __repr__(self) -> str:
+        return f"<CNF for length {self.length}: {self.num_vars} variables, {len(self.clauses)} clauses>"
+
+
+class CNFBuilder(Generic[Letter]):
+    """Builds the instance for length 1 once, and every other one by renumbering its variables.
+
+    Args:
+        pfa: The automaton.
+        encoding: ``"paper"`` for Shabana and Volkov's clauses, or ``"tuned"``.
+        max_memory: Bytes. A formula that would take more raises `LimitReached`.
+
+    >>> from carefulsync import PFA
+    >>> print(CNFBuilder(PFA.from_letters({"a": [1, 1]})).template.to_dimacs(), end="")
+    p cnf 5 6
+    1 0
+    2 0
+    3 0
+    -1 -3 5 0
+    -2 -3 5 0
+    -4 -5 0
+    """
+
+    def __init__(
+        self, pfa: PFA[Any, Letter], *, encoding: Encoding = "paper", max_memory: int | None = None
+    ) -> None:
+        pfa = require_pfa(pfa)
+        self._alphabet = pfa.alphabet
+        problem = careful_problem(len(pfa.states), pfa._rows)
+        with raising_limit_reached():
+            self._encoder = Encoder(problem, encoding, Limits(max_memory=max_memory))
+
+    @cached_property
+    def template(self) -> CNF[Letter]:
+        """The instance for length 1."""
+        return self.build(1)
+
+    def build(self, length: int) -> CNF[Letter]:
+        """The instance for words of exactly this length."""
+        length = whole_number("length", length, 0)
+        with raising_limit_reached():
+            return CNF(self._encoder.clauses(length), length, self._encoder.layout, self._alphabet)

@@ -1,0 +1,139 @@
+"""Named series and random automata.
+
+Letters are ``"a"``, ``"b"``, … (``"a0"``, ``"a1"``, … when there are more than 26), and states
+are 0..n-1. A seed gives the same automaton in every release and on every Python.
+"""
+
+from __future__ import annotations
+
+import random
+from typing import Literal
+
+from .nfa import NFA
+from .options import amount, one_of, whole_number
+from .pfa import PFA, UNDEFINED
+
+__all__ = ["cerny", "p_series", "p_series_length", "random_nfa", "random_pfa", "wielandt"]
+
+
+def p_series(n: int) -> PFA[int, str]:
+    """P_n of de Bondt, Don and Zantema: one undefined transition, and a very long shortest word."""
+    n = whole_number("n", n, 3)
+    return PFA.from_letters({"a": [1, 2, *range(2, n)], "b": [None, *range(2, n), 0]})
+
+
+def p_series_length(n: int) -> int:
+    """The shortest length for `p_series`, by the formula of de Bondt, Don and Zantema.
+
+    >>> p_series_length(11)
+    116
+    """
+    n = whole_number("n", n, 3)
+    m, fibonacci, following = 1, 1, 1
+    while fibonacci < n - 2:
+        m, fibonacci, following = m + 1, following, fibonacci + following
+    return n * n + m * n - 5 * n - following - 2 * m + 8
+
+
+def cerny(n: int) -> PFA[int, str]:
+    """Černý's complete automaton, whose shortest word has (n-1)² letters."""
+    n = whole_number("n", n, 2)
+    return PFA.from_letters({"a": [*range(1, n), 0], "b": [1, *range(1, n)]})
+
+
+def wielandt(n: int) -> PFA[int, str]:
+    """The complete automaton on Wielandt's digraph, whose shortest word has n²-3n+3 letters."""
+    n = whole_number("n", n, 2)
+    return PFA.from_letters({"a": [*range(1, n), 1], "b": [*range(1, n), 0]})
+
+
+def random_pfa(
+    n: int,
+    *,
+    letters: int = 2,
+    undefined: int = 1,
+    model: Literal["uniform", "deficient"] = "uniform",
+    seed: int | None = None,
+) -> PFA[int, str]:
+    """A random automaton whose first letter is defined everywhere, as careful words need.
+
+    Args:
+        n: The number of states.
+        letters: The number of letters.
+        undefined: How many transitions of the other letters are undefined. 0 gives a complete
+            automaton.
+        model: ``"uniform"`` draws the first letter from all maps, and ``"deficient"`` from those
+            that miss the last state.
+        seed: A whole number, or None for a different automaton each time.
+    """
+    deficient = one_of("model", model, ("uniform", "deficient")) == "deficient"
+    n = whole_number("n", n, 1 + deficient)
+    letters = whole_number("letters", letters, 1)
+    dice = _Dice(seed)
+    rows = [
+        [dice.below(n - 1 if deficient and letter == 0 else n) for _ in range(n)]
+        for letter in range(letters)
+    ]
+    for letter, state in dice.holes(undefined, n, letters):
+        rows[letter][state] = UNDEFINED
+    return PFA._from_table(range(n), _alphabet(letters), rows)
+
+
+def random_nfa(
+    n: int,
+    *,
+    letters: int = 2,
+    branching: float = 0.1,
+    undefined: int = 0,
+    seed: int | None = None,
+) -> NFA[int, str]:
+    """A random automaton in which each transition has one target, and perhaps more.
+
+    Args:
+        n: The number of states.
+        letters: The number of letters.
+        branching: The mean number of further targets of a transition, at most n-1. Each other
+            state is one with probability ``branching / (n-1)``.
+        undefined: How many transitions have no target. None of them has the first letter.
+        seed: A whole number, or None for a different automaton each time.
+    """
+    n, letters = whole_number("n", n, 1), whole_number("letters", letters, 1)
+    chance = amount("branching", branching, "targets") / max(n - 1, 1)
+    dice = _Dice(seed)
+
+    def targets() -> tuple[int, ...]:
+        first = dice.below(n)
+        return tuple(q for q in range(n) if dice.uniform() < chance or q == first)
+
+    rows = [[targets() for _ in range(n)] for _ in range(letters)]
+    for letter, state in dice.holes(undefined, n, letters):
+        rows[letter][state] = ()
+    return NFA._from_table(range(n), _alphabet(letters), rows)
+
+
+def _alphabet(size: int) -> list[str]:
+    return [chr(ord("a") + a) if size <= 26 else f"a{a}" for a in range(size)]
+
+
+class _Dice:
+    """Draws built on `random.random` alone, the one method whose sequence Python guarantees."""
+
+    def __init__(self, seed: int | None) -> None:
+        self.uniform = random.Random(None if seed is None else whole_number("seed", seed, 0)).random
+
+    def below(self, bound: int) -> int:
+        return int(self.uniform() * bound)
+
+    def holes(self, count: int, n: int, letters: int) -> list[tuple[int, int]]:
+        """Distinct pairs (letter, state) that spare the first letter."""
+        room = n * (letters - 1)
+        if whole_number("undefined", count, 0) > room:
+            raise ValueError(
+                f"undefined must be at most {room} here, not {count}: the first letter is always"
+                " defined everywhere"
+            )
+        places = list(range(n, n + room))
+        for i in range(count):
+            j = i + self.below(room - i)
+            places[i], places[j] = places[j], places[i]
+        return [divmod(place, n) for place in places[:count]]

@@ -1,0 +1,102 @@
+"""Users' names for states and letters: numbering them, and quoting them in messages."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any, Generic, TypeVar
+
+from .errors import InvalidAutomaton
+
+State = TypeVar("State", bound=Hashable)
+Letter = TypeVar("Letter", bound=Hashable)
+Label = TypeVar("Label", bound=Hashable)
+
+
+def shorten(text: str, width: int = 40) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def quote(value: object) -> str:
+    return shorten(repr(value))
+
+
+def listing(values: Iterable[object], most: int = 12) -> str:
+    shown = [quote(value) for value in islice(values, most + 1)]
+    return ", ".join([*shown[:most], "…"] if len(shown) > most else shown)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def position(index: Mapping[Label, int], label: Label, role: str) -> int:
+    """The number of a label that a caller passed to a finished automaton."""
+    try:
+        return index[label]
+    except (KeyError, TypeError):
+        raise ValueError(f"unknown {role} {quote(label)}; choose from {listing(index)}") from None
+
+
+class Numbering(Generic[Label]):
+    """Numbers labels as they first appear, or holds them to a list given beforehand."""
+
+    def __init__(self, role: str, given: Iterable[Label] | None) -> None:
+        self.role = role
+        self.index: dict[Label, int] = {}
+        self._closed = False
+        if given is not None:
+            if not isinstance(given, Iterable):
+                raise InvalidAutomaton(f"the {role}s must be an iterable, not {quote(given)}")
+            for place, label in enumerate(given):
+                if self.number(label) != place:
+                    raise InvalidAutomaton(f"the {role} {quote(label)} is listed twice")
+            self._closed = True
+
+    def number(self, label: Label) -> int:
+        if label is None:
+            raise InvalidAutomaton(f"None cannot be a {self.role}: it stands for 'undefined'")
+        try:
+            known = label in self.index
+        except TypeError:
+            raise InvalidAutomaton(f"the {self.role} {quote(label)} is not hashable") from None
+        if not known:
+            if self._closed:
+                raise InvalidAutomaton(
+                    f"{quote(label)} is not among the {self.role}s given: {listing(self.index)}"
+                )
+            self.index[label] = len(self.index)
+        return self.index[label]
+
+
+def cells(
+    transitions: Mapping[State, Mapping[Letter, Any]],
+    states: Numbering[State],
+    letters: Numbering[Letter],
+) -> Iterator[tuple[State, Letter, Any]]:
+    """Each ``(state, letter, entry)``, after numbering the keys ahead of any target."""
+    if not isinstance(transitions, Mapping):
+        raise InvalidAutomaton(
+            "transitions must be a mapping such as {state: {letter: target}}, not"
+            f" {quote(transitions)} (PFA.from_letters takes a list of targets for each letter)"
+        )
+    for state in transitions:
+        states.number(state)
+    for state, moves in transitions.items():
+        if not isinstance(moves, Mapping):
+            raise InvalidAutomaton(
+                f"the transitions of state {quote(state)} must map letters to targets, not be"
+                f" {quote(moves)} (PFA.from_letters takes a list of targets for each letter)"
+            )
+        for letter, entry in moves.items():
+            letters.number(letter)
+            yield state, letter, entry
+
+
+def target_number(states: Numbering[State], state: State, letter: object, target: State) -> int:
+    try:
+        return states.number(target)
+    except InvalidAutomaton as error:
+        raise InvalidAutomaton(
+            f"letter {quote(letter)} sends state {quote(state)} to {quote(target)}, but {error}"
+        ) from None

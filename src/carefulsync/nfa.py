@@ -1,0 +1,114 @@
+"""The nondeterministic automaton."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+
+from .automaton import Automaton
+from .errors import InvalidAutomaton
+from .labels import Letter, Numbering, State, cells, listing, quote, target_number
+from .pfa import PFA, UNDEFINED
+
+
+@attrs.frozen(init=False, eq=False, repr=False)
+class NFA(Automaton[State, Letter]):
+    """An automaton in which a letter may send a state to any number of states.
+
+    Like a `PFA` it is immutable, hashable and picklable, and equality ignores order.
+
+    Args:
+        transitions: ``transitions[state][letter]`` is a collection of targets. A missing, None
+            or empty one is undefined.
+        states: The states, in order. By default the keys, then the other targets.
+        alphabet: The letters, in order. By default in order of first appearance.
+
+    >>> sorted(NFA({0: {"a": [0, 1]}, 1: {"a": [1]}}).step(0, "a"))
+    [0, 1]
+    """
+
+    def __init__(
+        self,
+        transitions: Mapping[State, Mapping[Letter, Iterable[State] | None]],
+        states: Iterable[State] | None = None,
+        alphabet: Iterable[Letter] | None = None,
+    ) -> None:
+        numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
+        moves = []
+        for state, letter, targets in cells(transitions, numbered, letters):
+            if targets is None:
+                continue
+            if isinstance(targets, str | bytes) or not isinstance(targets, Iterable):
+                raise InvalidAutomaton(
+                    f"letter {quote(letter)} at state {quote(state)} needs a collection of"
+                    f" targets, such as [{quote(targets)}]"
+                )
+            numbers = {target_number(numbered, state, letter, target) for target in targets}
+            moves.append((state, letter, tuple(sorted(numbers))))
+        rows: list[list[tuple[int, ...]]] = [[()] * len(numbered.index) for _ in letters.index]
+        for state, letter, cell in moves:
+            rows[letters.index[letter]][numbered.index[state]] = cell
+        self._fill(numbered.index, letters.index, rows)
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether no transition has two targets."""
+        return all(len(cell) <= 1 for row in self._rows for cell in row)
+
+    def step(self, state: State, letter: Letter) -> frozenset[State]:
+        """The targets of one transition; none where it is undefined."""
+        return self._labelled(self._rows[self._letter_number(letter)][self._state_number(state)])
+
+    def image(
+        self, word: Iterable[Letter], *, states: Iterable[State] | None = None
+    ) -> frozenset[State]:
+        """Every state that the word can take `states` to, by default from all states."""
+        active = set(self._state_numbers(states))
+        for letter in word:
+            row = self._rows[self._letter_number(letter)]
+            active = {target for state in active for target in row[state]}
+        return self._labelled(active)
+
+    def to_pfa(self) -> PFA[State, Letter]:
+        """The same automaton as a `PFA`. Raises `InvalidAutomaton`, saying where, if it branches."""
+        for letter, row in zip(self.alphabet, self._rows, strict=True):
+            for state, cell in zip(self.states, row, strict=True):
+                if len(cell) > 1:
+                    raise InvalidAutomaton(
+                        f"the automaton is nondeterministic: letter {quote(letter)} sends state"
+                        f" {quote(state)} to {listing(self.states[q] for q in cell)}"
+                        " (shortest_directing_word takes an NFA)"
+                    )
+        rows = ([cell[0] if cell else UNDEFINED for cell in row] for row in self._rows)
+        return PFA._from_table(self.states, self.alphabet, rows)
+
+    def to_dict(self) -> dict[State, dict[Letter, frozenset[State]]]:
+        """The defined transitions, in the shape that the constructor takes."""
+        actions = list(zip(self.alphabet, self._rows, strict=True))
+        return {
+            state: {a: self._labelled(row[q]) for a, row in actions if row[q]}
+            for q, state in enumerate(self.states)
+        }
+
+    def _targets(self, cell: Sequence[int]) -> Sequence[int]:
+        return cell
+
+    def _labelled(self, cell: Iterable[int]) -> frozenset[State]:
+        return frozenset(self.states[q] for q in cell)
+
+
+def require_pfa(automaton: Automaton[State, Letter]) -> PFA[State, Letter]:
+    """The argument of a function that works on deterministic automata."""
+    if isinstance(automaton, PFA):
+        return automaton
+    if isinstance(automaton, NFA):
+        return automaton.to_pfa()
+    raise not_an_automaton(automaton)
+
+
+def not_an_automaton(value: object) -> TypeError:
+    return TypeError(
+        f"expected a PFA or an NFA, not {type(value).__name__}; build one with PFA(...),"
+        " load(...) or from_object(...)"
+    )

@@ -1,0 +1,191 @@
+"""The partial deterministic automaton."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any, SupportsIndex, overload
+
+import attrs
+
+from .automaton import Automaton
+from .codes import decoder_transitions
+from .errors import InvalidAutomaton
+from .labels import Label, Letter, Numbering, State, cells, quote, target_number
+
+#: An undefined transition in a table. As an index it finds a list's last item, which lookup
+#: tables reserve for it.
+UNDEFINED = -1
+
+
+@attrs.frozen(init=False, eq=False, repr=False)
+class PFA(Automaton[State, Letter]):
+    """A deterministic automaton whose transitions may be undefined.
+
+    It is immutable, hashable and picklable, and equality ignores the order of states and letters.
+
+    Args:
+        transitions: ``transitions[state][letter]`` is the target. A missing or None target is
+            undefined. States and letters may be any hashable values but None.
+        states: The states, in order. By default the keys, then the other targets.
+        alphabet: The letters, in order. By default in order of first appearance.
+
+    >>> pfa = PFA({1: {"a": 2}, 2: {"a": 2, "b": 1}})
+    >>> pfa.step(1, "a"), pfa.step(1, "b")
+    (2, None)
+    """
+
+    def __init__(
+        self,
+        transitions: Mapping[State, Mapping[Letter, State | None]],
+        states: Iterable[State] | None = None,
+        alphabet: Iterable[Letter] | None = None,
+    ) -> None:
+        numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
+        moves = [
+            (state, letter, target_number(numbered, state, letter, target))
+            for state, letter, target in cells(transitions, numbered, letters)
+            if target is not None
+        ]
+        rows = [[UNDEFINED] * len(numbered.index) for _ in letters.index]
+        for state, letter, target in moves:
+            rows[letters.index[letter]][numbered.index[state]] = target
+        self._fill(numbered.index, letters.index, rows)
+
+    @staticmethod
+    def from_letters(letters: Mapping[Label, Iterable[SupportsIndex | None]]) -> PFA[int, Label]:
+        """Build an automaton on the states 0..n-1 from each letter's list of targets.
+
+        >>> PFA.from_letters({"a": [1, 2, 2], "b": [None, 2, 0]}).step(2, "b")
+        0
+        """
+        if not isinstance(letters, Mapping):
+            raise InvalidAutomaton(
+                f"expected a mapping such as {{'a': [1, 0]}}, not {quote(letters)}"
+                " (for a list of rows, pass dict(enumerate(rows)))"
+            )
+        alphabet = Numbering("letter", letters).index
+        rows = [_listed(letter, targets) for letter, targets in letters.items()]
+        size = len(rows[0]) if rows else 0
+        for letter, row in zip(alphabet, rows, strict=True):
+            if len(row) != size:
+                raise InvalidAutomaton(
+                    f"the table is ragged: letter {quote(letter)} has {len(row)} targets, but"
+                    f" letter {quote(next(iter(alphabet)))} has {size} (use None for undefined)"
+                )
+            row[:] = [_checked(letter, state, target, size) for state, target in enumerate(row)]
+        return PFA._from_table(range(size), alphabet, rows)
+
+    @overload
+    @staticmethod
+    def from_prefix_code(
+        codewords: Iterable[str] | Mapping[Any, str], *, alphabet: Iterable[str] | None = None
+    ) -> PFA[str, str]: ...
+
+    @overload
+    @staticmethod
+    def from_prefix_code(
+        codewords: Iterable[Sequence[Label]] | Mapping[Any, Sequence[Label]],
+        *,
+        alphabet: Iterable[Label] | None = None,
+    ) -> PFA[Any, Label]: ...
+
+    @staticmethod
+    def from_prefix_code(
+        codewords: Iterable[Sequence[Hashable]] | Mapping[Any, Sequence[Hashable]],
+        *,
+        alphabet: Iterable[Hashable] | None = None,
+    ) -> PFA[Any, Any]:
+        """Build the decoder of a prefix code.
+
+        The states are the proper prefixes of the codewords: strings with the root ``""`` if all
+        codewords are strings, and otherwise tuples with the root ``()``.
+
+        Args:
+            codewords: The codewords, or a mapping from symbols to codewords.
+            alphabet: The letters, in order. By default those that the codewords use.
+
+        >>> PFA.from_prefix_code(["0", "10", "110"]).states
+        ('', '1', '11')
+        """
+        return PFA(decoder_transitions(codewords), alphabet=alphabet)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every transition is defined."""
+        return not any(UNDEFINED in row for row in self._rows)
+
+    def step(self, state: State, letter: Letter) -> State | None:
+        """The target of one transition, or None where it is undefined."""
+        return self._labelled(self._rows[self._letter_number(letter)][self._state_number(state)])
+
+    def image(
+        self, word: Iterable[Letter], *, states: Iterable[State] | None = None
+    ) -> frozenset[State]:
+        """Where the word takes `states`, by default all of them.
+
+        A state that meets an undefined transition drops out.
+        """
+        return frozenset(self.states[q] for q in self._ends(word, states) if q != UNDEFINED)
+
+    def is_csw(self, word: Iterable[Letter], *, states: Iterable[State] | None = None) -> bool:
+        """Whether the word is defined at all of `states` and takes them to one state."""
+        ends = self._ends(word, states)
+        return len(ends) == 1 and UNDEFINED not in ends
+
+    def without(self, *transitions: tuple[State, Letter]) -> PFA[State, Letter]:
+        """A copy in which each ``(state, letter)`` given is undefined."""
+        rows = [list(row) for row in self._rows]
+        for pair in transitions:
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise ValueError(f"expected a pair (state, letter), not {quote(pair)}")
+            rows[self._letter_number(pair[1])][self._state_number(pair[0])] = UNDEFINED
+        return self._from_table(self.states, self.alphabet, rows)
+
+    def to_dict(self) -> dict[State, dict[Letter, State]]:
+        """The defined transitions, in the shape that the constructor takes."""
+        actions = list(zip(self.alphabet, self._rows, strict=True))
+        return {
+            state: {a: self.states[row[q]] for a, row in actions if row[q] != UNDEFINED}
+            for q, state in enumerate(self.states)
+        }
+
+    def _ends(self, word: Iterable[Letter], states: Iterable[State] | None) -> set[int]:
+        """The numbers of the states reached, with UNDEFINED if any state fell off."""
+        active = set(self._state_numbers(states))
+        fallen: set[int] = set()
+        for letter in word:
+            active = set(map(self._rows[self._letter_number(letter)].__getitem__, active))
+            if UNDEFINED in active:
+                active.remove(UNDEFINED)
+                fallen.add(UNDEFINED)
+        return active | fallen
+
+    def _targets(self, cell: int) -> Sequence[int]:
+        return () if cell == UNDEFINED else (cell,)
+
+    def _labelled(self, cell: int) -> State | None:
+        return None if cell == UNDEFINED else self.states[cell]
+
+
+def _listed(letter: object, targets: object) -> list[Any]:
+    if isinstance(targets, Mapping | Set | str) or not isinstance(targets, Iterable):
+        raise InvalidAutomaton(
+            f"letter {quote(letter)} needs a list with each state's target, not {quote(targets)}"
+        )
+    return list(targets)
+
+
+def _checked(letter: object, state: int, target: Any, size: int) -> int:
+    if target is None:
+        return UNDEFINED
+    try:
+        number = operator.index(target)
+    except TypeError:
+        number = UNDEFINED
+    if not 0 <= number < size or isinstance(target, bool):
+        raise InvalidAutomaton(
+            f"letter {quote(letter)} sends state {state} to {quote(target)}, but the states are"
+            f" 0..{size - 1} (use None for undefined)"
+        )
+    return number

@@ -1,0 +1,136 @@
+"""The one description that every strategy solves, whatever kind of word the user asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+
+from .bits import mask_of, members
+from .pfa import UNDEFINED
+
+Row = tuple[int, ...]
+Word = tuple[int, ...]
+
+
+@attrs.frozen
+class Problem:
+    """Find a shortest word that carefully takes one of the `starts` into one of the `goals`.
+
+    States and letters are numbers from 0, and a set of states is an int with bit q for state q.
+    """
+
+    #: The number of states.
+    size: int
+    #: ``rows[letter][state]`` is the target, or -1 where the letter is undefined.
+    rows: tuple[Row, ...]
+    #: The sets to start from. Several differ from each other in one state each.
+    starts: tuple[int, ...]
+    #: The sets to end inside. A set lies inside one as soon as each pair of its states does.
+    goals: tuple[int, ...]
+    #: Every set on the way holds one of these states, so a backward set without one is useless.
+    anchor: int
+    #: Whether a word of one length implies a word of every greater length.
+    is_monotone: bool
+
+    def is_solved_by(self, word: Sequence[int]) -> bool:
+        """Replay a word."""
+        for start in self.starts:
+            active = set(members(start))
+            for letter in word:
+                active = set(map(self.rows[letter].__getitem__, active))
+                if UNDEFINED in active:
+                    break
+            else:
+                if self.is_goal(mask_of(active)):
+                    return True
+        return False
+
+    def is_goal(self, states: int) -> bool:
+        """Whether a set lies inside a goal."""
+        return any(states & goal == states for goal in self.goals)
+
+
+def careful_problem(
+    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+) -> Problem:
+    everything = (1 << size) - 1
+    first = everything if start is None else mask_of(start)
+    goals = tuple(1 << q for q in (range(size) if target is None else [target]))
+    # From all states, repeating a word's first letter only shrinks the sets that follow.
+    return Problem(size, tuple(rows), (first,), goals, everything, first == everything)
+
+
+def exact_problem(
+    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+) -> Problem:
+    """Exact synchronization, as careful synchronization of a larger automaton.
+
+    States 0..n-1 may fall into a sink, 2n. States n..2n-1 are a second copy that may not. It holds
+    a single token, which starts on a state of our choice and so proves that some state survives.
+    """
+    if not any(UNDEFINED in row for row in rows):
+        return careful_problem(size, rows, start, target)
+    sink = 2 * size
+    doubled = tuple(
+        (
+            *(sink if q == UNDEFINED else q for q in row),
+            *(UNDEFINED if q == UNDEFINED else size + q for q in row),
+            sink,
+        )
+        for row in rows
+    )
+    first = (1 << size) - 1 if start is None else mask_of(start)
+    starts = tuple(first | 1 << size + q for q in members(first))
+    ends = range(size) if target is None else [target]
+    goals = tuple(mask_of((q, size + q, sink)) for q in ends)
+    return Problem(sink + 1, doubled, starts, goals, ((1 << size) - 1) << size, False)
+
+
+def careful_or_mortal_problem(size: int, rows: Sequence[Row]) -> Problem:
+    """D2 on a PFA: all states end together, in a sink if they all fall off."""
+    if not any(UNDEFINED in row for row in rows):
+        return careful_problem(size, rows)
+    completed = [(*(size if q == UNDEFINED else q for q in row), size) for row in rows]
+    return careful_problem(size + 1, completed, range(size))
+
+
+def padded(problem: Problem) -> Problem:
+    """A monotone problem that asks "at most this long": a new last letter does nothing.
+
+    Two new states allow that letter only at the front, which spares a solver all other places.
+    """
+    waiting, started = problem.size, problem.size + 1
+    rows = [(*row, started, started) for row in problem.rows]
+    rows.append((*range(problem.size), waiting, UNDEFINED))
+    starts = tuple(start | 1 << waiting for start in problem.starts)
+    goals = tuple(goal | 1 << waiting | 1 << started for goal in problem.goals)
+    return Problem(problem.size + 2, tuple(rows), starts, goals, problem.anchor, True)
+
+
+def restricted(problem: Problem, starts: Sequence[int]) -> Problem:
+    """The problem from other starts, renumbered to the states that they can reach."""
+    reached = 0
+    for start in starts:
+        reached |= start
+    kept = members(reached)
+    known = {UNDEFINED, *kept}
+    for state in kept:
+        fresh = {row[state] for row in problem.rows} - known
+        known |= fresh
+        kept.extend(sorted(fresh))
+    number = [UNDEFINED] * (problem.size + 1)
+    for new, old in enumerate(kept):
+        number[old] = new
+
+    def renumbered(mask: int) -> int:
+        return mask_of(number[q] for q in members(mask) if number[q] != UNDEFINED)
+
+    return Problem(
+        len(kept),
+        tuple(tuple(number[row[q]] for q in kept) for row in problem.rows),
+        tuple(map(renumbered, starts)),
+        tuple(dict.fromkeys(filter(None, map(renumbered, problem.goals)))),
+        renumbered(problem.anchor),
+        False,
+    )

@@ -1,0 +1,97 @@
+"""What a search returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby, islice
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
+
+import attrs
+
+from .labels import Letter, State, quote, shorten
+
+if TYPE_CHECKING:
+    from .automaton import Automaton
+
+
+class Bounds(NamedTuple):
+    """What is known of the shortest length. A ``progress`` callable receives one."""
+
+    #: No shorter word exists.
+    lower: int
+    #: The length of the best word so far, or None.
+    upper: int | None
+
+
+class Attempt(NamedTuple):
+    """One length that a search tried."""
+
+    length: int
+    #: Whether it gave a word.
+    found: bool
+    seconds: float
+
+
+@attrs.frozen
+class Stats:
+    """How a word was found."""
+
+    #: The strategy that ran; never ``"auto"``.
+    strategy: str
+    #: The SAT solver, or the kernel of a subset search: ``"python"`` or ``"numba"``.
+    backend: str
+    #: Wall-clock time.
+    seconds: float
+    #: Each length tried, in order.
+    attempts: tuple[Attempt, ...] = attrs.field(default=(), repr=lambda a: f"<{len(a)} lengths>")
+
+
+@attrs.frozen(repr=False)
+class SyncWord(Generic[State, Letter]):
+    """A word that has been replayed on its automaton. It is truthy even when the word is empty."""
+
+    #: The letters.
+    word: tuple[Letter, ...]
+    #: The state it ends in.
+    state: State
+    #: No shorter word exists.
+    lower_bound: int
+    #: How it was found. Equality ignores this.
+    stats: Stats = attrs.field(eq=False)
+    # Kept for the picture that notebooks draw.
+    _automaton: Automaton[Any, Letter] | None = attrs.field(default=None, eq=False, kw_only=True)
+    _start: Sequence[int] = attrs.field(default=(), eq=False, kw_only=True)
+
+    @property
+    def length(self) -> int:
+        """The number of letters."""
+        return len(self.word)
+
+    @property
+    def is_shortest(self) -> bool:
+        """Whether it is proven that no shorter word exists."""
+        return self.lower_bound >= self.length
+
+    def to_svg(self) -> str:
+        """A picture of the states merging letter by letter, as notebooks show it."""
+        from .display import merging_svg
+
+        return merging_svg(self)
+
+    def __repr__(self) -> str:
+        shown = [a if count == 1 else f"{a}^{count}" for a, count in islice(runs(self.word), 40)]
+        proof = "shortest" if self.is_shortest else f"at least {self.lower_bound} needed"
+        return (
+            f"<SyncWord {shorten(' '.join(shown), 60) or 'ε'}: length {self.length} ({proof}),"
+            f" ends in {quote(self.state)}>"
+        )
+
+    def _repr_html_(self) -> str:
+        from .display import word_html
+
+        return word_html(self)
+
+
+def runs(word: Iterable[object]) -> Iterable[tuple[str, int]]:
+    """Each run of one letter, as its text and its length."""
+    return ((shorten(str(letter)), sum(1 for _ in run)) for letter, run in groupby(word))

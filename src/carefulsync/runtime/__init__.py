@@ -1,0 +1,1 @@
+"""The machine around a search: memory, threads, child processes and progress display."""

@@ -1,0 +1,56 @@
+"""Child processes, for work that can be stopped in no other way."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from .threads import POLL_SECONDS, interrupts_deferred
+
+
+def python_command(statements: str) -> list[str]:
+    """A command that runs our own statements with this process's import path."""
+    program = f"import sys; sys.path[:] = sys.argv[1:]; {statements}"
+    return [sys.executable, "-c", program, *map(str, sys.path)]
+
+
+@contextmanager
+def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[bytes]]:
+    """Run a command, and kill it and all that it started when the block ends."""
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    child = None
+    try:
+        with interrupts_deferred():
+            # In a group of its own, a terminal's Ctrl-C reaches only us, and we decide.
+            child = subprocess.Popen(command, start_new_session=True, **(streams | options))
+        yield child
+    finally:
+        if child is not None:
+            with interrupts_deferred():
+                kill(child)
+                for pipe in filter(None, (child.stdin, child.stdout)):
+                    with suppress(BrokenPipeError):
+                        pipe.close()
+
+
+def kill(child: subprocess.Popen[bytes]) -> None:
+    if child.returncode is None:
+        if sys.platform == "win32":
+            child.kill()
+        else:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(child.pid, signal.SIGKILL)
+    child.wait()
+
+
+def wait_for(child: subprocess.Popen[bytes], check: Callable[[], None]) -> int:
+    while True:
+        try:
+            return child.wait(POLL_SECONDS)
+        except subprocess.TimeoutExpired:
+            check()

@@ -1,0 +1,78 @@
+"""The level-by-level search, with heuristics that look ahead for a word at growing intervals."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+from ..bounds.beam import beam_search
+from ..bounds.hunt import Hunt
+from ..ledger import Ledger
+from ..limits import OutOfMemory
+from ..problem import Problem
+from ..subsets.choice import run_on_kernel
+from ..subsets.frontier import Frontier, meeting_word
+from ..subsets.kernel import Kernel
+from .meeting import Meeting
+
+# Work is counted in sets generated. The first look ahead comes after this much, and each later
+# one after four times more, so that looking ahead stays a fixed share of the whole.
+_FIRST_LOOK = 1500
+_WORK_PER_BEAM_SET = 60
+# From this many states on, levels are so slow that a greedy word comes first.
+_LARGE = 500
+#: The work after which `find_word` stops looking for a proof, on 100 states.
+SHORT_WORK = 4000
+
+
+class Explorer:
+    def __init__(self, kernel: Kernel, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._problem = problem = kernel.problem
+        self._hunt = Hunt(problem, ledger)
+        if problem.size >= _LARGE:
+            self._hunt.advance(400 * problem.size)
+        self.forward, self.backward = Frontier(kernel, True), Frontier(kernel, False)
+        self._meeting = Meeting(self.forward, self.backward, meeting_word, ledger)
+        self._next_look = _FIRST_LOOK
+
+    @property
+    def work(self) -> int:
+        return self._meeting.expanded * len(self._problem.rows)
+
+    def step(self) -> None:
+        self._meeting.step()
+        # Under a wide alphabet a few sets are much work, yet there is nothing to narrow down.
+        due = self.work >= self._next_look and self._meeting.expanded >= _FIRST_LOOK // 16
+        if due and not self._ledger.is_settled:
+            self._next_look = 4 * self.work
+            self.look_ahead(self.work // (_WORK_PER_BEAM_SET * len(self._problem.rows)) + 8)
+
+    def look_ahead(self, width: int) -> None:
+        ledger = self._ledger
+        beam_search(self.backward, self.forward, width, ledger)
+        if not ledger.is_decided:
+            beam_search(self.forward, self.backward, width, ledger)
+        self._hunt.advance(min(self.work, 64 * self._meeting.expanded))
+
+
+def find_word(problem: Problem, ledger: Ledger, *, most_work: float = math.inf, polish: bool) -> None:
+    """Find some word or prove that there is none, giving up after `most_work`.
+
+    With `polish`, spend a bounded amount of further work on making the word short.
+    """
+    # A beam's cost grows with the size of a set and with the length, about the size's square root.
+    width = int(min(max(4e7 / problem.size**1.5 / max(len(problem.rows), 2), 16), 1000))
+    least_work = SHORT_WORK * min(1, 1000 / problem.size) if polish else 0
+
+    def work(kernel: Kernel) -> None:
+        explorer = Explorer(kernel, ledger)
+        while not ledger.is_decided and explorer.work < most_work:
+            explorer.step()
+        with suppress(OutOfMemory):
+            while not ledger.is_settled and explorer.work < min(least_work, most_work):
+                explorer.step()
+            if polish and not ledger.is_settled:
+                explorer.look_ahead(width)
+
+    run_on_kernel(work, problem, ledger)

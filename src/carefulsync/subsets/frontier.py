@@ -1,0 +1,130 @@
+"""One side of a subset search: its newest level, and the trail that spells each set's word."""
+
+from __future__ import annotations
+
+import copy
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from ..problem import Word
+from .kernel import Batch, Kernel
+
+# Pruning is not worth its set-up for a level with fewer children than this.
+_LEAST_CHILDREN_TO_PRUNE = 48
+# A pass that removes a smaller share did not pay, and the next ones are skipped.
+_USEFUL_SHARE = 0.02
+_LONGEST_PAUSE = 64
+# The bookkeeping of one level, which rules when levels are tiny and many.
+_LEVEL_BYTES = 400
+
+
+class Frontier:
+    """Images of the starts (forward), or careful preimages of the goals (backward), by word length.
+
+    A small forward set does all that a larger one does, and a large backward set all that a smaller
+    one does, so sets covered in that sense may go.
+
+    Args:
+        remembers: Also drop the sets that earlier levels cover. Such a side runs dry when it has
+            nothing new, but it follows only shortest words.
+        prunes: Look for covered sets, and not only for equal ones.
+        prefixes: Words of one length that lead to the starts.
+    """
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        forward: bool,
+        *,
+        remembers: bool = True,
+        prunes: bool = True,
+        prefixes: Sequence[Word] = (),
+    ) -> None:
+        problem = kernel.problem
+        first = problem.starts if forward else problem.goals
+        kernel.limits.hold(len(first) * kernel.seen_bytes, "the first level of sets")
+        self.kernel = kernel
+        self.is_forward = forward
+        self.sets: Batch = kernel.pack(first)
+        self.depth = len(prefixes[0]) if prefixes else 0
+        self.letters = len(problem.rows)
+        #: The last level's size over the one before. Under a wide alphabet, images are usually
+        #: many and preimages few, so the first guesses differ.
+        self.growth = float(self.letters if forward else min(self.letters, 2))
+        self._prefixes = prefixes
+        self._prunes = prunes
+        self._width: int | None = None
+        self._seen = kernel.remember(self.sets) if remembers else None
+        self._recent: deque[Batch] = deque()
+        self._recent_sets = 0
+        self._trail: list[tuple[Any, int]] = []
+        self._pause = self._rest = 0
+
+    def __len__(self) -> int:
+        return len(self.sets)
+
+    def advance(self) -> None:
+        kernel, parents = self.kernel, self.sets
+        seen = kernel.remember(None) if self._seen is None else self._seen
+        children = kernel.step(parents, self.is_forward, seen)
+        kernel.limits.hold(len(children) * kernel.seen_bytes + _LEVEL_BYTES, "the next level")
+        if self._width is not None:
+            children = kernel.best(children, self._width, self.is_forward)
+        elif self._prunes:
+            children = self._pruned(children)
+        self.sets = children
+        self.depth += 1
+        self.growth = len(children) / len(parents)
+        self._trail.append((children.origins, len(parents)))
+
+    def narrowed(self, width: int) -> Frontier:
+        """A beam: a copy that keeps only the most promising sets of each level."""
+        beam = copy.copy(self)
+        beam._width = width
+        beam._trail = list(self._trail)
+        if self._trail:
+            beam.sets = self.kernel.best(self.sets, width, self.is_forward)
+            beam._trail[-1] = (beam.sets.origins, self._trail[-1][1])
+        elif not self.is_forward:
+            # No word depends on which goal it ends in, so this level needs no trail.
+            beam.sets = self.kernel.best(self.sets, width, self.is_forward)
+        beam._seen = self.kernel.remember(beam.sets)
+        return beam
+
+    def word(self, index: int) -> Word:
+        letters = []
+        for origins, parents in reversed(self._trail):
+            letter, index = divmod(int(origins[index]), parents)
+            letters.append(letter)
+        if not self.is_forward:
+            return tuple(letters)
+        return (*(self._prefixes[index] if self._prefixes else ()), *reversed(letters))
+
+    def _pruned(self, children: Batch) -> Batch:
+        if len(children) * self.letters < _LEAST_CHILDREN_TO_PRUNE:
+            return children
+        if self._seen is not None:
+            self._recent.appendleft(self.sets)
+            self._recent_sets += len(self.sets)
+            # Under a wide alphabet each set that stays is costly, which pays for a longer look back.
+            while self._recent_sets - len(self._recent[-1]) > max(len(children), self.letters):
+                self._recent_sets -= len(self._recent.pop())
+        if self._rest:
+            self._rest -= 1
+            return children
+        pruned = self.kernel.prune(children, self._recent, self.is_forward)
+        paid = (len(children) - len(pruned)) * self.letters >= 2 * _USEFUL_SHARE * len(children)
+        self._pause = self._rest = 0 if paid else min(2 * self._pause + 1, _LONGEST_PAUSE)
+        return pruned
+
+
+def meeting_word(forward: Frontier, backward: Frontier) -> Word | None:
+    """A word through a forward set that lies inside a backward one."""
+    small, large = forward.sets, backward.sets
+    if len(small) * len(large) > 400 and not any(small.size_counts[: len(large.size_counts)]):
+        return None
+    kernel = forward.kernel
+    for i, j in kernel.inclusions(small, large, 1, kernel.limits.check):
+        return forward.word(i) + backward.word(j)
+    return None

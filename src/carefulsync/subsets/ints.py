@@ -1,0 +1,188 @@
+"""The pure Python kernel: a set is an int."""
+
+from __future__ import annotations
+
+from array import array
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import compress
+
+from ..bits import flags, members, transpose
+from ..limits import Limits
+from ..problem import Problem
+from .kernel import LONGEST_RUN, Check
+from .steppers import Run, Stepper, stepper_for
+
+# Sets that are transposed together. Longer columns mean fewer Python steps, but more bits to AND.
+_BLOCK_SETS = 1 << 14
+# Bits that are transposed together; each takes a byte on the way.
+_BLOCK_BITS = 1 << 22
+# Up to this many pairs of sets, comparing each pair is quicker than transposing.
+_FEW_PAIRS = 400
+# Queries between two looks at the limits.
+_QUERIES_PER_CHECK = 1024
+
+
+class IntBatch:
+    def __init__(self, masks: list[int], origins: Iterable[int]) -> None:
+        self.masks = masks
+        self.origins = array("q", origins)
+        self.columns: list[list[int]] | None = None
+
+    def __len__(self) -> int:
+        return len(self.masks)
+
+    def mask(self, index: int) -> int:
+        return self.masks[index]
+
+    @cached_property
+    def size_counts(self) -> list[int]:
+        counts = Counter(map(int.bit_count, self.masks))
+        return [counts.get(size, 0) for size in range(max(counts, default=0) + 1)]
+
+    def take(self, indices: Sequence[int]) -> IntBatch:
+        return IntBatch([self.masks[i] for i in indices], [self.origins[i] for i in indices])
+
+
+class IntKernel:
+    """See `Kernel`. `watch` is told the size of each piece of work, and may raise to end it."""
+
+    name = "python"
+    threads = 1
+
+    def __init__(
+        self, problem: Problem, limits: Limits, watch: Callable[[int], None] | None = None
+    ) -> None:
+        self.problem = problem
+        self.limits = limits
+        self.set_bytes = 64 + problem.size // 7
+        self.seen_bytes = self.set_bytes + 72
+        self._watch = watch
+        self._everything = (1 << problem.size) - 1
+        self._block = max(16, min(_BLOCK_SETS, _BLOCK_BITS // problem.size))
+        self._steppers: dict[bool, Stepper] = {}
+
+    def for_problem(self, problem: Problem) -> IntKernel:
+        return IntKernel(problem, self.limits, self._watch)
+
+    def pack(self, masks: Sequence[int]) -> IntBatch:
+        return IntBatch(list(masks), range(len(masks)))
+
+    def remember(self, batch: IntBatch | None) -> set[int]:
+        return set(batch.masks if batch else ())
+
+    def step(self, batch: IntBatch, forward: bool, seen: set[int]) -> IntBatch:
+        anchor, everything = self.problem.anchor, self._everything
+        fresh: list[int] = []
+        came_from: list[int] = []
+        for results, origins in self._runs(batch, forward, range(len(self.problem.rows))):
+            for mask, origin in zip(results, origins, strict=True):
+                if mask not in seen and mask & anchor and mask <= everything:
+                    seen.add(mask)
+                    fresh.append(mask)
+                    came_from.append(origin)
+            needed = len(fresh) * self.seen_bytes + (len(fresh) + len(batch)) * self.set_bytes
+            self.limits.require(needed, "the next level of sets")
+        return IntBatch(fresh, came_from)
+
+    def merged_images(self, batch: IntBatch, letters: range, keep: int) -> IntBatch:
+        merged: list[int] = []
+        spans: list[int] = []
+        for results, origins in self._runs(batch, True, letters):
+            first = reach = -1
+            for mask, origin in zip(results, origins, strict=True):
+                if mask > self._everything:
+                    continue
+                if origin < reach:
+                    common = merged[-1] & mask
+                    if common.bit_count() >= keep or common in (mask, merged[-1]):
+                        merged[-1] = common
+                        spans[-1] = first * LONGEST_RUN + origin - first
+                        continue
+                first = origin
+                # A run stays within one letter.
+                reach = min(first + LONGEST_RUN, first - first % len(batch) + len(batch))
+                merged.append(mask)
+                spans.append(first * LONGEST_RUN)
+        return IntBatch(merged, spans)
+
+    def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
+        # Sets that cover each other come from words that are alike, and those are neighbours.
+        block = self._block // 4
+        history = [mask for level in older for mask in level.masks] if len(batch) <= block else []
+        survivors: list[int] = []
+        for start in range(0, len(batch), block):
+            own = batch.masks[start : start + block]
+            covered = self._covered(own, own + history[: self._block], forward)
+            survivors += [start + i for i in members(~covered & (1 << len(own)) - 1)]
+        return batch.take(survivors)
+
+    def best(self, batch: IntBatch, count: int, forward: bool) -> IntBatch:
+        sizes = list(map(int.bit_count, batch.masks))
+        ranked = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=not forward)
+        return batch.take(sorted(ranked[:count]))
+
+    def prepare(self, large: IntBatch) -> None:
+        if large.columns is None:
+            blocks = []
+            for start in range(0, len(large), self._block):
+                self._check(len(large))
+                blocks.append(transpose(large.masks[start : start + self._block], self.problem.size))
+            large.columns = blocks
+
+    def inclusions(
+        self, small: IntBatch, large: IntBatch, most: int, check: Check
+    ) -> list[tuple[int, int]]:
+        if len(small) * len(large) <= _FEW_PAIRS or len(small) <= 4:
+            return [
+                (i, j)
+                for i, inner in enumerate(small.masks)
+                for j, outer in enumerate(large.masks)
+                if inner & outer == inner
+            ][:most]
+        self.prepare(large)
+        pairs: list[tuple[int, int]] = []
+        for block, columns in enumerate(large.columns or ()):
+            check()
+            for i, holders in self._holders(small.masks, columns):
+                pairs += [(i, block * self._block + j) for j in members(holders)]
+                if len(pairs) >= most:
+                    return pairs[:most]
+        return pairs
+
+    def _covered(self, own: list[int], pool: list[int], forward: bool) -> int:
+        """The positions in `own` that another set of the pool, which starts with it, makes useless."""
+        queries, indexed = (pool, own) if forward else (own, pool)
+        covered = 0
+        for i, holders in self._holders(queries, transpose(indexed, self.problem.size), True):
+            covered |= holders if forward else 1 << i
+        return covered
+
+    def _holders(
+        self, queries: list[int], columns: list[int], skip_own: bool = False
+    ) -> Iterator[tuple[int, int]]:
+        """Each query that lies inside some transposed sets, with the positions of those."""
+        for i, query in enumerate(queries):
+            if not i % _QUERIES_PER_CHECK:
+                self._check(len(queries))
+            holders = ~(1 << i) if skip_own else -1
+            for column in compress(columns, flags(query)):
+                holders &= column
+                if not holders:
+                    break
+            else:
+                yield i, holders
+
+    def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:
+        self._check(len(batch) * len(letters))
+        if forward not in self._steppers:
+            self._steppers[forward] = stepper_for(self.problem, forward, self.limits)
+        for run in self._steppers[forward].runs(batch.masks, letters):
+            self._check(len(batch) * len(letters))
+            yield run
+
+    def _check(self, width: int) -> None:
+        self.limits.check()
+        if self._watch is not None:
+            self._watch(width)
