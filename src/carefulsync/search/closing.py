@@ -18,7 +18,7 @@ from ..ledger import Ledger
 from ..limits import OutOfMemory
 from ..problem import Word, restricted
 from ..runtime.threads import Workers
-from ..subsets.frontier import Frontier
+from ..subsets.frontier import Frontier, meeting_word
 from ..subsets.kernel import LONGEST_RUN, Batch, Kernel
 from ..subsets.steppers import preimage
 
@@ -26,17 +26,19 @@ from ..subsets.steppers import preimage
 # exact levels end.
 _RESTRICT_AT = 48
 _EXACT_SETS = 600
-# Merged forward sets for each backward set, which costs that much more to make and to join.
-_BALANCE = 6
+# Backward sets from which earlier levels cover too few to be worth keeping.
+_FORGET_AT = 4096
 # The false hits expected of one merged set, were states independent. Less means less merging.
-_FALSE_HITS = 1e-5
+_FALSE_HITS = 5e-3
 # How many more states a merged set keeps for each level still to come. Merging late loses least.
-_KEEP_SLOPE = 1.5
+_KEEP_SLOPE = 2
 # The natural log of the growth of the forward side from one length tried to the next.
 _RUNG = 5.0
 _BACKWARD_SETS_PER_BEAM_SET = 24
+# Each chunk repeats some work on the backward sets, but threads need several to share.
+_CHUNKS = 6
 # The fewest and most merged sets that are joined at once.
-_LEAST_CHUNK, _MOST_CHUNK = 1 << 13, 1 << 19
+_LEAST_CHUNK, _MOST_CHUNK = 1 << 13, 1 << 21
 # With more words than 2 to this power left to try depth-first, going on is hopeless.
 _HOPELESS_BITS = 50
 
@@ -91,7 +93,7 @@ class _Closer:
                 (self._last_length() - ledger.lower_bound) // self._stride * self._stride
             )
             self._grow_backward(length)
-            if self._improve_best():
+            if ledger.is_settled or length < ledger.lower_bound or self._improve_best():
                 continue
             try:
                 ledger.record(length, self._probe(length))
@@ -102,15 +104,22 @@ class _Closer:
         return min(len(self._ledger.best or ()) - 1, self._ledger.limits.max_length)
 
     def _grow_backward(self, length: int) -> None:
-        forward, backward, limits = self._forward, self._backward, self._ledger.limits
-        # The backward side follows shortest words only, so it must not pass their beginning.
-        deepest = self._ledger.lower_bound - forward.depth
-        while not self._is_backward_full and backward.depth < deepest:
-            if len(backward) * _BALANCE * math.sqrt(backward.growth) >= self._merged_sets(length):
+        forward, backward, ledger = self._forward, self._backward, self._ledger
+        kernel, limits = self._kernel, ledger.limits
+        while not self._is_backward_full:
+            # The backward side follows shortest words only, so it must not pass their beginning.
+            reach = forward.depth + backward.depth
+            if reach >= ledger.lower_bound:
+                ledger.record(reach, meeting_word(forward, backward))
+            if reach >= length or ledger.is_settled:
                 return
+            if len(backward) * kernel.balance * backward.growth >= self._merged_sets(length):
+                return
+            if len(backward) > _FORGET_AT:
+                backward.forget()
             try:
                 # Half as much again stays free, for the index and the forward chunks.
-                expected = len(backward) * max(backward.growth, 2) * self._kernel.seen_bytes
+                expected = len(backward) * max(backward.growth, 2) * kernel.set_bytes
                 limits.require(2 * expected + limits.held / 4, "the next level of sets")
                 backward.advance()
             except OutOfMemory:
@@ -148,7 +157,8 @@ class _Closer:
     def _probe(self, length: int) -> Word | None:
         kernel, limits, large = self._kernel, self._ledger.limits, self._backward.sets
         levels, keep = length - self._forward.depth - self._backward.depth, self._keep()
-        chunk = min(max(len(large), _LEAST_CHUNK), _MOST_CHUNK)
+        expected = self._merged_sets(length)
+        chunk = int(min(max(expected / _CHUNKS, _LEAST_CHUNK), _MOST_CHUNK))
         with ExitStack() as stack:
             stack.enter_context(limits.scope())
             limits.hold(len(large) * kernel.set_bytes, "the index of the backward sets")
@@ -157,7 +167,7 @@ class _Closer:
                 chunk //= 2
             chunk_bytes = max(chunk, len(self._forward)) * kernel.set_bytes
             limits.hold(levels * chunk_bytes, "the forward sets")
-            threads = kernel.threads if self._merged_sets(length) > 2 * chunk else 1
+            threads = kernel.threads if expected > 2 * chunk else 1
             while threads > 1 and not limits.fits(8 * threads * chunk_bytes):
                 threads -= 1
             workers = stack.enter_context(Workers(threads, limits.check))

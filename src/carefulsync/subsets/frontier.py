@@ -66,17 +66,25 @@ class Frontier:
 
     def advance(self) -> None:
         kernel, parents = self.kernel, self.sets
-        seen = kernel.remember(None) if self._seen is None else self._seen
-        children = kernel.step(parents, self.is_forward, seen)
-        kernel.limits.hold(len(children) * kernel.seen_bytes + _LEVEL_BYTES, "the next level")
-        if self._width is not None:
-            children = kernel.best(children, self._width, self.is_forward)
-        elif self._prunes:
-            children = self._pruned(children)
+        if self._seen is None:
+            children = kernel.pruned_step(parents, self.is_forward)
+            kernel.limits.hold(len(children) * kernel.set_bytes, "the next level")
+        else:
+            children = kernel.step(parents, self.is_forward, self._seen)
+            kernel.limits.hold(len(children) * kernel.seen_bytes + _LEVEL_BYTES, "the next level")
+            if self._width is not None:
+                children = kernel.best(children, self._width, self.is_forward)
+            elif self._prunes:
+                children = self._pruned(children)
         self.sets = children
         self.depth += 1
         self.growth = len(children) / len(parents)
         self._trail.append((children.origins, len(parents)))
+
+    def forget(self) -> None:
+        """Stop comparing with earlier levels, which saves time and memory once levels are large."""
+        self._seen = None
+        self._recent.clear()
 
     def narrowed(self, width: int) -> Frontier:
         """A beam: a copy that keeps only the most promising sets of each level."""
@@ -104,12 +112,11 @@ class Frontier:
     def _pruned(self, children: Batch) -> Batch:
         if len(children) * self.letters < _LEAST_CHILDREN_TO_PRUNE:
             return children
-        if self._seen is not None:
-            self._recent.appendleft(self.sets)
-            self._recent_sets += len(self.sets)
-            # Under a wide alphabet each set that stays is costly, which pays for a longer look back.
-            while self._recent_sets - len(self._recent[-1]) > max(len(children), self.letters):
-                self._recent_sets -= len(self._recent.pop())
+        self._recent.appendleft(self.sets)
+        self._recent_sets += len(self.sets)
+        # Under a wide alphabet each set that stays is costly, which pays for a longer look back.
+        while self._recent_sets - len(self._recent[-1]) > max(len(children), self.letters):
+            self._recent_sets -= len(self._recent.pop())
         if self._rest:
             self._rest -= 1
             return children

@@ -6,9 +6,8 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import compress
 
-from ..bits import flags, members, transpose
+from ..bits import members, transpose
 from ..limits import Limits
 from ..problem import Problem
 from .kernel import LONGEST_RUN, Check
@@ -50,6 +49,7 @@ class IntKernel:
 
     name = "python"
     threads = 1
+    balance = 1.0
 
     def __init__(
         self, problem: Problem, limits: Limits, watch: Callable[[int], None] | None = None
@@ -69,8 +69,8 @@ class IntKernel:
     def pack(self, masks: Sequence[int]) -> IntBatch:
         return IntBatch(list(masks), range(len(masks)))
 
-    def remember(self, batch: IntBatch | None) -> set[int]:
-        return set(batch.masks if batch else ())
+    def remember(self, batch: IntBatch) -> set[int]:
+        return set(batch.masks)
 
     def step(self, batch: IntBatch, forward: bool, seen: set[int]) -> IntBatch:
         anchor, everything = self.problem.anchor, self._everything
@@ -87,6 +87,7 @@ class IntKernel:
         return IntBatch(fresh, came_from)
 
     def merged_images(self, batch: IntBatch, letters: range, keep: int) -> IntBatch:
+        parents = len(batch)
         merged: list[int] = []
         spans: list[int] = []
         for results, origins in self._runs(batch, True, letters):
@@ -102,13 +103,12 @@ class IntKernel:
                         continue
                 first = origin
                 # A run stays within one letter.
-                reach = min(first + LONGEST_RUN, first - first % len(batch) + len(batch))
+                reach = min(first + LONGEST_RUN, first - first % parents + parents)
                 merged.append(mask)
                 spans.append(first * LONGEST_RUN)
         return IntBatch(merged, spans)
 
     def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
-        # Sets that cover each other come from words that are alike, and those are neighbours.
         block = self._block // 4
         history = [mask for level in older for mask in level.masks] if len(batch) <= block else []
         survivors: list[int] = []
@@ -117,6 +117,9 @@ class IntKernel:
             covered = self._covered(own, own + history[: self._block], forward)
             survivors += [start + i for i in members(~covered & (1 << len(own)) - 1)]
         return batch.take(survivors)
+
+    def pruned_step(self, batch: IntBatch, forward: bool) -> IntBatch:
+        return self.prune(self.step(batch, forward, set()), (), forward)
 
     def best(self, batch: IntBatch, count: int, forward: bool) -> IntBatch:
         sizes = list(map(int.bit_count, batch.masks))
@@ -155,23 +158,27 @@ class IntKernel:
         """The positions in `own` that another set of the pool, which starts with it, makes useless."""
         queries, indexed = (pool, own) if forward else (own, pool)
         covered = 0
-        for i, holders in self._holders(queries, transpose(indexed, self.problem.size), True):
+        for i, holders in self._holders(queries, transpose(indexed, self.problem.size), len(own)):
             covered |= holders if forward else 1 << i
         return covered
 
     def _holders(
-        self, queries: list[int], columns: list[int], skip_own: bool = False
+        self, queries: list[int], columns: list[int], own: int = 0
     ) -> Iterator[tuple[int, int]]:
-        """Each query that lies inside some transposed sets, with the positions of those."""
+        """Each query that lies inside some transposed sets, with the positions of those.
+
+        The first `own` queries are transposed sets themselves, and do not count as their own holders.
+        """
         for i, query in enumerate(queries):
             if not i % _QUERIES_PER_CHECK:
                 self._check(len(queries))
-            holders = ~(1 << i) if skip_own else -1
-            for column in compress(columns, flags(query)):
-                holders &= column
-                if not holders:
-                    break
-            else:
+            state = query.bit_length() - 1
+            holders = columns[state] ^ 1 << i if i < own else columns[state]
+            # Most queries fail within a few states, so the others are not even looked up.
+            while holders and (query := query ^ 1 << state):
+                state = query.bit_length() - 1
+                holders &= columns[state]
+            if holders:
                 yield i, holders
 
     def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:

@@ -44,19 +44,28 @@ class Kernel(Protocol):
     seen_bytes: int
     #: How many threads can usefully call the kernel at once.
     threads: int
+    #: How many merged forward sets cost as much as one backward set, to make and to join.
+    balance: float
 
     def for_problem(self, problem: Problem) -> Kernel: ...
 
     def pack(self, masks: Sequence[int]) -> Batch: ...
 
-    def remember(self, batch: Any | None) -> Any:
+    def remember(self, batch: Any) -> Any:
         """A new memory of seen sets, holding those of the batch."""
 
     def step(self, batch: Any, forward: bool, seen: Any) -> Batch:
         """The careful images or preimages under every letter that are new to `seen`."""
 
     def prune(self, batch: Any, older: Sequence[Any], forward: bool) -> Batch:
-        """Drop sets that hold (forward) or lie inside (backward) another. It may miss some."""
+        """Drop sets that hold (forward) or lie inside (backward) another. It may miss some.
+
+        Sets that cover each other mostly come from words that are alike, so a large batch is only
+        searched block by block.
+        """
+
+    def pruned_step(self, batch: Any, forward: bool) -> Batch:
+        """`step` and `prune` in one, with no regard for earlier levels."""
 
     def best(self, batch: Any, count: int, forward: bool) -> Batch:
         """The `count` smallest (forward) or largest (backward) sets, in their order."""

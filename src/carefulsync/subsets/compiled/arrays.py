@@ -13,10 +13,11 @@ from ...limits import Limits
 from ...problem import Problem
 from ...runtime.threads import Workers
 from ..kernel import Check
-from .columns import BLOCK, index_sets, mark_covered
+from .columns import BLOCK, index_sets
 from .jit import Array, Ints, Sets
 from .join import match_some
-from .moves import apply_letters, fill_tables, measure, merge_runs
+from .moves import TABLE_ENTRIES, apply_letters, fill_tables, measure, merge_runs
+from .prune import drop_covered
 from .seen import Seen
 
 Result = TypeVar("Result")
@@ -72,6 +73,7 @@ class ArrayKernel:
     """See `Kernel`."""
 
     name = "numba"
+    balance = 6.0
 
     def __init__(self, problem: Problem, limits: Limits, workers: Workers) -> None:
         self.problem = problem
@@ -102,10 +104,9 @@ class ArrayKernel:
         origins = np.arange(len(masks), dtype=np.int64)
         return ArrayBatch(np.frombuffer(data, np.uint64), origins, self._words)
 
-    def remember(self, batch: ArrayBatch | None) -> Seen:
+    def remember(self, batch: ArrayBatch) -> Seen:
         seen = Seen(self._words, self.limits.check)
-        if batch is not None:
-            seen.add(batch.sets, batch.origins.copy())
+        seen.add(batch.sets, batch.origins.copy())
         return seen
 
     def step(self, batch: ArrayBatch, forward: bool, seen: Seen) -> ArrayBatch:
@@ -113,10 +114,7 @@ class ArrayKernel:
         self._table(forward)
 
         def results(first: int) -> tuple[Sets, Ints]:
-            stop = min(first + self._per_call, total)
-            sets = np.empty((stop - first) * self._words, np.uint64)
-            origins = np.empty(stop - first, np.int64)
-            return sets, origins[: self._apply(batch, forward, first, stop, sets, origins)]
+            return self._results(batch, forward, first, min(first + self._per_call, total))
 
         fresh = [np.empty(0, np.int64)]
         for sets, origins in self._map(results, range(0, total, self._per_call)):
@@ -137,21 +135,26 @@ class ArrayKernel:
         return ArrayBatch(sets[: written * words], origins[:written], words)
 
     def prune(self, batch: ArrayBatch, older: Sequence[ArrayBatch], forward: bool) -> ArrayBatch:
-        # Sets that cover each other come from words that are alike, and those are neighbours.
         words, block = self._words, _PRUNE_BLOCK
-        covered = np.zeros(len(batch), np.int64)
-        if len(batch) <= block:
-            history = [level.sets[: 2 * block * words] for level in older]
-            pool = np.concatenate([batch.sets, *history])[: 3 * block * words]
-            mark_covered(pool, words, self._used, forward, covered)
-        else:
+        history = [level.sets[: 2 * block * words] for level in older if len(batch) <= block]
 
-            def mark(start: int) -> None:
-                pool = batch.sets[start * words : (start + block) * words]
-                mark_covered(pool, words, self._used, forward, covered[start : start + block])
+        def pruned(start: int) -> tuple[Sets, Ints]:
+            own = batch.sets[start * words : (start + block) * words]
+            pool = np.concatenate([own, *history])[: 3 * block * words]
+            return self._uncovered(pool, batch.origins[start : start + block].copy(), forward)
 
-            list(self._map(mark, range(0, len(batch), block)))
-        return batch.take(np.flatnonzero(covered == 0))
+        return self._joined(self._map(pruned, range(0, len(batch), block)), len(batch))
+
+    def pruned_step(self, batch: ArrayBatch, forward: bool) -> ArrayBatch:
+        total = len(batch) * len(self.problem.rows)
+        self.limits.require(total * self.set_bytes, "the next level of sets")
+        self._table(forward)
+
+        def pruned(first: int) -> tuple[Sets, Ints]:
+            stop = min(first + _PRUNE_BLOCK, total)
+            return self._uncovered(*self._results(batch, forward, first, stop), forward)
+
+        return self._joined(self._map(pruned, range(0, total, _PRUNE_BLOCK)), total)
 
     def best(self, batch: ArrayBatch, count: int, forward: bool) -> ArrayBatch:
         if len(batch) <= count:
@@ -195,6 +198,24 @@ class ArrayKernel:
         # Handing a single call to a thread only adds delay.
         return self._workers.map(function, starts) if len(starts) > 1 else map(function, starts)
 
+    def _results(self, batch: ArrayBatch, forward: bool, first: int, stop: int) -> tuple[Sets, Ints]:
+        sets = np.empty((stop - first) * self._words, np.uint64)
+        origins = np.empty(stop - first, np.int64)
+        count = self._apply(batch, forward, first, stop, sets, origins)
+        return sets[: count * self._words], origins[:count]
+
+    def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> tuple[Sets, Ints]:
+        count = drop_covered(pool, origins, self._words, self._used, forward)
+        return pool[: count * self._words], origins[:count]
+
+    def _joined(self, pieces: Iterable[tuple[Sets, Ints]], most: int) -> ArrayBatch:
+        sets, origins, count = _aligned(most * self._words), np.empty(most, np.int64), 0
+        for piece, came_from in pieces:
+            sets[count * self._words :][: len(piece)] = piece
+            origins[count:][: len(came_from)] = came_from
+            count += len(came_from)
+        return ArrayBatch(sets[: count * self._words], origins[:count], self._words)
+
     def _apply(
         self, batch: ArrayBatch, forward: bool, first: int, stop: int, sets: Sets, origins: Ints
     ) -> int:
@@ -204,7 +225,7 @@ class ArrayKernel:
     def _table(self, forward: bool) -> Sets:
         if forward not in self._tables:
             size = self.problem.size
-            length = len(self.problem.rows) * -(-size // 8) * 256 * self._words
+            length = len(self.problem.rows) * -(-size // 8) * TABLE_ENTRIES * self._words
             if 8 * length > _MOST_TABLE_BYTES or not self.limits.fits(32 * length):
                 self._tables[forward] = np.empty(0, np.uint64)
             else:

@@ -9,13 +9,11 @@ import numpy as np
 
 from .jit import Ints, Sets, Vector, entry_point, helper, inlined
 from .vectors import (
-    bit,
     both,
     count_bits,
     differ,
     get,
     is_empty,
-    lane,
     load8,
     lowest_bit,
     masked,
@@ -160,35 +158,3 @@ def confirmed(found: Vector, columns: Sets, base: int, sets: Sets, at: int, used
         if is_empty(found):
             break
     return found
-
-
-@entry_point
-def mark_covered(pool: Sets, words: int, used: int, forward: bool, covered: Ints) -> None:
-    """Mark those of the first sets that hold (forward) or lie inside (backward) another."""
-    own, total = len(covered), len(pool) // words
-    queries, indexed = (total, own) if forward else (own, total)
-    rows = np.arange(total)
-    picks = pick_columns(pool, words, used, rows, queries, np.zeros(used, np.uint64))
-    columns, other = np.empty(BLOCK * used, np.uint64), np.empty(8, np.uint64)
-    for first in range(0, indexed, BLOCK):
-        transpose(pool, words, used, rows[first:], min(BLOCK, indexed - first), columns)
-        for query in range(queries):
-            found = candidates(columns, 0, picks, query)
-            if is_empty(found) or (not forward and get(covered, query)):
-                continue
-            if first <= query < first + BLOCK:
-                for k in range(8):
-                    put(other, k, -1)
-                put(other, (query - first) >> 6, ~bit(query))
-                found = both(found, load8(other, 0))
-                if is_empty(found):
-                    continue
-            found = confirmed(found, columns, 0, pool, query * words, used)
-            if not forward:
-                put(covered, query, 0 if is_empty(found) else 1)
-                continue
-            for k in range(8):
-                word = lane(found, k)
-                while word:
-                    put(covered, first + 64 * k + lowest_bit(word), 1)
-                    word = without_lowest(word)

@@ -25,8 +25,8 @@ from .vectors import bit, get, has, is_empty, lane, lowest_bit, put, without_low
 
 # Queries looked at to choose a state.
 _SAMPLE = 96
-# Queries in one call, which bounds its time.
-_MOST_QUERIES = 1 << 15
+# Comparisons of two sets in one call, which bounds its time.
+_MOST_PAIRS = 1 << 34
 # The cost of gathering and transposing one large set, counted in comparisons of two sets.
 _TRANSPOSE_COST = 1400
 # The cost of choosing a state and setting up its bucket, in the same unit.
@@ -98,13 +98,13 @@ def _best_state(small: Sets, words: int, queries: Ints, holders: Ints, large_cou
 
 
 @helper
-def _peel(small: Sets, words: int, queries: Ints, state: int) -> tuple[Ints, Ints]:
-    """The queries that hold a state, and the others, which move to the front of the array."""
-    bucket = np.empty(min(len(queries), _MOST_QUERIES) + 1, np.int64)
+def _peel(small: Sets, words: int, queries: Ints, state: int, most: int) -> tuple[Ints, Ints]:
+    """At most `most` queries that hold a state, and the others, which move to the front of the array."""
+    bucket = np.empty(min(len(queries), most) + 1, np.int64)
     taken = left = 0
     for i in range(len(queries)):
         query = get(queries, i)
-        goes = has(small, query * words, state) & (taken < _MOST_QUERIES)
+        goes = has(small, query * words, state) & (taken < most)
         put(bucket, taken, query)
         put(queries, left, query)
         taken += goes
@@ -140,10 +140,10 @@ def match_some(
     known = np.zeros(used, np.uint64)
     state = _best_state(small, words, queries, holders, len(rows))
     if state < 0:
-        left = max(len(queries) - _MOST_QUERIES, 0)
+        left = max(len(queries) - _MOST_PAIRS // len(rows), 0)
         _scan(small, words, used, queries[left:], known, columns, rows, hits)
         return left
-    bucket, queries = _peel(small, words, queries, state)
+    bucket, queries = _peel(small, words, queries, state, _MOST_PAIRS // (holders[state] + 1))
     columns, rows = _narrow(large, words, used, columns, rows, holders, state)
     known[state >> 6] |= bit(state)
     holders = np.empty(64 * used, np.int64)
@@ -153,7 +153,7 @@ def match_some(
         if second < 0:
             _scan(small, words, used, bucket, known, columns, rows, hits)
             break
-        leaf, bucket = _peel(small, words, bucket, second)
+        leaf, bucket = _peel(small, words, bucket, second, len(bucket))
         leaf_columns, leaf_rows = _narrow(large, words, used, columns, rows, holders, second)
         known[second >> 6] ^= bit(second)
         _scan(small, words, used, leaf, known, leaf_columns, leaf_rows, hits)

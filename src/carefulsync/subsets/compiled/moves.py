@@ -21,6 +21,9 @@ from .vectors import (
     without_lowest,
 )
 
+#: 256 entries and some padding, without which all tables' busiest entries share one cache set.
+TABLE_ENTRIES = 262
+
 
 @entry_point
 def fill_tables(targets: Ints, size: int, words: int, forward: bool, tables: Sets) -> None:
@@ -31,9 +34,9 @@ def fill_tables(targets: Ints, size: int, words: int, forward: bool, tables: Set
             target = targets[letter * size + state]
             if target >= 0:
                 source, result = (state, target) if forward else (target, state)
-                entry = (letter * width + source // 8) * 256 + (1 << source % 8)
+                entry = (letter * width + source // 8) * TABLE_ENTRIES + (1 << source % 8)
                 tables[entry * words + result // 64] |= bit(result)
-    for table in range(0, len(tables), 256 * words):
+    for table in range(0, len(tables), TABLE_ENTRIES * words):
         for value in range(1, 256):
             low = value & -value
             for w in range(table, table + words, 4):
@@ -58,7 +61,7 @@ def _look_up(
         result = load4(tables, entry)
         for k in range(at * 8, at * 8 + width):
             result = either(result, load4(tables, entry + byte(sets, k) * words))
-            entry += 256 * words
+            entry += TABLE_ENTRIES * words
         store(out, to + w, result)
 
 
@@ -103,7 +106,7 @@ def apply_letters(
     """
     count, width, written = len(sets) // words, (size + 7) // 8, 0
     for letter in range(first // count, (stop - 1) // count + 1):
-        base = letter * count
+        base, table = letter * count, letter * width * TABLE_ENTRIES
         for parent in range(max(first - base, 0), min(stop - base, count)):
             at, to = parent * words, written * words
             if forward and _meet(sets, at, guards, (letter + 1) * words, words):
@@ -114,9 +117,9 @@ def apply_letters(
                 _follow(targets, letter * size, size, forward, sets, at, out, to)
             elif words == 4:
                 # The constant lets LLVM specialize the commonest case.
-                _look_up(tables, letter * width * 1024, width, sets, at, 4, out, to)
+                _look_up(tables, table * 4, width, sets, at, 4, out, to)
             else:
-                _look_up(tables, letter * width * 256 * words, width, sets, at, words, out, to)
+                _look_up(tables, table * words, width, sets, at, words, out, to)
             put(origins, written, base + parent)
             written += forward or _meet(out, to, guards, 0, words)
     return written
