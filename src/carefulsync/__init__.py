@@ -5,12 +5,17 @@ The public API is what this module, `families` and `experiments` list in ``__all
 
 from __future__ import annotations
 
+import importlib as _importlib
+import typing as _typing
+
 from . import families
 from .api import is_carefully_synchronizing, short_csw, shortest_csw, shortest_exact_word
 from .backends.external import ExternalSolver
 from .backends.names import available_backends
 from .backends.protocol import Backend, IncrementalBackend, Session
+from .certificate import Certificate, certify
 from .cnf.builder import CNF, CNFBuilder
+from .directing import shortest_directing_word
 from .errors import (
     BackendError,
     CarefulSyncError,
@@ -21,6 +26,8 @@ from .errors import (
     SlowSearchWarning,
 )
 from .fixed_length import csw_of_length, iter_csws
+from .formats import dump, dumps, load, load_all, loads
+from .formats.objects import from_object
 from .nfa import NFA
 from .pfa import PFA
 from .problem import Problem
@@ -29,3 +36,15 @@ from .search.strategy import Search, Strategy
 from .search.subset import Bidirectional
 
 __version__ = "0.1.0"
+
+__all__ = ['CNF', 'NFA', 'PFA', 'Attempt', 'Backend', 'BackendError', 'Bidirectional', 'Bounds', 'CNFBuilder', 'CarefulSyncError', 'Certificate', 'CertificateError', 'ExternalSolver', 'FormatError', 'IncrementalBackend', 'InvalidAutomaton', 'LimitReached', 'Problem', 'Search', 'Session', 'SlowSearchWarning', 'Stats', 'Strategy', 'SyncWord', 'available_backends', 'certify', 'csw_of_length', 'dump', 'dumps', 'experiments', 'families', 'from_object', 'is_carefully_synchronizing', 'iter_csws', 'load', 'load_all', 'loads', 'short_csw', 'shortest_csw', 'shortest_directing_word', 'shortest_exact_word']
+
+if _typing.TYPE_CHECKING:
+    from . import experiments
+else:
+
+    def __getattr__(name: str) -> object:
+        # Imported on first use, because few programs need it.
+        if name == "experiments":
+            return _importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

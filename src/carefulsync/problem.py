@@ -87,12 +87,14 @@ def exact_problem(
     return Problem(sink + 1, doubled, starts, goals, ((1 << size) - 1) << size, False)
 
 
-def careful_or_mortal_problem(size: int, rows: Sequence[Row]) -> Problem:
+def careful_or_mortal_problem(
+    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+) -> Problem:
     """D2 on a PFA: all states end together, in a sink if they all fall off."""
     if not any(UNDEFINED in row for row in rows):
-        return careful_problem(size, rows)
+        return careful_problem(size, rows, start, target)
     completed = [(*(size if q == UNDEFINED else q for q in row), size) for row in rows]
-    return careful_problem(size + 1, completed, range(size))
+    return careful_problem(size + 1, completed, range(size) if start is None else start, target)
 
 
 def padded(problem: Problem) -> Problem:

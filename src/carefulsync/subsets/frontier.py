@@ -10,6 +10,9 @@ from typing import Any
 from ..problem import Word
 from .kernel import Batch, Kernel
 
+#: For each level after the first, its origins and the size of the level before.
+Trail = list[tuple[Any, int]]
+
 # Pruning is not worth its set-up for a level with fewer children than this.
 _LEAST_CHILDREN_TO_PRUNE = 48
 # A pass that removes a smaller share did not pay, and the next ones are skipped.
@@ -58,7 +61,7 @@ class Frontier:
         self._seen = kernel.remember(self.sets) if remembers else None
         self._recent: deque[Batch] = deque()
         self._recent_sets = 0
-        self._trail: list[tuple[Any, int]] = []
+        self._trail: Trail = []
         self._pause = self._rest = 0
 
     def __len__(self) -> int:
@@ -101,10 +104,7 @@ class Frontier:
         return beam
 
     def word(self, index: int) -> Word:
-        letters = []
-        for origins, parents in reversed(self._trail):
-            letter, index = divmod(int(origins[index]), parents)
-            letters.append(letter)
+        letters, index = follow_trail(self._trail, index)
         if not self.is_forward:
             return tuple(letters)
         return (*(self._prefixes[index] if self._prefixes else ()), *reversed(letters))
@@ -124,6 +124,15 @@ class Frontier:
         paid = (len(children) - len(pruned)) * self.letters >= 2 * _USEFUL_SHARE * len(children)
         self._pause = self._rest = 0 if paid else min(2 * self._pause + 1, _LONGEST_PAUSE)
         return pruned
+
+
+def follow_trail(trail: Trail, index: int) -> tuple[list[int], int]:
+    """The letters that made a set, newest first, and the set of the first level that it came from."""
+    letters = []
+    for origins, parents in reversed(trail):
+        letter, index = divmod(int(origins[index]), parents)
+        letters.append(letter)
+    return letters, index
 
 
 def meeting_word(forward: Frontier, backward: Frontier) -> Word | None:

@@ -5,22 +5,17 @@ from __future__ import annotations
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 from ..bits import members, transpose
 from ..limits import Limits
 from ..problem import Problem
+from .containment import block_size, holders, uncovered
 from .kernel import LONGEST_RUN, Check
 from .steppers import Run, Stepper, stepper_for
 
-# Sets that are transposed together. Longer columns mean fewer Python steps, but more bits to AND.
-_BLOCK_SETS = 1 << 14
-# Bits that are transposed together; each takes a byte on the way.
-_BLOCK_BITS = 1 << 22
 # Up to this many pairs of sets, comparing each pair is quicker than transposing.
 _FEW_PAIRS = 400
-# Queries between two looks at the limits.
-_QUERIES_PER_CHECK = 1024
 
 
 class IntBatch:
@@ -60,7 +55,7 @@ class IntKernel:
         self.seen_bytes = self.set_bytes + 72
         self._watch = watch
         self._everything = (1 << problem.size) - 1
-        self._block = max(16, min(_BLOCK_SETS, _BLOCK_BITS // problem.size))
+        self._block = block_size(problem.size)
         self._steppers: dict[bool, Stepper] = {}
 
     def for_problem(self, problem: Problem) -> IntKernel:
@@ -109,14 +104,9 @@ class IntKernel:
         return IntBatch(merged, spans)
 
     def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
-        block = self._block // 4
-        history = [mask for level in older for mask in level.masks] if len(batch) <= block else []
-        survivors: list[int] = []
-        for start in range(0, len(batch), block):
-            own = batch.masks[start : start + block]
-            covered = self._covered(own, own + history[: self._block], forward)
-            survivors += [start + i for i in members(~covered & (1 << len(own)) - 1)]
-        return batch.take(survivors)
+        history = [mask for level in older for mask in level.masks]
+        check = partial(self._check, len(batch))
+        return batch.take(uncovered(batch.masks, history, self.problem.size, forward, check))
 
     def pruned_step(self, batch: IntBatch, forward: bool) -> IntBatch:
         return self.prune(self.step(batch, forward, set()), (), forward)
@@ -148,38 +138,11 @@ class IntKernel:
         pairs: list[tuple[int, int]] = []
         for block, columns in enumerate(large.columns or ()):
             check()
-            for i, holders in self._holders(small.masks, columns):
-                pairs += [(i, block * self._block + j) for j in members(holders)]
+            for i, found in holders(small.masks, columns, partial(self._check, len(small))):
+                pairs += [(i, block * self._block + j) for j in members(found)]
                 if len(pairs) >= most:
                     return pairs[:most]
         return pairs
-
-    def _covered(self, own: list[int], pool: list[int], forward: bool) -> int:
-        """The positions in `own` that another set of the pool, which starts with it, makes useless."""
-        queries, indexed = (pool, own) if forward else (own, pool)
-        covered = 0
-        for i, holders in self._holders(queries, transpose(indexed, self.problem.size), len(own)):
-            covered |= holders if forward else 1 << i
-        return covered
-
-    def _holders(
-        self, queries: list[int], columns: list[int], own: int = 0
-    ) -> Iterator[tuple[int, int]]:
-        """Each query that lies inside some transposed sets, with the positions of those.
-
-        The first `own` queries are transposed sets themselves, and do not count as their own holders.
-        """
-        for i, query in enumerate(queries):
-            if not i % _QUERIES_PER_CHECK:
-                self._check(len(queries))
-            state = query.bit_length() - 1
-            holders = columns[state] ^ 1 << i if i < own else columns[state]
-            # Most queries fail within a few states, so the others are not even looked up.
-            while holders and (query := query ^ 1 << state):
-                state = query.bit_length() - 1
-                holders &= columns[state]
-            if holders:
-                yield i, holders
 
     def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:
         self._check(len(batch) * len(letters))

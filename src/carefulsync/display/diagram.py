@@ -1,0 +1,51 @@
+"""An automaton as a state diagram, drawn by Graphviz when it is installed."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+from typing import Any
+
+from ..automaton import Automaton
+from ..formats.dot import edge_statements
+from ..formats.edge_labels import escape
+from .markup import visible
+
+# Beyond these a table is easier to read.
+_MOST_STATES, _MOST_LETTERS, _MOST_TRANSITIONS = 16, 8, 64
+_MOST_SECONDS = 5
+
+
+def state_diagram(automaton: Automaton[Any, Any]) -> str | None:
+    if len(automaton.states) > _MOST_STATES or len(automaton.alphabet) > _MOST_LETTERS:
+        return None
+    transitions = sum(len(automaton._targets(cell)) for row in automaton._rows for cell in row)
+    program = shutil.which("dot")
+    if program is None or transitions > _MOST_TRANSITIONS:
+        return None
+
+    def label(value: object) -> str:
+        # Graphviz decodes entities once when it reads and once more when it writes SVG, and it
+        # reads a backslash that an entity gave as the start of an escape.
+        return escape(visible(value, 20).replace("&", "&amp;").replace("\\", "\\\\"), "")
+
+    ids = [str(q) for q in range(len(automaton.states))]
+    lines = [
+        'digraph automaton { rankdir=LR; bgcolor="transparent"; nodesep=0.3; ranksep=0.3;',
+        'node [fontname="sans-serif", fontsize=12, width=0.4, height=0.4, margin=0.04];',
+        'edge [fontname="sans-serif", fontsize=11, arrowsize=0.7];',
+        *(f'"{q}" [label="{label(state)}"];' for q, state in enumerate(automaton.states)),
+        *edge_statements(automaton, ids, [label(letter) for letter in automaton.alphabet]),
+        "}",
+    ]
+    try:
+        source = "\n".join(lines).encode()
+        drawn = subprocess.run(
+            [program, "-Tsvg"], input=source, capture_output=True, timeout=_MOST_SECONDS, check=True
+        )
+    except (OSError, subprocess.SubprocessError):
+        return None
+    _, start, rest = drawn.stdout.decode(errors="replace").partition("<svg")
+    themed = re.sub(r'(stroke|fill)="black"', r'\1="currentColor"', rest)
+    return f'<svg fill="currentColor" style="max-width:100%;height:auto"{themed}' if start else None

@@ -1,0 +1,33 @@
+"""An automaton as an HTML table."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..automaton import Automaton
+from .markup import text
+
+_MOST_STATES, _MOST_LETTERS, _MOST_TARGETS = 20, 12, 5
+_UNDEFINED = '<td title="undefined" style="background:rgba(220,70,70,.25)">—</td>'
+
+
+def transition_table(automaton: Automaton[Any, Any]) -> str:
+    states, letters = automaton.states[:_MOST_STATES], automaton.alphabet[:_MOST_LETTERS]
+    more_letters = len(automaton.alphabet) - len(letters)
+    more_states = len(automaton.states) - len(states)
+
+    def cell(letter: int, state: int) -> str:
+        targets = automaton._targets(automaton._rows[letter][state])
+        names = [text(automaton.states[q], 20) for q in targets[:_MOST_TARGETS]]
+        ellipsis = ", …" if len(targets) > _MOST_TARGETS else ""
+        return f"<td>{', '.join(names)}{ellipsis}</td>" if targets else _UNDEFINED
+
+    header = "".join(f"<th>{text(letter, 20)}</th>" for letter in letters)
+    rows = [f"<th></th>{header}" + (f"<th>… {more_letters:,} more</th>" if more_letters else "")]
+    for q, state in enumerate(states):
+        cells = "".join(cell(a, q) for a in range(len(letters)))
+        rows.append(f"<th>{text(state, 20)}</th>{cells}")
+    if more_states:
+        rows.append(f'<td colspan="{len(letters) + 1}">… {more_states:,} more states</td>')
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table style="color:inherit">{body}</table>'

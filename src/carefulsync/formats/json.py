@@ -1,0 +1,124 @@
+"""Our own format. It keeps the order and the types of labels."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Hashable
+from numbers import Integral
+from typing import Any, NoReturn
+
+from ..automaton import Automaton
+from ..errors import FormatError
+from ..labels import quote
+from ..nfa import NFA
+from ..pfa import PFA, UNDEFINED
+from .text import MOST_NESTING, check_nesting, check_size, line_at
+
+VERSION = 1
+_STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[][{}]')
+
+
+def write(automaton: Automaton[Any, Any]) -> str:
+    is_pfa = isinstance(automaton, PFA)
+    rows = [[None if q == UNDEFINED else q for q in row] for row in automaton._rows]
+    fields = {
+        "format": '"carefulsync"',
+        "version": str(VERSION),
+        "kind": '"pfa"' if is_pfa else '"nfa"',
+        "states": json.dumps([_plain(state) for state in automaton.states]),
+        "alphabet": json.dumps([_plain(letter) for letter in automaton.alphabet]),
+        "transitions": "[" + ",".join(f"\n    {json.dumps(row)}" for row in rows) + "\n  ]",
+    }
+    return "{" + ",".join(f'\n  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
+
+
+def _plain(label: object, depth: int = 2) -> object:
+    if isinstance(label, tuple):
+        check_nesting(depth + 1, None)
+        return [_plain(part, depth + 1) for part in label]
+    if isinstance(label, str | bool | None) or (isinstance(label, float) and math.isfinite(label)):
+        return label
+    if isinstance(label, Integral):
+        return int(label)
+    raise FormatError(f"json keeps labels that are numbers, strings or tuples, not {quote(label)}")
+
+
+def read(text: str) -> list[PFA[Any, Any] | NFA[Any, Any]]:
+    document = _parse(text)
+
+    def fail(key: str, cause: str) -> NoReturn:
+        raise FormatError(cause, line_at(text, max(text.find(f'"{key}"'), 0)))
+
+    if not isinstance(document, dict) or document.get("format") != "carefulsync":
+        fail("format", 'this is not our JSON format, which has "format": "carefulsync"')
+    version, kind, rows = (document.get(key) for key in ("version", "kind", "transitions"))
+    if type(version) is not int or version != VERSION:
+        fail("version", f"this release reads version {VERSION}, not {quote(version)}")
+    if kind not in ("pfa", "nfa"):
+        fail("kind", f'"kind" must be "pfa" or "nfa", not {quote(kind)}')
+
+    def labels(key: str) -> list[Hashable]:
+        if not isinstance(document.get(key), list):
+            fail(key, f'"{key}" must be a list')
+        found = [_tupled(label) for label in document[key]]
+        try:
+            distinct = set(found) - {None}
+        except TypeError:
+            fail(key, f'"{key}" may hold numbers, strings and lists, but no object')
+        if len(distinct) != len(found):
+            fail(key, f'"{key}" holds null, or the same label twice')
+        return found
+
+    states, alphabet = labels("states"), labels("alphabet")
+    if not states:
+        fail("states", "the automaton has no states")
+    check_size(len(states), len(alphabet), 1)
+    if not isinstance(rows, list) or len(rows) != len(alphabet):
+        fail("transitions", f'"transitions" must have a row for each of {len(alphabet)} letters')
+
+    def target(value: object) -> int:
+        if type(value) is not int or not 0 <= value < len(states):
+            fail("transitions", f"the target {quote(value)} is not in 0..{len(states) - 1}")
+        return value
+
+    def cell(value: object) -> object:
+        if kind == "pfa":
+            return UNDEFINED if value is None else target(value)
+        if not isinstance(value, list):
+            fail("transitions", f"an NFA needs lists of targets, not {quote(value)}")
+        return tuple(sorted(set(map(target, value))))
+
+    for letter, row in zip(alphabet, rows, strict=True):
+        if not isinstance(row, list) or len(row) != len(states):
+            fail("transitions", f"the row of letter {quote(letter)} needs {len(states)} entries")
+        row[:] = map(cell, row)
+    return [(PFA if kind == "pfa" else NFA)._from_table(states, alphabet, rows)]
+
+
+def _parse(text: str) -> Any:
+    depth = 0
+    for token in _STRING_OR_BRACKET.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MOST_NESTING:
+            check_nesting(depth, line_at(text, token.start()))
+
+    def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(dict(pairs)) != len(pairs):
+            raise ValueError("an object has the same key twice")
+        return dict(pairs)
+
+    def refuse(constant: str) -> NoReturn:
+        raise ValueError(f"{constant} is not a label")
+
+    try:
+        return json.loads(text, object_pairs_hook=unique_keys, parse_constant=refuse)
+    except json.JSONDecodeError as error:
+        raise FormatError(f"not valid JSON: {error.msg}", error.lineno) from None
+    except ValueError as error:
+        raise FormatError(f"not valid JSON: {error}", 1) from None
+
+
+def _tupled(label: Any) -> Any:
+    return tuple(map(_tupled, label)) if isinstance(label, list) else label

@@ -1,0 +1,162 @@
+"""KISS2 circuit machines. A letter is an input vector, one for each distinct action."""
+
+from __future__ import annotations
+
+import re
+import sys
+from array import array
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..bits import lowest, members
+from ..errors import FormatError
+from ..labels import quote
+from ..pfa import PFA
+from .text import MOST_CELLS, check_size, natural
+
+_MOST_INPUTS = 4096
+_ANY = ("*", "-")
+_COUNTS = {".i": "inputs", ".o": "outputs", ".p": "rows", ".s": "states"}
+_ENDS = (".e", ".end", ".end_kiss")
+_IGNORED = (".ilb", ".ob", ".model", ".inputs", ".outputs", ".start_kiss", ".code", ".type")
+
+
+class _Rule(NamedTuple):
+    line: int
+    cube: str
+    source: str
+    target: str
+
+
+def read(text: str) -> list[PFA[str, str]]:
+    declared, rules, reset = _parse(text)
+    names = dict.fromkeys(name for rule in rules for name in (rule.source, rule.target))
+    states = [name for name in names | dict.fromkeys(reset) if name not in _ANY]
+    if not rules or not states:
+        raise FormatError("the machine has no rows that name a state", 1)
+    for directive, count in ((".p", len(rules)), (".s", len(states))):
+        line, promised = declared.get(directive, (0, count))
+        if promised != count:
+            cause = f"{directive} promises {promised} {_COUNTS[directive]}, but there are {count}"
+            raise FormatError(cause, line)
+    defined = [rule for rule in rules if rule.target not in _ANY]
+    check_size(len(states), sum(rule.source in _ANY for rule in defined), 1)
+    by_state = defaultdict(list)
+    for rule in defined:
+        for state in states if rule.source in _ANY else [rule.source]:
+            by_state[state].append(rule)
+    for state, own in by_state.items():
+        _check_agreement(state, own)
+    return [_automaton(states, defined, *declared[".i"])]
+
+
+def _parse(text: str) -> tuple[dict[str, tuple[int, int]], list[_Rule], list[str]]:
+    declared: dict[str, tuple[int, int]] = {}
+    rules, reset, has_ended = [], [], False
+    for line, content in enumerate(text.split("\n"), 1):
+        fields = re.findall(r"[^\s,;]+", content.partition("#")[0])
+        if not fields:
+            continue
+        keyword = fields[0].lower()
+        if keyword in _ENDS:
+            has_ended = True
+        elif keyword in _IGNORED or (not declared and keyword[0].isalpha()):
+            continue
+        elif has_ended:
+            raise FormatError("there is more after the end of the machine", line)
+        elif keyword in _COUNTS and keyword not in declared:
+            what = f"the number of {_COUNTS[keyword]}"
+            declared[keyword] = line, natural(" ".join(fields[1:]), what, line)
+        elif keyword == ".r":
+            reset = fields[1:2]
+        elif keyword.startswith("."):
+            raise FormatError(f"the directive {quote(fields[0])} is unknown or repeated", line)
+        else:
+            rules.append(_rule(fields, declared, line))
+    return declared, rules, reset
+
+
+def _rule(fields: list[str], declared: dict[str, tuple[int, int]], line: int) -> _Rule:
+    if ".i" not in declared:
+        raise FormatError("a row comes before .i, which gives the number of inputs", line)
+    inputs, outputs = declared[".i"][1], declared.get(".o", (0, None))[1]
+    if inputs > _MOST_INPUTS:
+        raise FormatError(f"{inputs:,} inputs are past the limit of {_MOST_INPUTS:,}", line)
+    fields = fields if inputs else ["", *fields]
+    if len(fields) not in ((3, 4) if outputs is None else (3 + bool(outputs),)):
+        raise FormatError("expected inputs, present state, next state and outputs", line)
+    if len(fields[0]) != inputs or fields[0].strip("01-"):
+        raise FormatError(f"expected {inputs} inputs of 0, 1 or -, found {quote(fields[0])}", line)
+    return _Rule(line, *fields[:3])
+
+
+def _admitting(rules: Sequence[_Rule]) -> list[dict[str, int]]:
+    """For each input and each of its symbols, the rules that can match it, as bits."""
+    digits = {"0": str.maketrans("01-", "101"), "1": str.maketrans("01-", "011")}
+    columns = ("".join(column) for column in zip(*(r.cube for r in reversed(rules)), strict=True))
+    return [
+        {"-": -1} | {bit: int(column.translate(table), 2) for bit, table in digits.items()}
+        for column in columns
+    ]
+
+
+def _check_agreement(state: str, rules: Sequence[_Rule]) -> None:
+    if len({rule.cube for rule in rules if "-" not in rule.cube}) == len(rules):
+        return
+    admitting = _admitting(rules)
+    agreeing: dict[str, int] = defaultdict(int)
+    for i, rule in enumerate(rules):
+        rivals = (1 << i) - 1 & ~agreeing[rule.target]
+        for column, symbol in zip(admitting, rule.cube, strict=True):
+            rivals &= column[symbol]
+        if rivals:
+            other = rules[lowest(rivals)]
+            raise FormatError(
+                f"some input sends {quote(state)} to {quote(rule.target)} here, but to"
+                f" {quote(other.target)} on line {other.line}",
+                rule.line,
+            )
+        agreeing[rule.target] |= 1 << i
+
+
+def _automaton(states: list[str], rules: list[_Rule], line: int, inputs: int) -> PFA[str, str]:
+    """Fix one input after another, and merge the vectors that leave the same things to decide.
+
+    An action is an int with 32 bits for each state: its target inverted, so that 0 is undefined and
+    two parts of an action combine by OR.
+    """
+    size, number = len(states), {state: q for q, state in enumerate(states)}
+    actions = {0: 0}
+
+    def action(matched: int) -> int:
+        if matched not in actions:
+            fields = array("i", bytes(4 * size))
+            for i in members(matched):
+                _, _, source, target = rules[i]
+                for q in range(size) if source in _ANY else [number[source]]:
+                    fields[q] = ~number[target]
+            actions[matched] = int.from_bytes(fields, sys.byteorder)
+        return actions[matched]
+
+    def decided_after(count: int) -> int:
+        return int("".join(["01"[last == count] for last in last_inputs]) or "0", 2)
+
+    last_inputs = [len(rule.cube.rstrip("-")) for rule in reversed(rules)]
+    done = decided_after(0)
+    vectors = {((1 << len(rules)) - 1 ^ done, action(done)): ""}
+    for count, admitting in enumerate(_admitting(rules), 1):
+        done, longer = decided_after(count), dict[tuple[int, int], str]()
+        for (undecided, so_far), vector in vectors.items():
+            for bit in "01":
+                matching = undecided & admitting[bit]
+                longer.setdefault((matching & ~done, so_far | action(matching & done)), vector + bit)
+            if len(longer) * len(rules) > 32 * MOST_CELLS:
+                raise FormatError("the rows split the inputs into too many cases", line)
+            if len(longer) % 1024 < 2 or size > 1024:
+                check_size(size, len(longer), line)
+        vectors = longer
+    check_size(size, len(vectors), line)
+    ones = (1 << 32 * size) - 1
+    rows = (array("i", (whole ^ ones).to_bytes(4 * size, sys.byteorder)) for _, whole in vectors)
+    return PFA._from_table(states, (vector.ljust(inputs, "0") for vector in vectors.values()), rows)
