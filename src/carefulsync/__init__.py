@@ -37,7 +37,49 @@ from .search.subset import Bidirectional
 
 __version__ = "0.1.0"
 
-__all__ = ['CNF', 'NFA', 'PFA', 'Attempt', 'Backend', 'BackendError', 'Bidirectional', 'Bounds', 'CNFBuilder', 'CarefulSyncError', 'Certificate', 'CertificateError', 'ExternalSolver', 'FormatError', 'IncrementalBackend', 'InvalidAutomaton', 'LimitReached', 'Problem', 'Search', 'Session', 'SlowSearchWarning', 'Stats', 'Strategy', 'SyncWord', 'available_backends', 'certify', 'csw_of_length', 'dump', 'dumps', 'experiments', 'families', 'from_object', 'is_carefully_synchronizing', 'iter_csws', 'load', 'load_all', 'loads', 'short_csw', 'shortest_csw', 'shortest_directing_word', 'shortest_exact_word']
+__all__ = [
+    "CNF",
+    "NFA",
+    "PFA",
+    "Attempt",
+    "Backend",
+    "BackendError",
+    "Bidirectional",
+    "Bounds",
+    "CNFBuilder",
+    "CarefulSyncError",
+    "Certificate",
+    "CertificateError",
+    "ExternalSolver",
+    "FormatError",
+    "IncrementalBackend",
+    "InvalidAutomaton",
+    "LimitReached",
+    "Problem",
+    "Search",
+    "Session",
+    "SlowSearchWarning",
+    "Stats",
+    "Strategy",
+    "SyncWord",
+    "available_backends",
+    "certify",
+    "csw_of_length",
+    "dump",
+    "dumps",
+    "experiments",
+    "families",
+    "from_object",
+    "is_carefully_synchronizing",
+    "iter_csws",
+    "load",
+    "load_all",
+    "loads",
+    "short_csw",
+    "shortest_csw",
+    "shortest_directing_word",
+    "shortest_exact_word",
+]
 
 if _typing.TYPE_CHECKING:
     from . import experiments

@@ -142,8 +142,9 @@ def is_carefully_synchronizing(
         if not search.is_decided:
             with raising_limit_reached():
                 return PairDistances(problem, limits).lower_bound() != NEVER
-    elif stop := stopped(lambda: find_word(problem, search, polish=False)):
-        if not search.is_decided:
+    else:
+        stop = stopped(lambda: find_word(problem, search, polish=False))
+        if stop is not None and not search.is_decided:
             raise LimitReached(stop.limit, search.lower_bound, None, stop.detail)
     return not search.is_impossible
 

@@ -38,8 +38,8 @@ def certify(
 ) -> Certificate:
     """Write a checkable proof that no careful word is shorter than the one found.
 
-    ``lower_bound.cnf`` is the paper's formula for one letter fewer, and ``lower_bound.drup`` refutes
-    it. Neither file is touched until both are complete.
+    ``lower_bound.cnf`` is the paper's formula for one letter fewer, and ``lower_bound.drup``
+    refutes it. Neither file is touched until both are complete.
 
     Raises:
         CertificateError: `found` is not a shortest careful word from all states, or is empty.
@@ -82,4 +82,6 @@ def _check_claim(pfa: PFA[Any, Any], found: object) -> None:
             " subset, exact words and D2 words cannot be certified"
         )
     if not found.word:
-        raise CertificateError("nothing is shorter than the empty word, so there is nothing to prove")
+        raise CertificateError(
+            "nothing is shorter than the empty word, so there is nothing to prove"
+        )

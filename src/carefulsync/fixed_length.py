@@ -69,7 +69,9 @@ def iter_csws(
     # A generator of its own, so that bad arguments are refused at the call.
     def words() -> Iterator[tuple[Letter, ...]]:
         with raising_limit_reached(), open_backend(backend) as solver:
-            for word in words_of_length(Encoder(question.problem, encoding, limits), solver, length):
+            for word in words_of_length(
+                Encoder(question.problem, encoding, limits), solver, length
+            ):
                 yield tuple(pfa.alphabet[letter] for letter in word)
 
     return words()

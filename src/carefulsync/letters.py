@@ -33,7 +33,9 @@ def useful_letters(rows: Sequence[Row], is_careful: bool, check: Callable[[], No
     groups = [(int.from_bytes(domain, "big"), group) for domain, group in by_domain.items()]
     comparisons = 0
     for domain, (narrow, group) in zip(by_domain, groups, strict=True):
-        wider = [row for wide, others in groups if wide & narrow == narrow != wide for row in others]
+        wider = [
+            row for wide, others in groups if wide & narrow == narrow != wide for row in others
+        ]
         comparisons += len(groups) + len(wider)
         if comparisons > _MOST_COMPARISONS:
             break

@@ -71,7 +71,7 @@ class NFA(Automaton[State, Letter]):
         return self._labelled(active)
 
     def to_pfa(self) -> PFA[State, Letter]:
-        """The same automaton as a `PFA`. Raises `InvalidAutomaton`, saying where, if it branches."""
+        """The same automaton as a `PFA`. If it branches, `InvalidAutomaton` says where."""
         for letter, row in zip(self.alphabet, self._rows, strict=True):
             for state, cell in zip(self.states, row, strict=True):
                 if len(cell) > 1:

@@ -27,7 +27,7 @@ class ExternalSolver:
 
     def __init__(self, command: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> None:
         parts = [command] if isinstance(command, str | os.PathLike) else command
-        self.command = tuple(map(os.fspath, parts))
+        self.command = tuple(os.fspath(part) for part in parts)
         if not self.command:
             raise ValueError("the command is empty; give the program first, as in ['cadical']")
         self.name = Path(self.command[0]).name
@@ -77,9 +77,10 @@ class ExternalSolver:
         lines = log.read_text(errors="replace").splitlines()
         contradiction = "s SATISFIABLE" if status == _UNSATISFIABLE else "s UNSATISFIABLE"
         if status not in (_SATISFIABLE, _UNSATISFIABLE) or contradiction in lines:
+            last_words = shorten(" ".join(lines[-3:]), 200)
             raise BackendError(
                 f"the solver {self.name} gave no clear answer: it exited with status {status}"
-                f" (10 means satisfiable, 20 not) after printing {shorten(' '.join(lines[-3:]), 200)!r}"
+                f" (10 means satisfiable, 20 not) after printing {last_words!r}"
             )
         return lines if status == _SATISFIABLE else None
 

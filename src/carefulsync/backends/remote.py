@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import subprocess
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import BackendError
-from ..runtime.children import child_process, kill, python_command
+from ..runtime.children import child_process, exchange, kill, python_command
 from ..runtime.threads import Workers
 from .protocol import Check, Clauses
 
@@ -56,18 +55,10 @@ class RemoteSolver:
     def _request(self, check: Check, *message: object) -> Any:
         child = self._child
         assert child is not None
-
-        def exchange() -> Any:
-            assert child.stdin is not None
-            assert child.stdout is not None
-            pickle.dump(message, child.stdin)
-            child.stdin.flush()
-            return pickle.load(child.stdout)
-
         check()
         try:
-            return self._messenger.submit(exchange).result(check)
-        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
+            return self._messenger.submit(lambda: exchange(child, message)).result(check)
+        except EOFError:
             kill(child)
             raise BackendError(
                 f"the process of the solver {self._name} ended with status {child.returncode}"

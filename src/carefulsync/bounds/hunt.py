@@ -40,7 +40,9 @@ class Hunt:
             # Forward sets are small and quick, so that side gets the larger share.
             side = int(spent[0] > 3 * spent[1] + 64 * self._problem.size)
             spent[side] += next(self._searches[side], 0)
-        if total > 2 * pair_work(self._problem) and not (ledger.is_decided or self._has_tried_pairs):
+        if total > 2 * pair_work(self._problem) and not (
+            ledger.is_decided or self._has_tried_pairs
+        ):
             self._has_tried_pairs = True
             if PairDistances(self._problem, ledger.limits).lower_bound() == NEVER:
                 ledger.rule_out_all()

@@ -19,7 +19,7 @@ def pair_work(problem: Problem) -> int:
 
 
 class PairDistances:
-    """A breadth-first search over pairs, backward from the goals. A state is paired with itself too."""
+    """Breadth-first search over pairs, from the goals. A state is paired with itself too."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         size = problem.size
@@ -35,7 +35,9 @@ class PairDistances:
                 by_target[target].append(state)
             sources.append([by_target.get(target, ()) for target in range(size)])
         level = [
-            pair for goal in problem.goals for pair in combinations_with_replacement(members(goal), 2)
+            pair
+            for goal in problem.goals
+            for pair in combinations_with_replacement(members(goal), 2)
         ]
         for p, q in level:
             table[p][q] = table[q][p] = 0

@@ -44,7 +44,8 @@ class CNF(Generic[Letter]):
         return tuple(self._alphabet[a] for a in self._layout.decode(list(model), self.length))
 
     def __repr__(self) -> str:
-        return f"<CNF for length {self.length}: {self.num_vars} variables, {len(self.clauses)} clauses>"
+        size = f"{self.num_vars} variables, {len(self.clauses)} clauses"
+        return f"<CNF for length {self.length}: {size}>"
 
 
 class CNFBuilder(Generic[Letter]):

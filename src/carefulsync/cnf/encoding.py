@@ -155,7 +155,7 @@ class Encoder:
         return chain.from_iterable(slow for needed, slow in self._slow.items() if needed > left)
 
     def _reachable_clauses(self, length: int) -> Iterator[Clause]:
-        """Tuned: a state that no word reaches is inactive, and so is a pair with too little time."""
+        """Tuned: a state that no word reaches is inactive, as is a pair with too little time."""
         var, states = self.layout, range(self.problem.size)
         reachable = set(members(reduce(or_, self.problem.starts)))
         is_steady = False

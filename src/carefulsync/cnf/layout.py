@@ -33,7 +33,7 @@ class Layout(NamedTuple):
         return ([v + offset if v > 0 else v - offset for v in clause] for clause in clauses)
 
     def mirrored(self, clauses: Iterable[Clause]) -> Iterator[Clause]:
-        """Clauses for length 1 with y(·,0) and y(·,1) exchanged, so that time counts from the end."""
+        """Clauses for length 1 with y(·,0) and y(·,1) exchanged: time counts from the end."""
         before, after = range(1, self.states + 1), range(self.y(0, 1), self.num_vars(1) + 1)
         swap = dict(zip([*before, *after], [*after, *before], strict=True))
         swap |= {-old: -new for old, new in swap.items()}

@@ -44,7 +44,9 @@ def word_of_model(
     except (TypeError, ValueError) as error:
         raise BackendError(f"the solver {backend.name} gave a false model: {error}") from None
     if not encoder.problem.is_solved_by(word):
-        raise BackendError(f"the solver {backend.name} gave a model whose word does not synchronize")
+        raise BackendError(
+            f"the solver {backend.name} gave a model whose word does not synchronize"
+        )
     return word
 
 

@@ -23,7 +23,9 @@ def automaton_html(automaton: Automaton[Any, Any]) -> str:
         f"{type(automaton).__name__} with {counted(len(automaton.states), 'state')} and"
         f" {counted(len(automaton.alphabet), 'letter')}"
     )
-    return f"<div><div>{caption}</div>{state_diagram(automaton) or transition_table(automaton)}</div>"
+    return (
+        f"<div><div>{caption}</div>{state_diagram(automaton) or transition_table(automaton)}</div>"
+    )
 
 
 def word_html(found: SyncWord[Any, Any]) -> str:

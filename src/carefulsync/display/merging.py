@@ -134,7 +134,9 @@ class _Picture:
                 y = self._heights[t - 1][source]
                 path = f"M{left} {y:g}H{right}"
                 if not target:
-                    parts.append(f'<path d="{path}m-4-4l8 8m0-8l-8 8" stroke="{_LOST}" fill="none"/>')
+                    parts.append(
+                        f'<path d="{path}m-4-4l8 8m0-8l-8 8" stroke="{_LOST}" fill="none"/>'
+                    )
                     continue
                 end = self._heights[t][target]
                 path = f"M{left} {y:g}C{middle} {y:g} {middle} {end:g} {right} {end:g}"

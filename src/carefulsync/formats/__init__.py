@@ -143,5 +143,7 @@ def _read(text: str, format: str | None, letters: LetterReader | None) -> list[L
 
 def _only(found: list[Loaded], file: str | None) -> Loaded:
     if len(found) > 1:
-        raise FormatError(f"there are {len(found):,} automata; use load_all to get them all", 1, file)
+        raise FormatError(
+            f"there are {len(found):,} automata; use load_all to get them all", 1, file
+        )
     return found[0]

@@ -73,8 +73,8 @@ def as_texts(labels: Iterable[Hashable], role: str) -> list[str]:
     for label in labels:
         if str(label) in owners:
             raise FormatError(
-                f"the {role}s {quote(owners[str(label)])} and {quote(label)} would be written alike;"
-                " use json, which keeps their types"
+                f"the {role}s {quote(owners[str(label)])} and {quote(label)} would be written"
+                " alike; use json, which keeps their types"
             )
         owners[str(label)] = label
     return list(owners)

@@ -49,7 +49,7 @@ def write(automaton: Automaton[Any, Any]) -> str:
 
 
 def _protected(label: str) -> str:
-    """An awkward label becomes an apostrophe and a JSON string, which every program leaves alone."""
+    """An awkward label becomes an apostrophe and a JSON string, which programs leave alone."""
     if label.isprintable() and not _AWKWARD.search(label):
         return label
     text = json.dumps(label, ensure_ascii=not label.isprintable())

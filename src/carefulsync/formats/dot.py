@@ -26,7 +26,12 @@ def write(automaton: Automaton[Any, Any]) -> str:
     ]
     letters = [escape_letter(text) for text in as_texts(automaton.alphabet, "letter")]
     # The alphabet keeps the letters' order, and those that label no edge.
-    lines = ["digraph {", f'alphabet="{", ".join(letters)}";', "rankdir=LR;", "node [shape=circle];"]
+    lines = [
+        "digraph {",
+        f'alphabet="{", ".join(letters)}";',
+        "rankdir=LR;",
+        "node [shape=circle];",
+    ]
     lines += [f'"{state}";' for state in states]
     lines += edge_statements(automaton, states, letters)
     return "\n  ".join(lines) + "\n}\n"
@@ -65,7 +70,9 @@ def _start_markers(graph: Graph) -> set[str]:
     markers = set()
     for node, attributes in graph.nodes.items():
         shape = attributes.get("shape", "").lower()
-        is_bare_text = shape in ("plaintext", "plain") and node not in entered and not labelled[node]
+        is_bare_text = (
+            shape in ("plaintext", "plain") and node not in entered and not labelled[node]
+        )
         is_hidden = shape in ("none", "point") or _is_invisible(attributes)
         if not node or node.startswith(_MARKER_PREFIX) or is_hidden or is_bare_text:
             if node in entered or labelled[node] > 1:
@@ -85,8 +92,8 @@ def _automaton(graph: Graph, letters: LetterReader | None) -> PFA[Any, Any] | NF
     edges = [e for e in graph.edges if e.source not in markers and not _is_invisible(e.attributes)]
     if letters is None:
         check_not_probabilistic({_label(edge): edge.line for edge in reversed(edges)})
-        for letter in filter(None, graph.attributes.get("alphabet", "").split(",")):
-            assembly.letter(unescape(letter.strip()), graph.line)
+        for name in filter(None, graph.attributes.get("alphabet", "").split(",")):
+            assembly.letter(unescape(name.strip()), graph.line)
     drawn: dict[tuple[str, str], str] = {}
     meanings: dict[tuple[str, bool], Iterable[Hashable]] = {}
     for edge in edges:

@@ -90,7 +90,9 @@ class Graph:
         for sources, targets in pairwise(ends):
             self._implied += max(len(sources) * len(targets) - 1, 0)
             if self._implied > _MOST_IMPLIED_EDGES:
-                cause = f"groups of nodes imply more edges than the limit of {_MOST_IMPLIED_EDGES:,}"
+                cause = (
+                    f"groups of nodes imply more edges than the limit of {_MOST_IMPLIED_EDGES:,}"
+                )
                 raise FormatError(cause, line)
             self.edges += [Edge(s, t, attributes, line) for s in sources for t in targets]
         return {node: None for end in ends for node in end}

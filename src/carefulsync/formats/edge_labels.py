@@ -40,7 +40,9 @@ def unescape(text: str) -> str:
         decimal, hexadecimal, name = entity.groups()
         if entity[0] == _NOTHING:
             return ""
-        code = name2codepoint.get(name) if name else int(decimal or hexadecimal, 10 if decimal else 16)
+        code = (
+            name2codepoint.get(name) if name else int(decimal or hexadecimal, 10 if decimal else 16)
+        )
         return entity[0] if code is None or code > sys.maxunicode else chr(code)
 
     return _ENTITY.sub(character, text.replace("\\\\", "\\"))
@@ -55,7 +57,11 @@ def split_outside_brackets(text: str, separator: str) -> list[str]:
             break
         if character == separator and not depth:
             cuts.append(place)
-    parts = text.split(separator) if depth else [text[a + 1 : b] for a, b in pairwise([*cuts, len(text)])]
+    parts = (
+        text.split(separator)
+        if depth
+        else [text[a + 1 : b] for a, b in pairwise([*cuts, len(text)])]
+    )
     return [part.strip() for part in parts]
 
 

@@ -37,7 +37,9 @@ def write(automaton: Automaton[Any, Any]) -> str:
         return [q + 1 for q in cell] if is_nfa else cell + 1
 
     names = [a for a in automaton.alphabet if isinstance(a, str) and re.fullmatch(r"\w", a, re.A)]
-    alphabet = f'"{"".join(names)}"' if len(names) == len(automaton.alphabet) else len(automaton._rows)
+    alphabet = (
+        f'"{"".join(names)}"' if len(names) == len(automaton.alphabet) else len(automaton._rows)
+    )
     rows = ",".join(f"\n  {[entry(cell) for cell in row]}" for row in automaton._rows)
     kind = "nondet" if is_nfa else "det"
     return f'Automaton("{kind}", {len(automaton.states)}, {alphabet}, [{rows}\n], [], []);\n'
@@ -115,7 +117,8 @@ def _automaton(
         is_list = isinstance(row, list | range)
         if not is_list or len(row) < size or any(e is not None for e in row[size:]):
             raise FormatError(
-                f"the row of letter {quote(letter)} needs {size} entries (write 0 for undefined)", line
+                f"the row of letter {quote(letter)} needs {size} entries (write 0 for undefined)",
+                line,
             )
     for state in range(1, size + 1):
         assembly.state(state, line)

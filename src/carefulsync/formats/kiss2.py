@@ -150,7 +150,9 @@ def _automaton(states: list[str], rules: list[_Rule], line: int, inputs: int) ->
         for (undecided, so_far), vector in vectors.items():
             for bit in "01":
                 matching = undecided & admitting[bit]
-                longer.setdefault((matching & ~done, so_far | action(matching & done)), vector + bit)
+                longer.setdefault(
+                    (matching & ~done, so_far | action(matching & done)), vector + bit
+                )
             if len(longer) * len(rules) > 32 * MOST_CELLS:
                 raise FormatError("the rows split the inputs into too many cases", line)
             if len(longer) % 1024 < 2 or size > 1024:

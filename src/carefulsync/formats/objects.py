@@ -49,7 +49,9 @@ def _ordered(labels: Iterable[Any]) -> list[Any]:
     return sorted(labels, key=repr)
 
 
-def _assembled(states: list[Hashable], letters: Iterable[Hashable], moves: Iterable[Move]) -> Loaded:
+def _assembled(
+    states: list[Hashable], letters: Iterable[Hashable], moves: Iterable[Move]
+) -> Loaded:
     transitions: dict[Hashable, dict[Hashable, list[Hashable]]] = {state: {} for state in states}
     alphabet = dict.fromkeys(letters)
     for source, letter, target in moves:
@@ -67,7 +69,8 @@ def _automata_lib_moves(source: Any, branches: bool) -> Iterator[Move]:
         for letter, targets in moves.items():
             if branches and letter == "" and targets:
                 raise FormatError(
-                    f"state {quote(state)} has an empty move, on which synchronization is not defined"
+                    f"state {quote(state)} has an empty move, on which synchronization is"
+                    " not defined"
                 )
             yield from ((state, letter, target) for target in (targets if branches else [targets]))
 

@@ -10,7 +10,7 @@ from ..labels import quote
 
 
 class Scanner:
-    """Shows one token at a time. The pattern's groups name the kinds, and ``skip`` is passed over."""
+    """Shows one token at a time. The pattern's groups name the kinds; ``skip`` is ignored."""
 
     def __init__(self, source: str, pattern: re.Pattern[str]) -> None:
         self.source = source

@@ -15,12 +15,15 @@ from .text import check_size, natural
 
 def write(automaton: Automaton[Any, Any]) -> str:
     rows = deterministic_rows(automaton, "table")
-    targets = (";" if q == UNDEFINED else str(q) for state in zip(*rows, strict=True) for q in state)
+    targets = (
+        ";" if q == UNDEFINED else str(q) for state in zip(*rows, strict=True) for q in state
+    )
     return f"{len(rows)} {len(automaton.states)}\n{' '.join(targets)}\n"
 
 
 def read(text: str) -> list[PFA[int, int]]:
-    tokens, found = _tokens(text), []
+    tokens = _tokens(text)
+    found: list[PFA[int, int]] = []
     for line, first in tokens:
         letters = natural(first, "the number of letters", line)
         line, second = next(tokens, (line, ""))

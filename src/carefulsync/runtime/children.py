@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -22,8 +23,8 @@ def python_command(statements: str) -> list[str]:
 @contextmanager
 def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[bytes]]:
     """Run a command, and kill it and all that it started when the block ends."""
-    streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    child = None
+    streams: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    child: subprocess.Popen[bytes] | None = None
     try:
         with interrupts_deferred():
             # In a group of its own, a terminal's Ctrl-C reaches only us, and we decide.
@@ -46,6 +47,18 @@ def kill(child: subprocess.Popen[bytes]) -> None:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(child.pid, signal.SIGKILL)
     child.wait()
+
+
+def exchange(child: subprocess.Popen[bytes], message: object) -> Any:
+    """Send a pickled message to one of our own workers. EOFError means that it has ended."""
+    assert child.stdin is not None
+    assert child.stdout is not None
+    try:
+        pickle.dump(message, child.stdin)
+        child.stdin.flush()
+        return pickle.load(child.stdout)
+    except (BrokenPipeError, pickle.UnpicklingError) as error:
+        raise EOFError from error
 
 
 def wait_for(child: subprocess.Popen[bytes], check: Callable[[], None]) -> int:

@@ -52,4 +52,6 @@ def _tqdm_bar(title: str) -> Any:
     # tqdm's defaults would leave a monitor thread, and possibly a helper process, behind.
     quiet: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
     quiet.set_lock(threading.RLock())
-    return quiet(desc=title, bar_format="{desc}: |{bar:20}| {n_fmt}/{total_fmt} [{elapsed}{postfix}]")
+    return quiet(
+        desc=title, bar_format="{desc}: |{bar:20}| {n_fmt}/{total_fmt} [{elapsed}{postfix}]"
+    )

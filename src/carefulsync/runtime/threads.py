@@ -96,7 +96,7 @@ class Workers:
         return task
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        """Results in the order of the items, so that they do not depend on the number of threads."""
+        """Results in the order of the items, so that they do not depend on the threads."""
         pending: deque[Task[Result]] = deque()
 
         def checked(item: Item) -> Callable[[], Result]:

@@ -56,7 +56,9 @@ class Explorer:
         self._hunt.advance(min(self.work, 64 * self._meeting.expanded))
 
 
-def find_word(problem: Problem, ledger: Ledger, *, most_work: float = math.inf, polish: bool) -> None:
+def find_word(
+    problem: Problem, ledger: Ledger, *, most_work: float = math.inf, polish: bool
+) -> None:
     """Find some word or prove that there is none, giving up after `most_work`.
 
     With `polish`, spend a bounded amount of further work on making the word short.

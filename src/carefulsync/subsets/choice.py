@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from ..runtime.threads import Workers
 from .ints import IntKernel
 from .kernel import Kernel
 from .loading import LOADER
+from .steppers import is_circuit_like
 
 if TYPE_CHECKING:
     from subprocess import Popen
@@ -42,7 +44,8 @@ def run_on_kernel(
     limits, was_loaded = ledger.limits, LOADER.is_loaded
     if choice != "numba":
         promotion = _Promotion(limits)
-        watch = promotion.watch if choice == "auto" else None
+        # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
+        watch = promotion.watch if choice == "auto" and not is_circuit_like(problem) else None
         try:
             with promotion.cleanup, limits.scope():
                 return work(IntKernel(problem, limits, watch))
@@ -57,6 +60,15 @@ def run_on_kernel(
         if not was_loaded:
             limits.hold(min(_NUMBA_BYTES, int(min(limits.max_memory, 2**62)) // 2), "numba")
         return work(ArrayKernel(problem, limits, workers))
+
+
+def _frames_to_caller() -> int:
+    """The stack level that makes a warning point at the user's own line."""
+    package = __name__.partition(".")[0]
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 class _Promoted(Exception):
@@ -99,7 +111,7 @@ class _Promotion:
                     "this search runs in pure Python; carefulsync's 'fast' extra makes large"
                     f" searches many times quicker ({LOADER.obstacle})"
                 )
-                warnings.warn(message, SlowSearchWarning, stacklevel=1)
+                warnings.warn(message, SlowSearchWarning, stacklevel=_frames_to_caller())
         elif self._compiler is not None:
             if self._compiler.poll() is not None:
                 LOADER.compiled(check)

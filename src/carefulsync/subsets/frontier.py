@@ -127,7 +127,7 @@ class Frontier:
 
 
 def follow_trail(trail: Trail, index: int) -> tuple[list[int], int]:
-    """The letters that made a set, newest first, and the set of the first level that it came from."""
+    """The letters that made a set, newest first, and its ancestor in the first level."""
     letters = []
     for origins, parents in reversed(trail):
         letter, index = divmod(int(origins[index]), parents)

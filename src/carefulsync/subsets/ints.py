@@ -121,7 +121,9 @@ class IntKernel:
             blocks = []
             for start in range(0, len(large), self._block):
                 self._check(len(large))
-                blocks.append(transpose(large.masks[start : start + self._block], self.problem.size))
+                blocks.append(
+                    transpose(large.masks[start : start + self._block], self.problem.size)
+                )
             large.columns = blocks
 
     def inclusions(

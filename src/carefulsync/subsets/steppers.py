@@ -1,4 +1,4 @@
-"""Images and preimages of sets held as ints, in three ways that suit three shapes of automaton.
+"""Images and preimages of sets held as ints, in ways that suit different shapes of automaton.
 
 A stepper gives runs of results with their origins. An image that meets an undefined transition
 comes out with bit n set, one above the states.
@@ -7,17 +7,18 @@ comes out with bit n set, one above the states.
 from __future__ import annotations
 
 import sys
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
-from itertools import compress
+from functools import cached_property, reduce
+from itertools import chain, compress
 from operator import getitem, itemgetter, or_
 from typing import Protocol
 
-from ..bits import flags
+from ..bits import flags, lowest
 from ..limits import Limits
 from ..problem import Problem, Row
 
-Run = tuple[Sequence[int], range]
+Run = tuple[Sequence[int], Sequence[int]]
 
 # Beyond this many letters, cutting one long int into the letters' results costs more than it saves.
 _NARROW_LETTERS = 64
@@ -31,7 +32,22 @@ class Stepper(Protocol):
     def runs(self, masks: Sequence[int], letters: range) -> Iterator[Run]: ...
 
 
+def is_circuit_like(problem: Problem) -> bool:
+    """Whether there are very many letters, yet each state has only a few targets."""
+    rows = problem.rows
+    if len(rows) < 2048 or problem.size > 255:
+        return False
+    sample = rows[:: len(rows) // 256]
+    return sum(len(set(targets)) for targets in zip(*sample, strict=True)) <= 6 * problem.size
+
+
 def stepper_for(problem: Problem, forward: bool, limits: Limits) -> Stepper:
+    if not forward and is_circuit_like(problem):
+        return SplittingStepper(problem, limits)
+    return _plain_stepper(problem, forward, limits)
+
+
+def _plain_stepper(problem: Problem, forward: bool, limits: Limits) -> Stepper:
     size, letters = problem.size, len(problem.rows)
     narrow = letters <= _NARROW_LETTERS
     if narrow:
@@ -121,6 +137,64 @@ class WideStepper:
                 fields = (data[a * stride : (a + 1) * stride] for a in letters)
                 results = [int.from_bytes(field, "little") for field in fields]
             yield results, range(letters.start * count + index, letters.stop * count, count)
+
+
+class SplittingStepper:
+    """Preimages under a circuit-like alphabet, one for each class of letters that give the same.
+
+    Only a state with targets both inside and outside a set splits the letters, and few states do.
+    """
+
+    # With more classes than this, trying every letter is quicker.
+    _MOST_CLASSES = 2048
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._problem, self._limits = problem, limits
+        size, letters = problem.size, len(problem.rows)
+        limits.hold(letters * (size + self._MOST_CLASSES // 4), "the transition tables")
+        # Each target as one byte, with 255 for undefined.
+        table = array("h")
+        for first in range(0, letters, 8192):
+            limits.check()
+            table.extend(chain.from_iterable(problem.rows[first : first + 8192]))
+        targets = table.tobytes()[sys.byteorder == "big" :: 2]
+        #: For each state, each of its targets with the letters that lead there.
+        self._choices: list[list[tuple[int, int]]] = []
+        for state in range(size):
+            limits.check()
+            column = targets[state::size][::-1]
+            digits = {t: b"0" * t + b"1" + b"0" * (255 - t) for t in range(size) if t in column}
+            self._choices.append([(t, int(column.translate(to), 2)) for t, to in digits.items()])
+
+    @cached_property
+    def _plain(self) -> Stepper:
+        return _plain_stepper(self._problem, False, self._limits)
+
+    def runs(self, masks: Sequence[int], letters: range) -> Iterator[Run]:
+        for index, mask in enumerate(masks):
+            classes = self._classes(mask, (1 << letters.stop) - (1 << letters.start))
+            if classes is None:
+                for results, tried in self._plain.runs([mask], letters):
+                    yield results, [letter * len(masks) + index for letter in tried]
+            else:
+                origins = [lowest(alike) * len(masks) + index for alike in classes.values()]
+                yield list(classes), origins
+
+    def _classes(self, mask: int, letters: int) -> dict[int, int] | None:
+        """Each preimage, with the letters that give it."""
+        classes = {0: letters}
+        for state, choices in enumerate(self._choices):
+            inward = reduce(or_, [some for target, some in choices if mask >> target & 1], 0)
+            if inward:
+                for sources, alike in list(classes.items()):
+                    if entering := alike & inward:
+                        classes[sources | 1 << state] = entering
+                        classes[sources] = alike ^ entering
+                        if entering == alike:
+                            del classes[sources]
+                if len(classes) > self._MOST_CLASSES:
+                    return None
+        return classes
 
 
 class DirectStepper:

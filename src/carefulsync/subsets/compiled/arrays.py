@@ -14,7 +14,7 @@ from ...problem import Problem
 from ...runtime.threads import Workers
 from ..kernel import Check
 from .columns import BLOCK, index_sets
-from .jit import Array, Ints, Sets
+from .jit import Ints, Sets
 from .join import match_some
 from .moves import TABLE_ENTRIES, apply_letters, fill_tables, measure, merge_runs
 from .prune import drop_covered
@@ -64,7 +64,7 @@ class ArrayBatch:
         counts: list[int] = np.bincount(self.sizes).tolist()
         return counts
 
-    def take(self, indices: Array) -> ArrayBatch:
+    def take(self, indices: Ints) -> ArrayBatch:
         sets = self.sets.reshape(-1, self.words).take(indices, axis=0).ravel()
         return ArrayBatch(sets, self.origins.take(indices), self.words)
 
@@ -119,7 +119,9 @@ class ArrayKernel:
         fresh = [np.empty(0, np.int64)]
         for sets, origins in self._map(results, range(0, total, self._per_call)):
             count = seen.count - before + len(origins)
-            self.limits.require(count * (self.seen_bytes + self.set_bytes), "the next level of sets")
+            self.limits.require(
+                count * (self.seen_bytes + self.set_bytes), "the next level of sets"
+            )
             fresh.append(seen.add(sets, origins))
         return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
 
@@ -198,7 +200,9 @@ class ArrayKernel:
         # Handing a single call to a thread only adds delay.
         return self._workers.map(function, starts) if len(starts) > 1 else map(function, starts)
 
-    def _results(self, batch: ArrayBatch, forward: bool, first: int, stop: int) -> tuple[Sets, Ints]:
+    def _results(
+        self, batch: ArrayBatch, forward: bool, first: int, stop: int
+    ) -> tuple[Sets, Ints]:
         sets = np.empty((stop - first) * self._words, np.uint64)
         origins = np.empty(stop - first, np.int64)
         count = self._apply(batch, forward, first, stop, sets, origins)
@@ -220,7 +224,9 @@ class ArrayKernel:
         self, batch: ArrayBatch, forward: bool, first: int, stop: int, sets: Sets, origins: Ints
     ) -> int:
         automaton = self._targets, self._table(forward), self._guards, self.problem.size
-        return apply_letters(*automaton, self._words, forward, batch.sets, first, stop, sets, origins)
+        return apply_letters(
+            *automaton, self._words, forward, batch.sets, first, stop, sets, origins
+        )
 
     def _table(self, forward: bool) -> Sets:
         if forward not in self._tables:

@@ -113,9 +113,7 @@ def list_holders(columns: Sets, used: int, rows: Ints, count: int, state: int, o
 
 
 @helper
-def pick_columns(
-    sets: Sets, words: int, used: int, queries: Ints, count: int, known: Sets
-) -> Ints:
+def pick_columns(sets: Sets, words: int, used: int, queries: Ints, count: int, known: Sets) -> Ints:
     """For each query, the offsets of `PICKS` of its columns, avoiding the states in `known`.
 
     It writes past each query's picks instead of branching, and the next query overwrites that.

@@ -9,18 +9,19 @@ import tempfile
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-#: An array or a SIMD vector inside compiled code, where numba infers the types.
-Array = Vector = Any
+#: Arrays of uint64 and of int64, and a SIMD vector. numba checks them; mypy cannot follow it.
+Sets: TypeAlias = Any
+Ints: TypeAlias = Any
+Vector: TypeAlias = Any
 
 _TYPES = {"Sets": "uint64[::1]", "Ints": "int64[::1]", "int": "int64", "bool": "boolean"}
-Sets = Ints = Array
 
 _entry_points: list[tuple[Any, str]] = []
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -56,7 +57,12 @@ def entry_point(function: Function) -> Function:
 @cache
 def _scratch_cache() -> str:
     folder, owner = tempfile.mkdtemp(prefix="carefulsync-"), os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+
+    @atexit.register
+    def remove() -> None:
+        if os.getpid() == owner:
+            shutil.rmtree(folder, ignore_errors=True)
+
     return folder
 
 
@@ -87,7 +93,7 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
 
 
 def load_cached(check: Callable[[], None]) -> bool:
-    """Load every entry point from numba's cache. Say False, without compiling, if one is missing."""
+    """Load every entry point from the cache. Say False, without compiling, if one is missing."""
     with event.install_listener("numba:compile", _RefuseToCompile()):
         for dispatcher, signature in _entry_points:
             if not dispatcher.signatures:

@@ -99,7 +99,7 @@ def _best_state(small: Sets, words: int, queries: Ints, holders: Ints, large_cou
 
 @helper
 def _peel(small: Sets, words: int, queries: Ints, state: int, most: int) -> tuple[Ints, Ints]:
-    """At most `most` queries that hold a state, and the others, which move to the front of the array."""
+    """At most `most` queries that hold a state, and the others, moved to the array's front."""
     bucket = np.empty(min(len(queries), most) + 1, np.int64)
     taken = left = 0
     for i in range(len(queries)):

@@ -1,0 +1,105 @@
+"""What an experiment gives: summaries in memory, and rows that stay on disk."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+from ..options import one_of, whole_number
+from .samples import Row
+from .statistics import Fit, Summary, Tally, least_squares
+from .store import read_rows, read_settings
+
+_AXIS_LABELS = {
+    "mean": "Mean shortest length",
+    "relative_deviation": "Relative standard deviation",
+    "share": "Share that synchronize",
+}
+
+
+class Results:
+    """The outcome of `run`, `run_each` or `read`. Printing it gives the summary as a table."""
+
+    def __init__(self, path: Path, is_wanted: Callable[[Row], bool] = lambda _: True) -> None:
+        self._path = path
+        self._is_wanted = is_wanted
+        self._tallies: dict[int, Tally] = defaultdict(Tally)
+        self._count = self._limited = 0
+
+    def _add(self, row: Row) -> None:
+        self._tallies[row["n"]].add(row)
+        self._count += 1
+        self._limited += row["status"] == "limit"
+
+    def __len__(self) -> int:
+        return self._count
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """One dict for each sample, read from disk: ``pandas.DataFrame(results.rows())``."""
+        yield from islice(filter(self._is_wanted, read_rows(self._path)), self._count)
+
+    def summary(self) -> list[Summary]:
+        """One `Summary` for each size, ascending: ``pandas.DataFrame(results.summary())``."""
+        return [self._tallies[n].summary(n) for n in sorted(self._tallies)]
+
+    def fit(self, degree: int = 3, *, powers: Iterable[float] | None = None) -> Fit:
+        """The least-squares polynomial through the means, or a sum of other `powers` of n."""
+        powers = range(whole_number("degree", degree, 0) + 1) if powers is None else powers
+        return least_squares([(s.n, s.mean) for s in self.summary() if s.solved], list(powers))
+
+    def plot(
+        self,
+        what: Literal["mean", "relative_deviation", "share"] = "mean",
+        *,
+        fit: Fit | None = None,
+        label: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Plot a figure against n, and give the matplotlib axes. It needs the ``notebook`` extra.
+
+        Means have bars of two standard errors. Sizes with samples that hit a limit say how many.
+        """
+        axis_label = _AXIS_LABELS[one_of("figure", what, _AXIS_LABELS)]
+        if ax is None:
+            try:
+                from matplotlib import pyplot
+            except ImportError as error:
+                raise ImportError("plots need matplotlib, from the 'notebook' extra") from error
+            ax = pyplot.subplots()[1]
+        summary = self.summary()
+        sizes, values = [s.n for s in summary], [getattr(s, what) for s in summary]
+        bars = [2 * s.standard_error for s in summary] if what == "mean" else None
+        ax.errorbar(sizes, values, bars, fmt="o-" if fit is None else "o", ms=3, lw=1, label=label)
+        for s in summary:
+            if s.limited:
+                note = f"{s.limited} hit a limit"
+                ax.text(s.n, 0.02, note, transform=ax.get_xaxis_transform(), rotation=90, size=8)
+        if fit is not None and sizes:
+            smooth = [sizes[0] + (sizes[-1] - sizes[0]) * i / 100 for i in range(101)]
+            ax.plot(smooth, list(map(fit, smooth)), lw=1, label=str(fit))
+        ax.set(xlabel="States", ylabel=axis_label)
+        if label is not None or fit is not None:
+            ax.legend()
+        return ax
+
+    def __repr__(self) -> str:
+        lines = ["    n  samples   solved  no word  limited  share     mean  std err  rel dev"]
+        lines += [
+            f"{s.n:5} {s.samples:8} {s.solved:8} {s.no_word:8} {s.limited:8} {s.share:6.3f}"
+            f" {s.mean:8.2f} {s.standard_error:8.2f} {s.relative_deviation:8.3f}"
+            for s in self.summary()
+        ]
+        return "\n".join(lines)
+
+
+def read(path: str | os.PathLike[str]) -> Results:
+    """Open the file that a run wrote, finished or not."""
+    read_settings(Path(path))
+    results = Results(Path(path).absolute())
+    for row in read_rows(Path(path)):
+        results._add(row)
+    return results

@@ -1,0 +1,52 @@
+"""Feeding samples to an executor in batches, with only a bounded number in flight."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+
+from .samples import Row, Sample
+
+# Long enough to hide the cost of sending a batch, and short enough to lose little in a crash.
+_BATCH_SECONDS = 0.2
+_MOST_IN_BATCH = 256
+# Finished batches, for each one in flight, that may wait for a slow one ahead of them.
+_BACKLOG = 32
+
+
+def solved_in_order(
+    samples: Iterator[Sample],
+    solve: Callable[[Sequence[Sample]], list[Row]],
+    executor: Executor,
+    in_flight: int,
+) -> Generator[list[Row], None, None]:
+    """Rows in the order of the samples, so that the file does not depend on the workers."""
+    queue: deque[Future[list[Row]]] = deque()
+    #: The largest size timed lately, and how many such samples make a batch.
+    timed_n, batch_size = 0, 1
+    try:
+        while True:
+            while queue and queue[0].done():
+                rows = queue.popleft().result()
+                seconds = sum(row["seconds"] + 1e-4 for row in rows) / len(rows)
+                timed_n = max(row["n"] for row in rows)
+                batch_size = int(min(_BATCH_SECONDS / seconds + 1, 2 * batch_size, _MOST_IN_BATCH))
+                yield rows
+            running = [future for future in queue if not future.done()]
+            if len(running) < in_flight and len(queue) < _BACKLOG * in_flight:
+                batch = []
+                for sample in samples:
+                    batch.append(sample)
+                    # Nothing is known of the time that a larger automaton takes.
+                    if len(batch) >= batch_size or sample.n > timed_n:
+                        break
+                if batch:
+                    queue.append(executor.submit(solve, batch))
+                    continue
+            if not queue:
+                return
+            wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+    finally:
+        for future in queue:
+            future.cancel()

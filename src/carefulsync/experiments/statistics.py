@@ -1,0 +1,108 @@
+"""Means, deviations and least squares, from counts of lengths so that memory stays flat."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import attrs
+
+from .samples import Row
+
+
+class Summary(NamedTuple):
+    """The samples of one size. A figure that there are too few samples for is NaN."""
+
+    n: int
+    samples: int
+    #: Samples with a proven shortest word. The mean and the deviations are over these.
+    solved: int
+    #: Samples proven to have no word.
+    no_word: int
+    #: Samples that hit a limit. They tend to be the long ones, so the mean is then too low.
+    limited: int
+    #: The share that synchronize, among the samples for which that is known.
+    share: float
+    mean: float
+    standard_error: float
+    #: The sample standard deviation over the mean.
+    relative_deviation: float
+
+
+class Tally:
+    def __init__(self) -> None:
+        self._lengths: Counter[int] = Counter()
+        self._no_word = self._limited = self._limited_with_word = 0
+
+    def add(self, row: Row) -> None:
+        if row["status"] == "solved":
+            self._lengths[row["length"]] += 1
+        elif row["status"] == "none":
+            self._no_word += 1
+        else:
+            self._limited += 1
+            self._limited_with_word += row["upper_bound"] is not None
+
+    def summary(self, n: int) -> Summary:
+        solved = self._lengths.total()
+        total = sum(length * count for length, count in self._lengths.items())
+        squares = sum(length**2 * count for length, count in self._lengths.items())
+        mean = _ratio(total, solved)
+        variance = _ratio(solved * squares - total**2, solved * (solved - 1))
+        with_word = solved + self._limited_with_word
+        return Summary(
+            n,
+            solved + self._no_word + self._limited,
+            solved,
+            self._no_word,
+            self._limited,
+            _ratio(with_word, with_word + self._no_word),
+            mean,
+            math.sqrt(_ratio(variance, solved)),
+            _ratio(math.sqrt(variance), mean),
+        )
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return top / bottom if bottom else math.nan
+
+
+@attrs.frozen
+class Fit:
+    """A sum of powers of n. Call it to evaluate it."""
+
+    powers: tuple[float, ...]
+    #: One for each power.
+    coefficients: tuple[float, ...]
+
+    def __call__(self, n: float) -> float:
+        terms = zip(self.coefficients, self.powers, strict=True)
+        return sum(coefficient * math.pow(n, power) for coefficient, power in terms)
+
+    def __str__(self) -> str:
+        names = {0.0: "", 0.5: "√n", 1.0: "n", 2.0: "n²", 3.0: "n³"}
+        terms = zip(self.coefficients, self.powers, strict=True)
+        return " + ".join(f"{c:.3g}{names.get(p, f'n^{p:g}')}" for c, p in terms).replace(
+            "+ -", "− "
+        )
+
+
+def least_squares(points: Sequence[tuple[int, float]], powers: Sequence[float]) -> Fit:
+    """Solves the normal equations in fractions, since in floats they lose most of their digits."""
+    if not 0 < len(powers) == len(set(powers)) <= len(points):
+        raise ValueError(
+            f"a fit needs distinct powers, and as many sizes with a mean as powers; it was given"
+            f" {len(powers)} powers and {len(points)} sizes"
+        )
+    table = [[*(Fraction(n**power) for power in powers), Fraction(y)] for n, y in points]
+    terms = range(len(powers))
+    system = [[sum(r[i] * r[j] for r in table) + Fraction() for j in (*terms, -1)] for i in terms]
+    for i in terms:
+        pivot = system[i] = [value / system[i][i] for value in system[i]]
+        for j in terms:
+            if j != i:
+                system[j] = [a - system[j][i] * b for a, b in zip(system[j], pivot, strict=True)]
+    return Fit(tuple(powers), tuple(float(row[-1]) for row in system))

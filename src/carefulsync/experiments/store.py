@@ -1,0 +1,118 @@
+"""The results file: JSON Lines, with the settings first and then a row for each sample."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..errors import CarefulSyncError, FormatError
+from ..labels import quote
+from .samples import Row
+
+FORMAT, VERSION = "carefulsync-experiment", 1
+_LONGEST_LINE = 1 << 20
+_LARGEST_NUMBER = 10**9
+
+
+def _encoded(record: Mapping[str, Any]) -> bytes:
+    return json.dumps(record, separators=(",", ":")).encode() + b"\n"
+
+
+def _record(line: bytes, number: int, path: Path) -> dict[str, Any]:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        record = None
+    if not isinstance(record, dict):
+        raise FormatError("the line is not a JSON object", number, str(path))
+    return record
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        header = _record(file.readline(_LONGEST_LINE), 1, path)
+    if header.get("format") != FORMAT or not isinstance(header.get("settings"), dict):
+        raise FormatError("this is not a file of experiment results", 1, str(path))
+    if header.get("version") != VERSION:
+        cause = f"this release reads version {VERSION}, not {quote(header.get('version'))}"
+        raise FormatError(cause, 1, str(path))
+    return dict(header["settings"])
+
+
+def read_rows(path: Path) -> Iterator[Row]:
+    """Every whole row. A last line with no end is what a killed run left, and is passed over."""
+    with path.open("rb") as file:
+        file.readline(_LONGEST_LINE)
+        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 2):
+            if len(line) < _LONGEST_LINE and not (line.endswith(b"\n") and line.strip()):
+                continue
+            row = _record(line, number, path)
+            counts = ["n", "sample", *(["length"] if row.get("status") == "solved" else [])]
+            if (
+                row.get("status") not in ("solved", "none", "limit")
+                or not {"automaton", "upper_bound"} <= row.keys()
+                or not all(
+                    type(row.get(k)) is int and 0 <= row[k] < _LARGEST_NUMBER for k in counts
+                )
+            ):
+                raise FormatError("the line is not a sample's row", number, str(path))
+            yield row
+
+
+class Appender:
+    """Adds rows to a file. It changes nothing until it has a row to add."""
+
+    def __init__(self, file: BinaryIO, header: bytes) -> None:
+        self._file = file
+        self._header: bytes | None = header
+
+    def append(self, rows: Iterable[Row]) -> None:
+        if self._header is not None:
+            self._drop_unfinished_line()
+            if not self._file.seek(0, 2):
+                self._file.write(self._header)
+            self._header = None
+        self._file.write(b"".join(map(_encoded, rows)))
+        self._file.flush()
+
+    def _drop_unfinished_line(self) -> None:
+        start = self._file.seek(max(self._file.seek(0, 2) - _LONGEST_LINE, 0))
+        self._file.truncate(start + self._file.read().rfind(b"\n") + 1)
+
+
+@contextmanager
+def appending(path: Path, settings: Mapping[str, Any]) -> Iterator[Appender]:
+    """Open a new file, or one from a run with the same settings."""
+    header = _encoded({"format": FORMAT, "version": VERSION, "settings": settings})
+    with path.open("a+b") as file:
+        _lock(file, path)
+        file.seek(0)
+        if not header.startswith(file.readline(_LONGEST_LINE)):
+            stored, wanted = read_settings(path), json.loads(header)["settings"]
+            for key in wanted | stored:
+                if stored.get(key) != wanted.get(key):
+                    raise FormatError(
+                        f"the file is from other settings: its {key} is {stored.get(key)!r}, not"
+                        f" {wanted.get(key)!r}; choose another path",
+                        1,
+                        str(path),
+                    )
+        yield Appender(file, header)
+
+
+def _lock(file: BinaryIO, path: Path) -> None:
+    """Two runs on one file would solve and store each sample twice."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CarefulSyncError(f"another run is writing to {path}") from None
+        except OSError:
+            # Some cluster file systems have no locks, which is no reason to refuse the run.
+            return

@@ -1,0 +1,86 @@
+"""Slow, obvious answers that share no code with the library.
+
+``rows[letter][state]`` is a target or None; in an NFA it is a list of targets.
+"""
+
+from itertools import combinations, product
+
+
+def ends(rows, word, states=None):
+    """Where each state ends up, with None for those that fell off."""
+    reached = set()
+    for state in range(len(rows[0])) if states is None else states:
+        for letter in word:
+            state = None if state is None else rows[letter][state]
+        reached.add(state)
+    return reached
+
+
+def distance(start, letters, step, accepts):
+    known, depth, level = {start}, 0, {start}
+    while level:
+        if any(accepts(node) for node in level):
+            return depth
+        level = {step(node, letter) for node in level for letter in letters} - known - {None}
+        known |= level
+        depth += 1
+    return None
+
+
+def shortest(rows, states=None, target=None, exact=False):
+    def step(subset, row):
+        image = frozenset(row[state] for state in subset)
+        return image - {None} if exact else None if None in image else image
+
+    start = frozenset(range(len(rows[0])) if states is None else states)
+    return distance(start, rows, step, lambda s: len(s) == 1 and target in (None, *s))
+
+
+def all_words(rows, length):
+    words = product(range(len(rows)), repeat=length)
+    return [w for w in words if len(end := ends(rows, w)) == 1 and None not in end]
+
+
+def nfa_step(images, row, kind):
+    if kind == "careful" and any(not row[q] for image in images for q in image):
+        return None
+    return tuple(frozenset().union(*(row[q] for q in image)) for image in images)
+
+
+def is_directed(images, kind):
+    everything = frozenset().union(*images)
+    if kind == "D3":
+        return any(all(q in image for image in images) for q in everything)
+    return all(image == everything for image in images) and (kind == "D2" or len(everything) == 1)
+
+
+def directs(rows, word, kind):
+    images = tuple(frozenset([q]) for q in range(len(rows[0])))
+    for letter in word:
+        images = images and nfa_step(images, rows[letter], kind)
+    return images is not None and is_directed(images, kind)
+
+
+def shortest_directing(rows, kind):
+    start = tuple(frozenset([q]) for q in range(len(rows[0])))
+    return distance(
+        start, rows, lambda s, row: nfa_step(s, row, kind), lambda s: is_directed(s, kind)
+    )
+
+
+def paper_formula(rows, length):
+    """The paper's groups I, L, T and S, with variables numbered in order of time."""
+    n, m = len(rows[0]), len(rows)
+    names = [("y", q, 0) for q in range(n)]
+    for t in range(1, length + 1):
+        names += [("x", a, t) for a in range(m)] + [("y", q, t) for q in range(n)]
+    var = {name: number for number, name in enumerate(names, 1)}
+    clauses = [{var["y", q, 0]} for q in range(n)]
+    clauses += [{-var["y", p, length], -var["y", q, length]} for p, q in combinations(range(n), 2)]
+    for t in range(1, length + 1):
+        clauses.append({var["x", a, t] for a in range(m)})
+        clauses += [{-var["x", a, t], -var["x", b, t]} for a, b in combinations(range(m), 2)]
+        for a, q in product(range(m), range(n)):
+            moved = set() if rows[a][q] is None else {var["y", rows[a][q], t]}
+            clauses.append({-var["y", q, t - 1], -var["x", a, t]} | moved)
+    return sorted(map(sorted, clauses))

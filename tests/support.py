@@ -1,0 +1,91 @@
+"""Automata, Hypothesis strategies and checks that several test modules use."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import textwrap
+
+import pytest
+from hypothesis import strategies as st
+
+import carefulsync as cs
+
+import oracles
+
+
+def needs(module):
+    missing = importlib.util.find_spec(module) is None
+    return pytest.mark.skipif(missing, reason=f"{module} is not installed")
+
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+KERNELS = ["python", pytest.param("numba", marks=needs("numba"))]
+SAT_STRATEGIES = ["binary", "incremental", "linear"]
+NAMED_STRATEGIES = ["auto", "powerset", "bidirectional", *SAT_STRATEGIES]
+#: Options for shortest_csw that between them run every algorithm.
+METHODS = [
+    *(pytest.param({"strategy": name}, id=name) for name in NAMED_STRATEGIES),
+    *(pytest.param({"strategy": s, "encoding": "paper"}, id=f"{s}-paper") for s in SAT_STRATEGIES),
+    pytest.param({"strategy": cs.Bidirectional(kernel="numba")}, id="numba", marks=needs("numba")),
+]
+
+
+def pfa_of(rows):
+    return cs.PFA.from_letters(dict(enumerate(rows)))
+
+
+def nfa_of(rows):
+    return cs.NFA({q: {a: row[q] for a, row in enumerate(rows)} for q in range(len(rows[0]))})
+
+
+def rows_of(pfa):
+    return [[pfa.step(q, a) for q in pfa.states] for a in pfa.alphabet]
+
+
+def random_rows(n, seed, **options):
+    return rows_of(cs.families.random_pfa(n, seed=seed, **options))
+
+
+@st.composite
+def tables(draw, most_states=7, most_letters=3):
+    """Mostly defined tables, since automata with many holes seldom synchronize."""
+    n = draw(st.integers(1, most_states))
+    row = st.lists(st.integers(0, n - 1), min_size=n, max_size=n)
+    rows = draw(st.lists(row, min_size=1, max_size=most_letters))
+    holes = st.tuples(st.integers(0, len(rows) - 1), st.integers(0, n - 1))
+    for letter, state in draw(st.lists(holes, max_size=3)):
+        rows[letter][state] = None
+    return rows
+
+
+@st.composite
+def nfa_tables(draw, most_states=4):
+    n = draw(st.integers(1, most_states))
+    state = st.integers(0, n - 1)
+    cell = st.one_of(st.lists(state, min_size=1, max_size=1), st.lists(state, max_size=3))
+    return draw(st.lists(st.lists(cell, min_size=n, max_size=n), min_size=1, max_size=3))
+
+
+def checked_length(rows, states=None, target=None, exact=False, **options):
+    """The length that the library gives, after replaying its word with the oracle."""
+    solve = cs.shortest_exact_word if exact else cs.shortest_csw
+    found = solve(pfa_of(rows), states=states, target=target, **options)
+    if found is None:
+        return None
+    assert oracles.ends(rows, found.word, states) - ({None} if exact else set()) == {found.state}
+    assert target in (None, found.state)
+    assert found.is_shortest
+    assert found.lower_bound == found.length
+    return found.length
+
+
+def python(program, **options):
+    """Run a program in a new interpreter, and give what it printed."""
+    command = [sys.executable, "-c", textwrap.dedent(program)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert done.returncode == 0, done.stderr
+    assert not done.stderr
+    return done.stdout
