@@ -16,7 +16,7 @@ def beam_search(side: Frontier, other: Frontier, width: int, ledger: Ledger) -> 
     """Carry the best sets of one side on until they meet the other, and offer the word."""
     with ledger.limits.scope(), suppress(OutOfMemory):
         beam = side.narrowed(width)
-        record, stuck = 0, 0
+        record, stuck = -side.kernel.problem.size, 0
         while stuck < _PATIENCE:
             if ledger.best is not None and beam.depth + other.depth + 1 >= len(ledger.best):
                 return
@@ -27,12 +27,6 @@ def beam_search(side: Frontier, other: Frontier, width: int, ledger: Ledger) -> 
             if word is not None:
                 ledger.offer(word)
                 return
-            score = _score(beam)
+            smallest, largest = beam.sets.size_range
+            score = -smallest if beam.is_forward else largest
             record, stuck = (score, 0) if score > record else (record, stuck + 1)
-
-
-def _score(beam: Frontier) -> int:
-    counts = beam.sets.size_counts
-    if not beam.is_forward:
-        return len(counts)
-    return beam.kernel.problem.size + 1 - next(size for size, count in enumerate(counts) if count)

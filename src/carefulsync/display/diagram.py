@@ -26,9 +26,7 @@ def state_diagram(automaton: Automaton[Any, Any]) -> str | None:
         return None
 
     def label(value: object) -> str:
-        # Graphviz decodes entities once when it reads and once more when it writes SVG, and it
-        # reads a backslash that an entity gave as the start of an escape.
-        return escape(visible(value, 20).replace("&", "&amp;").replace("\\", "\\\\"), "")
+        return escape(visible(value, 20), "")
 
     ids = [str(q) for q in range(len(automaton.states))]
     lines = [

@@ -25,10 +25,11 @@ def escape(text: str, special: str) -> str:
 
     def safe(place: int, character: str) -> bool:
         at_edge = place in (0, len(text) - 1)
-        plain = character.isprintable() and character not in special and character not in '&"\\'
+        plain = character.isprintable() and character not in special and character not in '&"'
         return plain and not (at_edge and character == " ")
 
-    return "".join(c if safe(i, c) else f"&#{ord(c)};" for i, c in enumerate(text)) or _NOTHING
+    escaped = "".join(c if safe(i, c) else f"&#{ord(c)};" for i, c in enumerate(text))
+    return escaped.replace("\\", "\\\\") or _NOTHING
 
 
 def escape_letter(text: str) -> str:

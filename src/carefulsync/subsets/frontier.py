@@ -50,6 +50,7 @@ class Frontier:
         self.kernel = kernel
         self.is_forward = forward
         self.sets: Batch = kernel.pack(first)
+        self._count = len(first)
         self.depth = len(prefixes[0]) if prefixes else 0
         self.letters = len(problem.rows)
         #: The last level's size over the one before. Under a wide alphabet, images are usually
@@ -65,7 +66,7 @@ class Frontier:
         self._pause = self._rest = 0
 
     def __len__(self) -> int:
-        return len(self.sets)
+        return self._count
 
     def advance(self) -> None:
         kernel, parents = self.kernel, self.sets
@@ -79,10 +80,10 @@ class Frontier:
                 children = kernel.best(children, self._width, self.is_forward)
             elif self._prunes:
                 children = self._pruned(children)
-        self.sets = children
+        self._trail.append((children.origins, self._count))
+        self.growth = len(children) / self._count
+        self.sets, self._count = children, len(children)
         self.depth += 1
-        self.growth = len(children) / len(parents)
-        self._trail.append((children.origins, len(parents)))
 
     def forget(self) -> None:
         """Stop comparing with earlier levels, which saves time and memory once levels are large."""
@@ -100,6 +101,7 @@ class Frontier:
         elif not self.is_forward:
             # No word depends on which goal it ends in, so this level needs no trail.
             beam.sets = self.kernel.best(self.sets, width, self.is_forward)
+        beam._count = len(beam.sets)
         beam._seen = self.kernel.remember(beam.sets)
         return beam
 
@@ -138,7 +140,7 @@ def follow_trail(trail: Trail, index: int) -> tuple[list[int], int]:
 def meeting_word(forward: Frontier, backward: Frontier) -> Word | None:
     """A word through a forward set that lies inside a backward one."""
     small, large = forward.sets, backward.sets
-    if len(small) * len(large) > 400 and not any(small.size_counts[: len(large.size_counts)]):
+    if small.size_range[0] > large.size_range[1]:
         return None
     kernel = forward.kernel
     for i, j in kernel.inclusions(small, large, 1, kernel.limits.check):

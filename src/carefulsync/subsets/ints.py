@@ -23,12 +23,21 @@ class IntBatch:
         self.masks = masks
         self.origins = array("q", origins)
         self.columns: list[list[int]] | None = None
+        self._size_range: tuple[int, int] | None = None
 
     def __len__(self) -> int:
         return len(self.masks)
 
     def mask(self, index: int) -> int:
         return self.masks[index]
+
+    @property
+    def size_range(self) -> tuple[int, int]:
+        # Not a cached_property, whose lock costs more than the work on a tiny level.
+        if self._size_range is None:
+            sizes = list(map(int.bit_count, self.masks))
+            self._size_range = min(sizes), max(sizes)
+        return self._size_range
 
     @cached_property
     def size_counts(self) -> list[int]:
@@ -77,7 +86,7 @@ class IntKernel:
                     seen.add(mask)
                     fresh.append(mask)
                     came_from.append(origin)
-            needed = len(fresh) * self.seen_bytes + (len(fresh) + len(batch)) * self.set_bytes
+            needed = len(fresh) * self.seen_bytes + (len(fresh) + len(batch.masks)) * self.set_bytes
             self.limits.require(needed, "the next level of sets")
         return IntBatch(fresh, came_from)
 
@@ -129,7 +138,7 @@ class IntKernel:
     def inclusions(
         self, small: IntBatch, large: IntBatch, most: int, check: Check
     ) -> list[tuple[int, int]]:
-        if len(small) * len(large) <= _FEW_PAIRS or len(small) <= 4:
+        if len(small) * len(large) <= _FEW_PAIRS or (len(small) <= 4 and len(large) < 1 << 20):
             return [
                 (i, j)
                 for i, inner in enumerate(small.masks)
@@ -147,11 +156,12 @@ class IntKernel:
         return pairs
 
     def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:
-        self._check(len(batch) * len(letters))
+        width = len(batch.masks) * len(letters)
         if forward not in self._steppers:
+            self._check(width)
             self._steppers[forward] = stepper_for(self.problem, forward, self.limits)
         for run in self._steppers[forward].runs(batch.masks, letters):
-            self._check(len(batch) * len(letters))
+            self._check(width)
             yield run
 
     def _check(self, width: int) -> None:

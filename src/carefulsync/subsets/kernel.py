@@ -28,6 +28,10 @@ class Batch(Protocol):
     def size_counts(self) -> Sequence[int]:
         """How many sets have each size, from 0 up to the largest."""
 
+    @property
+    def size_range(self) -> tuple[int, int]:
+        """The sizes of the smallest and the largest set."""
+
     def __len__(self) -> int: ...
 
     def mask(self, index: int) -> int: ...

@@ -90,20 +90,25 @@ class ByteStepper:
             self._tables.append(table)
 
     def runs(self, masks: Sequence[int], letters: range) -> Iterator[Run]:
-        tables, width, count = self._tables, len(self._tables), len(masks)
-        field_mask = (1 << self._field) - 1
-        packed: list[int] = []
-        for letter in letters:
-            shift = letter * self._field
+        count, field = len(masks), self._field
+        field_mask, origins = (1 << field) - 1, range(letters.start * count, letters.stop * count)
+        shifts = range(letters.start * field, letters.stop * field, field)
+        if len(origins) <= self._CHUNK:
+            packed = self._packed(masks)
+            yield [joined >> shift & field_mask for shift in shifts for joined in packed], origins
+            return
+        packed = []
+        for letter, shift in enumerate(shifts):
             for start in range(0, count, self._CHUNK):
                 stop = min(start + self._CHUNK, count)
-                if letter == letters[0]:
-                    packed += [
-                        reduce(or_, map(getitem, tables, mask.to_bytes(width, "little")))
-                        for mask in masks[start:stop]
-                    ]
+                if not letter:
+                    packed += self._packed(masks[start:stop])
                 results = [joined >> shift & field_mask for joined in packed[start:stop]]
-                yield results, range(letter * count + start, letter * count + stop)
+                yield results, origins[letter * count + start : letter * count + stop]
+
+    def _packed(self, masks: Sequence[int]) -> list[int]:
+        tables, width = self._tables, len(self._tables)
+        return [reduce(or_, map(getitem, tables, mask.to_bytes(width, "little"))) for mask in masks]
 
 
 class WideStepper:

@@ -64,6 +64,10 @@ class ArrayBatch:
         counts: list[int] = np.bincount(self.sizes).tolist()
         return counts
 
+    @cached_property
+    def size_range(self) -> tuple[int, int]:
+        return int(self.sizes.min()), int(self.sizes.max())
+
     def take(self, indices: Ints) -> ArrayBatch:
         sets = self.sets.reshape(-1, self.words).take(indices, axis=0).ravel()
         return ArrayBatch(sets, self.origins.take(indices), self.words)
