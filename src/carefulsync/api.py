@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from .answers import Progress, Speller, reporting, stopped
@@ -21,6 +22,8 @@ from .result import SyncWord
 from .search import choose_strategy
 from .search.explorer import SHORT_WORK, find_word
 from .search.strategy import Search, Strategy
+from .subsets.choice import KernelName
+from .subsets.loading import LOADER
 
 Describe = Callable[[int, Sequence[Row], Iterable[int] | None, int | None], Problem]
 
@@ -197,9 +200,12 @@ class Question:
     def _improve_best(self, search: Search, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""
         if stop.limit == "timeout":
-            self._limits.extend(min(_GRACE_SECONDS, self._limits.elapsed / 4))
+            self._limits.restart_clock(min(_GRACE_SECONDS, self._limits.elapsed / 4))
         aside = Ledger(self.problem.is_solved_by, self._limits, is_capped=False)
-        stopped(lambda: find_word(self.problem, aside, most_work=SHORT_WORK, polish=True))
+        # Loading numba would take longer than there is.
+        kernel: KernelName = "auto" if LOADER.is_loaded else "python"
+        look = partial(find_word, most_work=SHORT_WORK, polish=True, kernel=kernel)
+        stopped(lambda: look(self.problem, aside))
         if aside.best is not None:
             search.offer(aside.best)
 

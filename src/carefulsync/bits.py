@@ -21,7 +21,14 @@ def flags(mask: int) -> bytes:
 
 
 def members(mask: int) -> list[int]:
-    return list(compress(count(), flags(mask)))
+    if 16 * mask.bit_count() > min(mask.bit_length(), 256):
+        return list(compress(count(), flags(mask)))
+    # A few members are quicker to pick out than all the digits are to spell.
+    found = []
+    while mask:
+        found.append(mask.bit_length() - 1)
+        mask ^= 1 << found[-1]
+    return found[::-1]
 
 
 def lowest(mask: int) -> int:

@@ -75,8 +75,8 @@ class Limits:
         if time.perf_counter() + self.held * _SECONDS_TO_FREE_A_BYTE > self._deadline:
             raise Stop("timeout", f"{self._timeout:g} s")
 
-    def extend(self, seconds: float) -> None:
-        self._deadline += seconds
+    def restart_clock(self, seconds: float) -> None:
+        self._deadline = time.perf_counter() + seconds
 
     def fits(self, extra: float) -> bool:
         total = self.held + extra

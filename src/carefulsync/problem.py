@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import and_
 
 import attrs
 
@@ -35,16 +37,23 @@ class Problem:
 
     def is_solved_by(self, word: Sequence[int]) -> bool:
         """Replay a word."""
-        for start in self.starts:
-            active = set(members(start))
-            for letter in word:
-                active = set(map(self.rows[letter].__getitem__, active))
-                if UNDEFINED in active:
-                    break
-            else:
-                if self.is_goal(mask_of(active)):
-                    return True
-        return False
+        shared = self.shared_start
+        common = self._image(shared, word)
+        ends = (self._image(start ^ shared, word) for start in self.starts)
+        return common is not None and any(e is not None and self.is_goal(common | e) for e in ends)
+
+    @property
+    def shared_start(self) -> int:
+        """The states that every start holds."""
+        return reduce(and_, self.starts)
+
+    def _image(self, states: int, word: Sequence[int]) -> int | None:
+        active = set(members(states))
+        for letter in word if states else ():
+            active = set(map(self.rows[letter].__getitem__, active))
+            if UNDEFINED in active:
+                return None
+        return mask_of(active)
 
     def is_goal(self, states: int) -> bool:
         """Whether a set lies inside a goal."""

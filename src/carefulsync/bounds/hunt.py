@@ -100,8 +100,8 @@ class Hunt:
                 heapq.heappush(queue, (len(key) if forward else -len(key), depth, key))
 
         for mask in first:
-            visit([mask.bit_length() - 1] if mask.bit_count() == 1 else members(mask), 0, None)
-            yield _SET_WORK
+            visit(members(mask), 0, None)
+            yield mask.bit_count() + _SET_WORK
         while queue:
             _, depth, key = heapq.heappop(queue)
             states = memoryview(key).cast("i").tolist()

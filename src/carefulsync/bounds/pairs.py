@@ -58,10 +58,7 @@ class PairDistances:
 
     def lower_bound(self) -> int:
         """No word is shorter than the slowest pair of the states that every start holds."""
-        shared = -1
-        for start in self._problem.starts:
-            shared &= start
-        states = members(shared)
+        states = members(self._problem.shared_start)
         slowest = 0
         for p in states:
             self._limits.check()

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property, reduce
 from itertools import chain, combinations, islice
-from operator import and_, or_
+from operator import or_
 from typing import Literal, get_args
 
 from ..bits import members
@@ -31,19 +31,15 @@ def check_encoding(encoding: Encoding) -> Encoding:
     return one_of("encoding", encoding, get_args(Encoding))
 
 
-def shared_start(problem: Problem) -> list[int]:
-    return members(reduce(and_, problem.starts))
-
-
 def initial_clauses(problem: Problem, var: Layout) -> Iterator[Clause]:
     """Group I: the states of the start are active."""
-    return ([var.y(q, 0)] for q in shared_start(problem))
+    return ([var.y(q, 0)] for q in members(problem.shared_start))
 
 
 def token_clauses(problem: Problem, var: Layout) -> Iterator[Clause]:
     """Where the starts differ in one state, one of those states is active."""
     if len(problem.starts) > 1:
-        tokens = reduce(or_, problem.starts) & ~reduce(and_, problem.starts)
+        tokens = reduce(or_, problem.starts) & ~problem.shared_start
         yield [var.y(q, 0) for q in members(tokens)]
 
 
@@ -127,7 +123,7 @@ class Encoder:
         return self.listed(chain(step, tokens, pairs))
 
     def front_assumptions(self, length: int) -> list[int]:
-        return [self.layout.y(q, length) for q in shared_start(self.problem)]
+        return [self.layout.y(q, length) for q in members(self.problem.shared_start)]
 
     def listed(self, clauses: Iterable[Clause]) -> list[Clause]:
         result: list[Clause] = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
@@ -12,17 +13,22 @@ from ..problem import Word
 from ..runtime.machine import resident_bytes
 from .encoding import Encoder
 
+# Between two looks at the system, which quick calls are thus spared.
+_LOOK_SECONDS = 0.2
+
 
 def memory_guard(limits: Limits) -> Callable[[], None]:
     """A check for solvers, whose learned clauses grow where no estimate can see them."""
-    started, baseline = limits.elapsed, 0
+    from ..runtime.children import children_bytes
+
+    thread, next_look, baseline = threading.get_ident(), limits.elapsed + _LOOK_SECONDS, 0
 
     def check() -> None:
-        nonlocal baseline
+        nonlocal next_look, baseline
         limits.check()
-        # Quick calls are spared the look at the system.
-        if limits.elapsed - started > 0.25:
-            used = resident_bytes()
+        if limits.elapsed > next_look:
+            next_look = limits.elapsed + _LOOK_SECONDS
+            used = resident_bytes() + children_bytes(thread)
             baseline = baseline or used
             limits.require(used - baseline, "the SAT solver")
 

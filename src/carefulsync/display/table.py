@@ -30,4 +30,4 @@ def transition_table(automaton: Automaton[Any, Any]) -> str:
     if more_states:
         rows.append(f'<td colspan="{len(letters) + 1}">… {more_states:,} more states</td>')
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<table style="color:inherit">{body}</table>'
+    return f'<table style="color:inherit;text-align:right" cellpadding="4">{body}</table>'

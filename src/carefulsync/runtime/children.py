@@ -7,11 +7,21 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from .machine import resident_bytes
 from .threads import POLL_SECONDS, interrupts_deferred
+
+#: The thread that started each live child, by process id.
+_owners: dict[int, int] = {}
+
+
+def children_bytes(thread: int) -> int:
+    """The memory in use by the children that one thread started."""
+    return sum(resident_bytes(pid) for pid, owner in list(_owners.items()) if owner == thread)
 
 
 def python_command(statements: str) -> list[str]:
@@ -29,11 +39,13 @@ def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess
         with interrupts_deferred():
             # In a group of its own, a terminal's Ctrl-C reaches only us, and we decide.
             child = subprocess.Popen(command, start_new_session=True, **(streams | options))
+            _owners[child.pid] = threading.get_ident()
         yield child
     finally:
         if child is not None:
             with interrupts_deferred():
                 kill(child)
+                _owners.pop(child.pid, None)
                 for pipe in filter(None, (child.stdin, child.stdout)):
                     with suppress(BrokenPipeError):
                         pipe.close()

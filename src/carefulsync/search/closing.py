@@ -9,6 +9,7 @@ docs/algorithms.md has the argument in full.
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import NamedTuple
@@ -29,14 +30,14 @@ _EXACT_SETS = 600
 # Backward sets from which earlier levels cover too few to be worth keeping.
 _FORGET_AT = 4096
 # The false hits expected of one merged set, were states independent. Less means less merging.
-_FALSE_HITS = 5e-3
+_FALSE_HITS = 0.008
 # How many more states a merged set keeps for each level still to come. Merging late loses least.
 _KEEP_SLOPE = 2
 # The natural log of the growth of the forward side from one length tried to the next.
-_RUNG = 5.0
-_BACKWARD_SETS_PER_BEAM_SET = 24
+_RUNG = 6.5
+_BACKWARD_SETS_PER_BEAM_SET = 96
 # Each chunk repeats some work on the backward sets, but threads need several to share.
-_CHUNKS = 6
+_CHUNKS = 8
 # The fewest and most merged sets that are joined at once.
 _LEAST_CHUNK, _MOST_CHUNK = 1 << 13, 1 << 21
 # With more words than 2 to this power left to try depth-first, going on is hopeless.
@@ -142,10 +143,11 @@ class _Closer:
         """The fewest states at which a set is unlikely to lie inside a backward one by chance."""
         size = self._kernel.problem.size
         shares = [(s / size, n) for s, n in enumerate(self._backward.sets.size_counts) if n]
-        keep = 2
-        while keep < size and sum(n * share**keep for share, n in shares) > _FALSE_HITS:
-            keep += 1 + keep // 16
-        return keep + self._caution
+
+        def is_safe(keep: int) -> bool:
+            return sum([n * share**keep for share, n in shares]) <= _FALSE_HITS
+
+        return bisect_left(range(size), True, lo=min(2, size), key=is_safe) + self._caution
 
     def _improve_best(self) -> bool:
         width, before = len(self._backward) // _BACKWARD_SETS_PER_BEAM_SET, self._ledger.best

@@ -10,7 +10,7 @@ from ..bounds.hunt import Hunt
 from ..ledger import Ledger
 from ..limits import OutOfMemory
 from ..problem import Problem
-from ..subsets.choice import run_on_kernel
+from ..subsets.choice import KernelName, run_on_kernel
 from ..subsets.frontier import Frontier, meeting_word
 from ..subsets.kernel import Kernel
 from .meeting import Meeting
@@ -57,7 +57,12 @@ class Explorer:
 
 
 def find_word(
-    problem: Problem, ledger: Ledger, *, most_work: float = math.inf, polish: bool
+    problem: Problem,
+    ledger: Ledger,
+    *,
+    most_work: float = math.inf,
+    polish: bool,
+    kernel: KernelName = "auto",
 ) -> None:
     """Find some word or prove that there is none, giving up after `most_work`.
 
@@ -77,4 +82,4 @@ def find_word(
             if polish and not ledger.is_settled:
                 explorer.look_ahead(width)
 
-    run_on_kernel(work, problem, ledger)
+    run_on_kernel(work, problem, ledger, kernel)

@@ -63,7 +63,9 @@ class Bidirectional:
             except OutOfMemory as error:
                 shortage = error.with_traceback(None)
             if shortage is not None and not search.is_decided:
-                find_word(search.problem, search, most_work=SHORT_WORK, polish=True)
+                find_word(
+                    search.problem, search, most_work=SHORT_WORK, polish=True, kernel=self.kernel
+                )
                 if not search.is_decided:
                     raise shortage
             if not search.is_settled:

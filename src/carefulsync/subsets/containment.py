@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from ..bits import members, transpose
 from .kernel import Check
 
-_QUERIES_PER_CHECK = 1024
+# Columns that may be looked up between two looks at the limits.
+_LOOKUPS_PER_CHECK = 1 << 16
 
 
 def block_size(states: int) -> int:
@@ -23,8 +24,9 @@ def holders(
 
     The first `own` queries are transposed sets themselves, and do not count as their own holders.
     """
+    per_check = _LOOKUPS_PER_CHECK // len(columns) + 1
     for i, query in enumerate(queries):
-        if not i % _QUERIES_PER_CHECK:
+        if not i % per_check:
             check()
         state = query.bit_length() - 1
         found = columns[state] ^ 1 << i if i < own else columns[state]

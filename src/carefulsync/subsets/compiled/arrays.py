@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
@@ -84,12 +85,14 @@ class ArrayKernel:
         self.limits = limits
         self.threads = workers.count
         self._workers = workers
+        self._owner = threading.get_ident()
         self._used = -(-problem.size // 64)
         self._words = words = -(-self._used // 4) * 4
         self.set_bytes = 8 * words + 16
         # A growing memory holds its old and new arrays together for a moment.
         self.seen_bytes = 16 * words + 56
         self._per_call = max(_WORDS_PER_CALL // words, 1)
+        self._block = max(min(_PRUNE_BLOCK, 4 * self._per_call), 16)
         self._tables: dict[bool, Sets] = {}
 
         letters, size = len(problem.rows), problem.size
@@ -130,18 +133,19 @@ class ArrayKernel:
         return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
 
     def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
-        words, end, written = self._words, letters.stop * len(batch), 0
-        sets = _aligned(len(letters) * len(batch) * words)
-        origins = np.empty(len(letters) * len(batch), np.int64)
-        for first in range(letters.start * len(batch), end, self._per_call):
-            self.limits.check()
-            out = sets[written * words :], origins[written:]
-            count = self._apply(batch, True, first, min(first + self._per_call, end), *out)
-            written += merge_runs(*out, count, words, len(batch), keep)
-        return ArrayBatch(sets[: written * words], origins[:written], words)
+        origins = range(letters.start * len(batch), letters.stop * len(batch))
+        self._table(True)
+
+        def merged(first: int) -> tuple[Sets, Ints]:
+            sets, spans = self._results(batch, True, first, min(first + step, origins.stop))
+            count = merge_runs(sets, spans, len(spans), self._words, len(batch), keep)
+            return sets[: count * self._words], spans[:count]
+
+        step = 2 * self._per_call
+        return self._joined(self._map(merged, origins[::step]), len(origins))
 
     def prune(self, batch: ArrayBatch, older: Sequence[ArrayBatch], forward: bool) -> ArrayBatch:
-        words, block = self._words, _PRUNE_BLOCK
+        words, block = self._words, self._block
         history = [level.sets[: 2 * block * words] for level in older if len(batch) <= block]
 
         def pruned(start: int) -> tuple[Sets, Ints]:
@@ -157,10 +161,10 @@ class ArrayKernel:
         self._table(forward)
 
         def pruned(first: int) -> tuple[Sets, Ints]:
-            stop = min(first + _PRUNE_BLOCK, total)
+            stop = min(first + self._block, total)
             return self._uncovered(*self._results(batch, forward, first, stop), forward)
 
-        return self._joined(self._map(pruned, range(0, total, _PRUNE_BLOCK)), total)
+        return self._joined(self._map(pruned, range(0, total, self._block)), total)
 
     def best(self, batch: ArrayBatch, count: int, forward: bool) -> ArrayBatch:
         if len(batch) <= count:
@@ -200,16 +204,23 @@ class ArrayKernel:
         return [(i, j) for i, j in hits[1 : 2 * hits[0] + 1].reshape(-1, 2).tolist()]
 
     def _map(self, function: Callable[[int], Result], starts: range) -> Iterable[Result]:
-        self.limits.check()
-        # Handing a single call to a thread only adds delay.
-        return self._workers.map(function, starts) if len(starts) > 1 else map(function, starts)
+        # Handing a single call to a thread only adds delay, and a helper is a thread already.
+        if len(starts) > 1 and threading.get_ident() == self._owner:
+            yield from self._workers.map(function, starts)
+            return
+        for start in starts:
+            self.limits.check()
+            yield function(start)
 
     def _results(
         self, batch: ArrayBatch, forward: bool, first: int, stop: int
     ) -> tuple[Sets, Ints]:
         sets = np.empty((stop - first) * self._words, np.uint64)
         origins = np.empty(stop - first, np.int64)
-        count = self._apply(batch, forward, first, stop, sets, origins)
+        automaton = self._targets, self._table(forward), self._guards, self.problem.size
+        count = apply_letters(
+            *automaton, self._words, forward, batch.sets, first, stop, sets, origins
+        )
         return sets[: count * self._words], origins[:count]
 
     def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> tuple[Sets, Ints]:
@@ -223,14 +234,6 @@ class ArrayKernel:
             origins[count:][: len(came_from)] = came_from
             count += len(came_from)
         return ArrayBatch(sets[: count * self._words], origins[:count], self._words)
-
-    def _apply(
-        self, batch: ArrayBatch, forward: bool, first: int, stop: int, sets: Sets, origins: Ints
-    ) -> int:
-        automaton = self._targets, self._table(forward), self._guards, self.problem.size
-        return apply_letters(
-            *automaton, self._words, forward, batch.sets, first, stop, sets, origins
-        )
 
     def _table(self, forward: bool) -> Sets:
         if forward not in self._tables:

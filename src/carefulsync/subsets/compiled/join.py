@@ -25,8 +25,8 @@ from .vectors import bit, get, has, is_empty, lane, lowest_bit, put, without_low
 
 # Queries looked at to choose a state.
 _SAMPLE = 96
-# Comparisons of two sets in one call, which bounds its time.
-_MOST_PAIRS = 1 << 34
+# Comparisons of two words in one call, which bounds its time.
+_MOST_WORK = 1 << 36
 # The cost of gathering and transposing one large set, counted in comparisons of two sets.
 _TRANSPOSE_COST = 1400
 # The cost of choosing a state and setting up its bucket, in the same unit.
@@ -137,13 +137,14 @@ def match_some(
 ) -> int:
     """Answer some queries, move the others to the front of their array, and count those."""
     used = len(holders) // 64
+    most_pairs = _MOST_WORK // words
     known = np.zeros(used, np.uint64)
     state = _best_state(small, words, queries, holders, len(rows))
     if state < 0:
-        left = max(len(queries) - _MOST_PAIRS // len(rows), 0)
+        left = max(len(queries) - most_pairs // len(rows) - 1, 0)
         _scan(small, words, used, queries[left:], known, columns, rows, hits)
         return left
-    bucket, queries = _peel(small, words, queries, state, _MOST_PAIRS // (holders[state] + 1))
+    bucket, queries = _peel(small, words, queries, state, most_pairs // (holders[state] + 1) + 1)
     columns, rows = _narrow(large, words, used, columns, rows, holders, state)
     known[state >> 6] |= bit(state)
     holders = np.empty(64 * used, np.int64)
