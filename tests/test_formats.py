@@ -198,7 +198,7 @@ def test_damage_gives_an_automaton_or_a_format_error(format, data):
     except cs.FormatError as error:
         cause, line = error.cause, error.line
     else:
-        assert type(loaded)(loaded.to_dict(), loaded.states, loaded.alphabet) == loaded
+        assert type(loaded)(loaded.to_dict(), alphabet=loaded.alphabet) == loaded
     assert cause
     assert line
 

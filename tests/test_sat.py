@@ -98,8 +98,10 @@ def test_every_pairing_works_or_is_refused(strategy, backend):
         )
 
 
-def test_a_growing_session_moves_to_a_child_process(monkeypatch):
-    monkeypatch.setattr(bundled, "_MOST_LOCAL_CLAUSES", 100)
+@pytest.mark.parametrize(("limit", "value"), [("_MOST_LOCAL_CLAUSES", 100), ("_SLICE", 1)])
+def test_a_growing_session_moves_to_a_child_process(monkeypatch, limit, value):
+    monkeypatch.setattr(bundled, limit, value)
+    monkeypatch.setattr(bundled, "_MOST_SLICES", 2)
     assert checked_length(rows_of(P5), strategy="incremental", encoding="paper") == 15
 
 

@@ -31,6 +31,7 @@ class NFA(Automaton[State, Letter]):
     def __init__(
         self,
         transitions: Mapping[State, Mapping[Letter, Iterable[State] | None]],
+        *,
         states: Iterable[State] | None = None,
         alphabet: Iterable[Letter] | None = None,
     ) -> None:

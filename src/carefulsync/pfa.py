@@ -38,6 +38,7 @@ class PFA(Automaton[State, Letter]):
     def __init__(
         self,
         transitions: Mapping[State, Mapping[Letter, State | None]],
+        *,
         states: Iterable[State] | None = None,
         alphabet: Iterable[Letter] | None = None,
     ) -> None:

@@ -1,7 +1,7 @@
 """The solvers that come with PySAT, made safe to interrupt.
 
 On the main thread PySAT replaces the SIGINT handler, and after one Ctrl-C it never restores it. On
-any other thread it leaves signals alone. So small formulas are solved on a helper thread in short
+any other thread it leaves signals alone. So easy formulas are solved on a helper thread in short
 slices of conflicts, and everything else in a child process.
 """
 
@@ -22,6 +22,8 @@ from .remote import RemoteSolver
 _MOST_LOCAL_CLAUSES = 150_000
 # Conflicts between two looks at the limits.
 _SLICE = 1000
+# Each slice restarts the solver's schedules, which on a hard formula costs more than moving out.
+_MOST_SLICES = 20
 
 
 class BundledSolver:
@@ -46,7 +48,7 @@ class IncrementalBundledSolver(BundledSolver):
 
 
 class _Session:
-    """Starts in this process if the solver allows, and moves out when the formula grows large."""
+    """Starts in this process if the solver allows, and moves out of it when the work grows."""
 
     def __init__(self, name: str, remote: RemoteSolver) -> None:
         self._name = name
@@ -60,29 +62,36 @@ class _Session:
             self._remote.add(clauses, check)
             return
         self._clauses += clauses
-        if self._name in SLICEABLE and len(self._clauses) <= _MOST_LOCAL_CLAUSES:
+        is_small = len(self._clauses) <= _MOST_LOCAL_CLAUSES
+        if is_small and self._name in SLICEABLE and not self._remote.is_running:
             self._local = self._local or Solver(name=self._name)
             self._local.append_formula(clauses)
-            return
-        self.close()
-        moving, self._clauses = self._clauses, None
-        self._remote.restart(check)
-        self._remote.add(moving, check)
+        else:
+            self._move_out(check)
 
     def solve(self, assumptions: Sequence[int], check: Check) -> Sequence[int] | None:
-        if self._clauses is None:
-            return self._remote.solve(assumptions, check)
-
-        def in_slices() -> Sequence[int] | None:
-            satisfiable = None
-            while satisfiable is None:
+        def in_slices() -> bool | None:
+            for _ in range(_MOST_SLICES):
                 helper.check()
                 self._local.conf_budget(_SLICE)
                 satisfiable = self._local.solve_limited(assumptions=list(assumptions))
-            return self._local.get_model() if satisfiable else None
+                if satisfiable is not None:
+                    return bool(satisfiable)
+            return None
 
-        with Workers(1, check) as helper:
-            return helper.submit(in_slices).result(check)
+        if self._local is not None:
+            with Workers(1, check) as helper:
+                satisfiable = helper.submit(in_slices).result(check)
+            if satisfiable is not None:
+                return self._local.get_model() if satisfiable else None
+            self._move_out(check)
+        return self._remote.solve(assumptions, check)
+
+    def _move_out(self, check: Check) -> None:
+        self.close()
+        moving, self._clauses = self._clauses or [], None
+        self._remote.restart(check)
+        self._remote.add(moving, check)
 
     def close(self) -> None:
         local, self._local = self._local, None

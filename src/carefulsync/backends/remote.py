@@ -23,6 +23,10 @@ class RemoteSolver:
         self._child: subprocess.Popen[bytes] | None = None
         self._messenger = Workers(1, lambda: None)
 
+    @property
+    def is_running(self) -> bool:
+        return self._child is not None
+
     def restart(self, check: Check, **options: object) -> None:
         """Begin again with no clauses, in the same process."""
         if self._child is None:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -171,13 +172,13 @@ class _Plan:
             bar = stack.enter_context(closing(ProgressBar("samples"))) if self.progress else None
             solve = partial(solve_batch, kind=self.kind, options=options)
             batches = solved_in_order(missing(stored(), file), solve, executor, in_flight)
-            for rows in stack.enter_context(closing(batches)):
+            # The last, empty batch completes the file and the bar when nothing was missing.
+            for rows in chain(stack.enter_context(closing(batches)), [[]]):
                 appender.append(rows)
                 for row in rows:
                     results._add(row)
                 if bar is not None:
                     bar.show(len(results), self.total, f"{results._limited} hit a limit")
-            appender.append([])
         return results
 
     def _start(self, stack: ExitStack) -> tuple[Executor, int, dict[str, Any]]:

@@ -15,7 +15,7 @@ _EMPTY_MOVES = ("", "ε", "ϵ", "λ", "&epsilon;", "&lambda;", "epsilon", "lambd
 # Stands for a label that is the empty string.
 _NOTHING = "&#;"
 _ENTITY = re.compile(r"&(?:#(\d{0,7})|#[xX]([\da-fA-F]{1,6})|(\w{2,8}));", re.A)
-_PUSHDOWN = re.compile(r"/\s*(?:push|pop)\s*\(|,[^,/]*(?:->|→|&rarr;)|,[^,/;&]*;")
+_PUSHDOWN = re.compile(r"/\s*(?:push|pop)\s*\(|\A[^/]*?,[^,/&]*(?:->|→|&rarr;|;)")
 _FRACTION = r"(?:0?\.\d+|1\.0+|\d(?:\.\d+)?e-\d+)"
 _ADVICE = "pass letters= to say how labels become letters"
 

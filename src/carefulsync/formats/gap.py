@@ -17,7 +17,7 @@ from .text import check_nesting, check_size, natural
 
 _TOKENS = re.compile(
     r"""(?P<skip>\s+|\#[^\n]*|\\\n)
-    |(?P<string>"[^"\\\n]*(?:\\[\s\S][^"\\\n]*)*"|'[^'\\\n]')
+    |(?P<string>"[^"\\\n]*(?:\\[\s\S][^"\\\n]*)*"?|'[^'\\\n]')
     |(?P<word>\w+(?:\\\n\w+)*)
     |(?P<sign>\.\.|\S)""",
     re.X,

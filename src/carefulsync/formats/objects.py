@@ -58,7 +58,7 @@ def _assembled(
         alphabet[letter] = None
         transitions[source].setdefault(letter, []).append(target)
     try:
-        nfa = NFA(transitions, states, alphabet)
+        nfa = NFA(transitions, states=states, alphabet=alphabet)
     except InvalidAutomaton as error:
         raise FormatError(str(error)) from None
     return nfa.to_pfa() if nfa.is_deterministic else nfa

@@ -1,0 +1,58 @@
+"""Checks, benchmarks and docs. `nox --list` names them."""
+
+import nox
+
+nox.options.sessions = ["lint", "types", "tests"]
+nox.options.reuse_existing_virtualenvs = True
+
+COMPILE = (
+    "import carefulsync as cs;"
+    "cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel='numba'))"
+)
+
+
+@nox.session
+def lint(session):
+    """Run ruff on all code."""
+    session.install("ruff")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", "src", "tests", "noxfile.py", "docs/examples")
+
+
+@nox.session
+def types(session):
+    """Run mypy --strict on the source."""
+    session.install("-e", ".", "mypy", "matplotlib", "numpy")
+    session.run("mypy", "--strict")
+
+
+@nox.session
+@nox.parametrize("extras", [True, False], ids=["extras", "bare"])
+def tests(session, extras):
+    """Run the tests, with every extra and with none."""
+    session.install("-e", ".[all,test,test-integrations]" if extras else ".[test]")
+    if extras:
+        # Once here, and not in each test process.
+        session.run("python", "-c", COMPILE)
+    session.run("pytest", "--quiet", "--numprocesses=auto", *session.posargs)
+
+
+@nox.session
+def bench(session):
+    """Measure the figures of docs/performance.md."""
+    session.install("-e", ".[fast]")
+    session.run("python", "tests/benchmarks/bench.py", *session.posargs)
+
+
+@nox.session
+def reproduce(session):
+    """Redo the experiments of docs/reproduction.md."""
+    session.install("-e", ".[all]")
+    session.run("python", "tests/benchmarks/reproduce.py", *session.posargs)
+
+
+@nox.session
+def docs(session):
+    """Build the manual into build/docs."""
+    session.install("-e", ".[docs]")
+    session.run("sphinx-build", "-W", "--keep-going", "-q", "docs", "build/docs")

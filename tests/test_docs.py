@@ -1,0 +1,114 @@
+"""The manual's examples, the tutorial, and the types that users see."""
+
+import doctest
+import importlib
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import carefulsync as cs
+
+from support import needs
+
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs"
+
+
+def with_examples(paths):
+    return sorted(path for path in paths if ">>>" in path.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page", with_examples([ROOT / "README.md", *DOCS.glob("*.md")]), ids=lambda page: page.name
+)
+def test_pages(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+@pytest.mark.parametrize("path", with_examples((ROOT / "src").rglob("*.py")), ids=lambda p: p.name)
+def test_docstrings(path):
+    name = ".".join(path.relative_to(ROOT / "src").with_suffix("").parts)
+    outcome = doctest.testmod(importlib.import_module(name))
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"), [("quickstart", "4 states, 7 letters"), ("jpeg", "The marker is")]
+)
+def test_examples(script, expected, capsys):
+    runpy.run_path(str(DOCS / f"examples/{script}.py"))
+    assert expected in capsys.readouterr().out
+
+
+def test_the_reference_lists_exactly_the_public_names():
+    listed = re.findall(
+        r"\.\. auto\w+:: (?:carefulsync\.)?(\w+)", (DOCS / "api.md").read_text("utf-8")
+    )
+    assert sorted(listed) == sorted(cs.__all__)
+    assert all(hasattr(cs, name) for name in listed)
+
+
+def test_the_readmes_picture_is_current():
+    pfa = cs.PFA({1: {"a": 2}, 2: {"a": 3, "b": 3}, 3: {"a": 3, "b": 4}, 4: {"a": 4, "b": 1}})
+    assert (DOCS / "images/merging.svg").read_text("utf-8").strip() == cs.shortest_csw(pfa).to_svg()
+
+
+@needs("nbclient")
+def test_the_tutorial_in_a_real_kernel():
+    import nbformat
+    from nbclient import NotebookClient
+
+    notebook = nbformat.read(DOCS / "tutorial.ipynb", as_version=4)
+    experiment = (
+        "def family(n, seed): return cs.families.random_pfa(n, seed=seed)\n"
+        "len(cs.experiments.run(family, [6], samples=9, workers=2))"
+    )
+    notebook.cells.append(nbformat.v4.new_code_cell(experiment))
+    NotebookClient(notebook, timeout=120).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert "Shortest safe line: None" in "".join(output.get("text", "") for output in outputs)
+    assert any("5 letters, proven" in o.get("data", {}).get("text/html", "") for o in outputs)
+    assert outputs[-1].data["text/plain"] == "9"
+
+
+@needs("ipykernel")
+def test_a_notebooks_stop_button():
+    from jupyter_client.manager import start_new_kernel
+
+    manager, client = start_new_kernel()
+
+    def stop_on_progress(message):
+        if message["msg_type"] == "stream":
+            manager.interrupt_kernel()
+
+    try:
+        for strategy in ("auto", "binary", "auto"):
+            endless = f"""
+                import threading, carefulsync as cs
+                threading.Timer(0.5, lambda: print(end="running", flush=True)).start()
+                cs.shortest_csw(cs.families.p_series(40), strategy={strategy!r})
+            """
+            reply = client.execute_interactive(
+                endless, output_hook=stop_on_progress, stop_on_error=False, timeout=120
+            )
+            assert reply["content"]["ename"] == "KeyboardInterrupt"
+        again = "assert cs.shortest_csw(cs.families.cerny(4), strategy='binary').length == 9"
+        assert client.execute_interactive(again, timeout=120)["content"]["status"] == "ok"
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+
+
+@needs("mypy")
+def test_a_users_program_type_checks(tmp_path):
+    command = [sys.executable, "-m", "mypy", "--strict", str(ROOT / "tests/typed_program.py")]
+    checked = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout
