@@ -15,7 +15,7 @@ from .labels import Letter, State
 from .ledger import Ledger
 from .letters import useful_letters
 from .limits import Limits, Stop, raising_limit_reached
-from .nfa import require_pfa
+from .nfa import NFA, require_pfa
 from .pfa import PFA
 from .problem import Problem, Row, careful_problem, exact_problem
 from .result import SyncWord
@@ -32,7 +32,7 @@ _GRACE_SECONDS = 0.25
 
 
 def shortest_csw(
-    pfa: PFA[State, Letter],
+    pfa: PFA[State, Letter] | NFA[State, Letter],
     *,
     strategy: str | Strategy = "auto",
     backend: BackendChoice | None = None,
@@ -48,7 +48,7 @@ def shortest_csw(
     """Find a shortest word that takes all states to one and meets no undefined transition.
 
     Args:
-        pfa: The automaton.
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
         strategy: ``"auto"``, ``"bidirectional"``, ``"powerset"``, one of the SAT strategies
             ``"binary"``, ``"incremental"`` and ``"linear"``, or a `Strategy`.
         backend: The SAT solver: a name from `available_backends`, an `ExternalSolver` or a
@@ -78,7 +78,7 @@ def shortest_csw(
 
 
 def shortest_exact_word(
-    pfa: PFA[State, Letter],
+    pfa: PFA[State, Letter] | NFA[State, Letter],
     *,
     strategy: str | Strategy = "auto",
     backend: BackendChoice | None = None,
@@ -101,7 +101,7 @@ def shortest_exact_word(
 
 
 def short_csw(
-    pfa: PFA[State, Letter],
+    pfa: PFA[State, Letter] | NFA[State, Letter],
     *,
     states: Iterable[State] | None = None,
     target: State | None = None,
@@ -126,7 +126,7 @@ def short_csw(
 
 
 def is_carefully_synchronizing(
-    pfa: PFA[State, Any],
+    pfa: PFA[State, Any] | NFA[State, Any],
     *,
     states: Iterable[State] | None = None,
     target: State | None = None,
@@ -157,7 +157,7 @@ class Question:
 
     def __init__(
         self,
-        pfa: PFA[Any, Any],
+        pfa: PFA[Any, Any] | NFA[Any, Any],
         describe: Describe,
         states: Iterable[object] | None,
         target: object,

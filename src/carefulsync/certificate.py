@@ -12,7 +12,7 @@ from .cnf.encoding import Encoder
 from .errors import CertificateError
 from .labels import quote
 from .limits import Limits, raising_limit_reached
-from .nfa import require_pfa
+from .nfa import NFA, require_pfa
 from .pfa import PFA
 from .problem import careful_problem
 from .result import SyncWord
@@ -29,7 +29,7 @@ class Certificate(NamedTuple):
 
 
 def certify(
-    pfa: PFA[Any, Any],
+    pfa: PFA[Any, Any] | NFA[Any, Any],
     found: SyncWord[Any, Any],
     directory: str | os.PathLike[str],
     *,

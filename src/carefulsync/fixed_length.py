@@ -10,6 +10,7 @@ from .cnf.encoding import Encoder, Encoding, check_encoding
 from .cnf.solving import word_of_length, words_of_length
 from .labels import Letter, State
 from .limits import Limits, raising_limit_reached
+from .nfa import NFA
 from .options import whole_number
 from .pfa import PFA
 from .problem import careful_problem
@@ -18,7 +19,7 @@ from .search.strategy import Search
 
 
 def csw_of_length(
-    pfa: PFA[State, Letter],
+    pfa: PFA[State, Letter] | NFA[State, Letter],
     length: int,
     *,
     backend: BackendChoice | None = None,
@@ -46,7 +47,7 @@ def csw_of_length(
 
 
 def iter_csws(
-    pfa: PFA[State, Letter],
+    pfa: PFA[State, Letter] | NFA[State, Letter],
     length: int,
     *,
     backend: BackendChoice | None = None,

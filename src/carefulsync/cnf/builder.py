@@ -10,7 +10,7 @@ import attrs
 
 from ..labels import Letter
 from ..limits import Limits, raising_limit_reached
-from ..nfa import require_pfa
+from ..nfa import NFA, require_pfa
 from ..options import whole_number
 from ..pfa import PFA
 from ..problem import careful_problem
@@ -68,7 +68,11 @@ class CNFBuilder(Generic[Letter]):
     """
 
     def __init__(
-        self, pfa: PFA[Any, Letter], *, encoding: Encoding = "paper", max_memory: int | None = None
+        self,
+        pfa: PFA[Any, Letter] | NFA[Any, Letter],
+        *,
+        encoding: Encoding = "paper",
+        max_memory: int | None = None,
     ) -> None:
         pfa = require_pfa(pfa)
         self._alphabet = pfa.alphabet

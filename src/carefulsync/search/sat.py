@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
-from typing import ClassVar
 
 from ..backends import Backend, open_backend, open_session
 from ..bounds.pairs import NEVER
@@ -22,8 +21,8 @@ Ask = Callable[[int], Word | None]
 class SatStrategy:
     """What the SAT strategies share. A solver alone can never show that there is no word."""
 
-    name: ClassVar[str]
-    needs_session: ClassVar[bool] = False
+    name: str
+    needs_session = False
 
     def solve(self, search: Search) -> None:
         with open_backend(search.backend, self.needs_session) as backend:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import ClassVar, get_args
+from typing import get_args
 
 import attrs
 
@@ -27,7 +27,7 @@ _FREE_SETS = 100
 class Powerset:
     """Breadth-first search in the partial power automaton: the paper's rival, with no tuning."""
 
-    name: ClassVar[str] = "powerset"
+    name = "powerset"
 
     def solve(self, search: Search) -> None:
         kernel = IntKernel(search.problem, search.limits)
@@ -45,12 +45,15 @@ class Bidirectional:
         kernel: ``"python"``, ``"numba"``, or ``"auto"`` to move to numba when that pays.
     """
 
-    name: ClassVar[str] = "bidirectional"
     kernel: KernelName = attrs.field(
         default="auto",
         kw_only=True,
         validator=lambda _, __, value: one_of("kernel", value, get_args(KernelName)),
     )
+
+    @property
+    def name(self) -> str:
+        return "bidirectional"
 
     def solve(self, search: Search) -> None:
         """Settle the search."""
