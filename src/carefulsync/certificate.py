@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .backends.remote import RemoteSolver
 from .cnf.dimacs import dimacs_pieces
 from .cnf.encoding import Encoder
 from .errors import CertificateError
@@ -16,6 +17,7 @@ from .nfa import NFA, require_pfa
 from .pfa import PFA
 from .problem import careful_problem
 from .result import SyncWord
+from .runtime.files import replacing
 
 # Every step of its proofs follows by unit propagation, which later versions do not promise.
 _SOLVER = "cadical153"
@@ -45,9 +47,6 @@ def certify(
         CertificateError: `found` is not a shortest careful word from all states, or is empty.
         LimitReached: A limit came before the proof.
     """
-    from .backends.remote import RemoteSolver
-    from .runtime.files import replacing
-
     pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory)
     _check_claim(pfa, found)
     length, folder = found.length - 1, Path(directory)

@@ -11,6 +11,7 @@ from .backends import BackendChoice
 from .cnf.encoding import Encoding, check_encoding
 from .labels import Letter, State
 from .ledger import Ledger
+from .letters import useful_letters
 from .limits import Limits
 from .nfa import NFA, require_pfa
 from .options import one_of
@@ -64,8 +65,8 @@ def shortest_directing_word(
             " 'auto', 'bidirectional', 'powerset', with no backend"
         )
     size = len(nfa.states)
-    letters = {row: letter for letter, row in reversed(list(enumerate(nfa._rows)))}
-    table = sorted(letters, key=letters.__getitem__)
+    letters = useful_letters(nfa._rows, False, limits.check)
+    table = [nfa._rows[letter] for letter in letters]
     with reporting(progress) as report:
         ledger = Ledger(lambda word: _directs(size, table, word, kind), limits, report)
         stop = stopped(lambda: direct(size, table, kind, ledger, isinstance(chosen, Powerset)))
@@ -74,7 +75,7 @@ def shortest_directing_word(
         common = frozenset.intersection(*(nfa.image(word, states=[q]) for q in nfa.states))
         return next((state for state in nfa.states if state in common), None)
 
-    speller = Speller(nfa, range(size), sorted(letters.values()), end_state)
+    speller = Speller(nfa, range(size), letters, end_state)
     return speller.conclude(ledger, stop, chosen.name)
 
 

@@ -15,7 +15,7 @@ def visible(label: object, width: int) -> str:
 
 def text(label: object, width: int) -> str:
     # Notebooks take a pair of dollar signs for mathematics, unless an element separates them.
-    return html.escape(visible(label, width)).replace("$", "<span>$</span>")
+    return svg_text(label, width).replace("$", "<span>$</span>")
 
 
 def svg_text(label: object, width: int) -> str:

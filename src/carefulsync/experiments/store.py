@@ -64,7 +64,7 @@ def read_rows(path: Path) -> Iterator[Row]:
 
 
 class Appender:
-    """Adds rows to a file. It changes nothing until it has a row to add."""
+    """Adds rows to a file. It changes nothing before the first call of `append`."""
 
     def __init__(self, file: BinaryIO, header: bytes) -> None:
         self._file = file

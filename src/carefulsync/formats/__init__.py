@@ -16,6 +16,8 @@ from ..labels import listing, quote
 from ..nfa import NFA, not_an_automaton
 from ..options import one_of
 from ..pfa import PFA
+from ..runtime.files import replacing
+from .text import decode, read_bytes
 
 Format = Literal["json", "csv", "table", "gap", "kiss2", "dot", "jff"]
 LetterReader = Callable[[str], Iterable[Hashable]]
@@ -71,8 +73,6 @@ def load_all(
     letters: LetterReader | None = None,
 ) -> list[Loaded]:
     """Read every automaton in a file. The arguments are those of `load`."""
-    from .text import decode, read_bytes
-
     try:
         text = decode(read_bytes(Path(path)), encoding)
         return _read(text, format or _format_named_by(path), letters)
@@ -84,8 +84,6 @@ def loads(
     text: str | bytes, format: Format | None = None, *, letters: LetterReader | None = None
 ) -> Loaded:
     """Read an automaton from text, as `load` does from a file."""
-    from .text import decode
-
     return _only(_read(decode(text, None), format, letters), None)
 
 
@@ -103,8 +101,6 @@ def dump(
     automaton: PFA[Any, Any] | NFA[Any, Any], path: FilePath, *, format: Format | None = None
 ) -> None:
     """Write the automaton to a file, which is replaced either whole or not at all."""
-    from ..runtime.files import replacing
-
     format = format or _format_named_by(path)
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"

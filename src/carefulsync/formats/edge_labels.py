@@ -66,14 +66,13 @@ def split_outside_brackets(text: str, separator: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def empty_move(parts: list[str], label: str, line: int) -> FormatError | None:
-    if not any(part in _EMPTY_MOVES for part in parts):
-        return None
-    return FormatError(
-        f"the label {quote(label)} has an empty move (λ, ε), on which synchronization is not"
-        f" defined; if it is a letter, {_ADVICE}",
-        line,
-    )
+def check_no_empty_move(parts: list[str], label: str, line: int) -> None:
+    if any(part in _EMPTY_MOVES for part in parts):
+        raise FormatError(
+            f"the label {quote(label)} has an empty move (λ, ε), on which synchronization is not"
+            f" defined; if it is a letter, {_ADVICE}",
+            line,
+        )
 
 
 def check_not_probabilistic(lines_by_label: Mapping[str, int]) -> None:
@@ -109,8 +108,7 @@ def dot_letters(label: str, is_html: bool, line: int) -> list[str]:
         rows = [row.strip() for row in broken.split("\n") if row.strip()] or [""]
         rows = [row.removesuffix(",") or row for row in rows[:-1]] + rows[-1:]
         parts = [part for row in rows for part in _inputs(row, line)]
-    if error := empty_move(parts, label, line):
-        raise error
+    check_no_empty_move(parts, label, line)
     return [unescape(part) for part in parts]
 
 

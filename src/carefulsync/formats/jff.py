@@ -14,7 +14,7 @@ from ..nfa import NFA
 from ..pfa import PFA
 from . import LetterReader
 from .assembly import Assembly
-from .edge_labels import empty_move, split_outside_brackets
+from .edge_labels import check_no_empty_move, split_outside_brackets
 from .text import check_nesting
 
 
@@ -75,8 +75,7 @@ def _letters(label: str, line: int) -> Iterable[Hashable]:
     if re.search(r"\[\w-\w\]", label):
         raise FormatError(f"{quote(label)} may be a range or one letter; pass letters=", line)
     parts = [label] if len(label) == 1 else split_outside_brackets(label, ",")
-    if error := empty_move(parts, label, line):
-        raise error
+    check_no_empty_move(parts, label, line)
     return parts
 
 
