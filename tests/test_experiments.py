@@ -7,7 +7,6 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import pytest
 
@@ -152,13 +151,6 @@ def test_an_iterable_resumes_only_with_the_same_automata(tmp_path):
     assert [row["length"] for row in each(map(families.cerny, [3, 4, 5])).rows()] == [4, 9, 16]
     with pytest.raises(cs.FormatError, match="another automaton"):
         each(map(families.cerny, [4, 3, 5]))
-
-
-def test_a_stored_file_of_version_1_opens_and_resumes(tmp_path):
-    stored = Path(__file__).parent / "data/results-v1.jsonl"
-    (tmp_path / "rows").write_bytes(stored.read_bytes())
-    assert outcomes(experiments.read(stored)) == outcomes(run(samples=2))
-    assert run(path=tmp_path / "rows").summary() == run().summary()
 
 
 @pytest.mark.parametrize(

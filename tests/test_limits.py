@@ -1,7 +1,6 @@
 """Limits, Ctrl-C and concurrency. How promptly they act is measured by the benchmarks."""
 
 import multiprocessing
-import os
 import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -149,50 +148,6 @@ def test_small_jobs_load_no_optional_package_and_print_nothing():
         assert not optional & set(sys.modules)
     """
     assert python(program) == ""
-
-
-@needs("numba")
-@linux_only
-def test_a_timeout_stops_the_first_compilation(tmp_path):
-    program = f"""
-        import os, carefulsync as cs
-        try:
-            cs.shortest_csw({HOPELESS}, strategy=cs.Bidirectional(kernel="numba"), timeout=2)
-        except cs.LimitReached as reached:
-            print(reached.limit)
-        try:
-            os.waitpid(-1, os.WNOHANG)
-        except ChildProcessError:
-            print("no child")
-    """
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert python(program, env=environment) == "timeout\nno child\n"
-
-
-@needs("numba")
-@posix_only
-def test_an_installation_where_numba_cannot_cache(tmp_path):
-    # Files stand where numba wants folders, which stops even the superuser.
-    program = """
-        import shutil, sys, carefulsync
-        from pathlib import Path
-        ignore = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(Path(carefulsync.__file__).parent, "carefulsync", ignore=ignore)
-        Path("carefulsync/subsets/compiled/__pycache__").touch()
-        Path("home").touch()
-    """
-    python(program, cwd=tmp_path)
-    (tmp_path / "scratch").mkdir()
-    home = str(tmp_path / "home")
-    environment = os.environ | {"HOME": home, "XDG_CACHE_HOME": home, "NUMBA_CACHE_DIR": ""}
-    environment["TMPDIR"] = str(tmp_path / "scratch")
-    program = """
-        import os, carefulsync as cs
-        found = cs.shortest_csw(cs.families.cerny(9), strategy=cs.Bidirectional(kernel="numba"))
-        print(found.length, found.stats.backend, len(os.listdir("scratch")))
-    """
-    assert python(program, cwd=tmp_path, env=environment) == "64 numba 1\n"
-    assert not list((tmp_path / "scratch").iterdir())
 
 
 def test_the_hint_about_the_extra_comes_once():

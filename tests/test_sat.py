@@ -84,7 +84,8 @@ class Plain:
 
 @pytest.mark.parametrize("strategy", SAT_STRATEGIES)
 @pytest.mark.parametrize(
-    "backend", [*cs.available_backends(), external("cadical"), external("minisat"), Plain()]
+    "backend",
+    [*cs.available_backends(), *map(external, ["cadical", "minisat", "clasp"]), Plain()],
 )
 def test_every_pairing_works_or_is_refused(strategy, backend):
     options = {"strategy": strategy, "backend": backend}
@@ -119,6 +120,13 @@ def test_a_growing_session_moves_to_a_child_process(monkeypatch, limit, value):
 def test_a_failing_solver_is_an_error_and_never_an_answer(program, message):
     with pytest.raises(cs.BackendError, match=message):
         cs.shortest_csw(P5, backend=cs.ExternalSolver([sys.executable, "-c", program]))
+
+
+@pytest.mark.skipif(not shutil.which("clasp"), reason="clasp is not on PATH")
+def test_a_solver_that_exhausts_its_search_has_answered():
+    # With a single model, clasp exits with 30.
+    found = cs.csw_of_length(pfa_of([[0]]), 1, backend=cs.ExternalSolver(["clasp", "--models=0"]))
+    assert found.word == (0,)
 
 
 def test_a_command_is_never_given_to_a_shell(tmp_path):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from .backends.remote import RemoteSolver
 from .cnf.dimacs import dimacs_pieces
 from .cnf.encoding import Encoder
+from .cnf.solving import memory_guard
 from .errors import CertificateError
 from .labels import quote
 from .limits import Limits, raising_limit_reached
@@ -54,17 +55,18 @@ def certify(
     with raising_limit_reached(), closing(RemoteSolver(_SOLVER)) as solver:
         encoder = Encoder(careful_problem(len(pfa.states), pfa._rows), "paper", limits)
         clauses = encoder.clauses(length)
-        solver.restart(limits.check, with_proof=True)
-        solver.add(clauses, limits.check)
-        if solver.solve([], limits.check) is not None:
+        check = memory_guard(limits)
+        solver.restart(check, with_proof=True)
+        solver.add(clauses, check)
+        if solver.solve([], check) is not None:
             raise CertificateError(
                 f"the word is not a shortest careful word: one of length {length} exists (a word"
                 " that is shortest only for a target cannot be certified)"
             )
         folder.mkdir(parents=True, exist_ok=True)
         with replacing(files.cnf) as formula, replacing(files.proof) as proof:
-            solver.write_proof(proof, limits.check)
-            with formula.open("w") as file:
+            solver.write_proof(proof, check)
+            with formula.open("w", newline="\n") as file:
                 file.writelines(dimacs_pieces(clauses, encoder.layout.num_vars(length)))
     return files
 

@@ -2,19 +2,20 @@
 
 On the main thread PySAT replaces the SIGINT handler, and after one Ctrl-C it never restores it. On
 any other thread it leaves signals alone. So easy formulas are solved on a helper thread in short
-slices of conflicts, and everything else in a child process.
+slices of conflicts, and everything else in a child process. Where no child can start, a solver that
+can be sliced stays in this process.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
+from functools import partial
 from typing import Any
 
-from pysat.solvers import Solver
-
+from ..errors import BackendError
 from ..runtime.threads import Workers
-from .names import SLICEABLE
+from .names import SLICEABLE, import_solvers
 from .protocol import Check, Clauses
 from .remote import RemoteSolver
 
@@ -54,6 +55,7 @@ class _Session:
         self._name = name
         self._remote = remote
         self._local: Any = None
+        self._must_stay = False
         #: The clauses so far, or None once the child process has them.
         self._clauses: list[Sequence[int]] | None = []
 
@@ -63,35 +65,47 @@ class _Session:
             return
         self._clauses += clauses
         is_small = len(self._clauses) <= _MOST_LOCAL_CLAUSES
-        if is_small and self._name in SLICEABLE and not self._remote.is_running:
-            self._local = self._local or Solver(name=self._name)
-            self._local.append_formula(clauses)
-        else:
-            self._move_out(check)
+        starts_here = is_small and self._name in SLICEABLE and not self._remote.is_running
+        if starts_here or not self._move_out(check):
+            self._local = self._local or import_solvers().Solver(name=self._name)
+            for start in range(0, len(clauses), _MOST_LOCAL_CLAUSES):
+                check()
+                self._local.append_formula(clauses[start : start + _MOST_LOCAL_CLAUSES])
 
     def solve(self, assumptions: Sequence[int], check: Check) -> Sequence[int] | None:
-        def in_slices() -> bool | None:
-            for _ in range(_MOST_SLICES):
-                helper.check()
-                self._local.conf_budget(_SLICE)
-                satisfiable = self._local.solve_limited(assumptions=list(assumptions))
-                if satisfiable is not None:
-                    return bool(satisfiable)
-            return None
-
-        if self._local is not None:
+        while self._local is not None:
             with Workers(1, check) as helper:
-                satisfiable = helper.submit(in_slices).result(check)
+                task = helper.submit(partial(self._in_slices, assumptions, helper.check))
+                satisfiable = task.result(check)
             if satisfiable is not None:
                 return self._local.get_model() if satisfiable else None
             self._move_out(check)
         return self._remote.solve(assumptions, check)
 
-    def _move_out(self, check: Check) -> None:
+    def _in_slices(self, assumptions: Sequence[int], check: Check) -> bool | None:
+        for _ in range(_MOST_SLICES):
+            check()
+            self._local.conf_budget(_SLICE)
+            satisfiable = self._local.solve_limited(assumptions=list(assumptions))
+            if satisfiable is not None:
+                return bool(satisfiable)
+        return None
+
+    def _move_out(self, check: Check) -> bool:
+        """Hand the clauses to the child process, and say whether there is one."""
+        if self._must_stay:
+            return False
+        try:
+            self._remote.restart(check)
+        except BackendError:
+            if self._name not in SLICEABLE:
+                raise
+            self._must_stay = True
+            return False
         self.close()
         moving, self._clauses = self._clauses or [], None
-        self._remote.restart(check)
         self._remote.add(moving, check)
+        return True
 
     def close(self) -> None:
         local, self._local = self._local, None

@@ -11,15 +11,16 @@ from ..errors import BackendError
 from ..labels import quote, shorten
 from .protocol import Check, Clauses
 
-_SATISFIABLE, _UNSATISFIABLE = 10, 20
+# clasp exits with 30 when it has a model and has also exhausted its search.
+_SATISFIABLE, _UNSATISFIABLE = (10, 30), 20
 
 
 class ExternalSolver:
     """A backend that runs a program, never through a shell.
 
-    The formula's path is added as the last argument. The program must exit with 10 (satisfiable)
-    or 20 (unsatisfiable) and print the model on ``v`` lines. One that prints no model, as MiniSat
-    does, is given a second path to write it to.
+    The formula's path is added as the last argument. The program must exit with 10 or 30
+    (satisfiable) or 20 (unsatisfiable) and print the model on ``v`` lines. One that prints no
+    model, as MiniSat does, is given a second path to write it to.
 
     Args:
         command: The program and its options, such as ``["cadical", "--quiet"]``.
@@ -46,7 +47,7 @@ class ExternalSolver:
             num_vars = max(num_vars, *map(abs, clause), 0)
         with tempfile.TemporaryDirectory(prefix="carefulsync-") as folder:
             formula, model = Path(folder, "formula.cnf"), Path(folder, "model")
-            with formula.open("w") as file:
+            with formula.open("w", newline="\n") as file:
                 for piece in dimacs_pieces(clauses, num_vars):
                     check()
                     file.write(piece)
@@ -76,13 +77,13 @@ class ExternalSolver:
             raise BackendError(f"cannot run the solver {quote(self.command[0])}: {error}") from None
         lines = log.read_text(errors="replace").splitlines()
         contradiction = "s SATISFIABLE" if status == _UNSATISFIABLE else "s UNSATISFIABLE"
-        if status not in (_SATISFIABLE, _UNSATISFIABLE) or contradiction in lines:
+        if status not in (*_SATISFIABLE, _UNSATISFIABLE) or contradiction in lines:
             last_words = shorten(" ".join(lines[-3:]), 200)
             raise BackendError(
                 f"the solver {self.name} gave no clear answer: it exited with status {status}"
-                f" (10 means satisfiable, 20 not) after printing {last_words!r}"
+                f" (10 or 30 means satisfiable, 20 not) after printing {last_words!r}"
             )
-        return lines if status == _SATISFIABLE else None
+        return lines if status in _SATISFIABLE else None
 
     def _literals(self, text: str) -> list[int]:
         try:

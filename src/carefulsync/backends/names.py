@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import importlib.util
+from types import ModuleType
+
+from ..errors import BackendError
 
 DEFAULT_SOLVER = "cadical195"
 
@@ -21,16 +24,31 @@ _OTHERS = frozenset(
 )
 
 
+def import_solvers() -> ModuleType:
+    """PySAT's module of solvers, or an error that says why it is missing."""
+    try:
+        return importlib.import_module("pysat.solvers")
+    except Exception as error:
+        # Importing a stranger's package can fail in any way.
+        found = importlib.util.find_spec("pysat")
+        if found is None:
+            raise BackendError("the SAT solvers are missing: pip install python-sat") from error
+        raise BackendError(
+            f"python-sat's solvers cannot be imported from {found.origin or 'pysat'} ({error})."
+            " The unrelated distribution 'pysat' has the same import name and hides python-sat;"
+            " if it is installed, run: pip uninstall pysat, then pip install --force-reinstall"
+            " python-sat"
+        ) from error
+
+
 def _spellings() -> dict[str, str]:
     """Every name that PySAT accepts for a usable solver, with the name that we use."""
-    from pysat.solvers import SolverNames
-
     usable = SLICEABLE | ONE_SHOT | _OTHERS
     if importlib.util.find_spec("pycryptosat") is None:
         usable -= {"cryptominisat"}
     return {
         spelling: name
-        for attribute, aliases in vars(SolverNames).items()
+        for attribute, aliases in vars(import_solvers().SolverNames).items()
         if isinstance(aliases, tuple)
         for name in usable.intersection(aliases)
         for spelling in (attribute, *aliases)

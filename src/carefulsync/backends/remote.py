@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import subprocess
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from ..errors import BackendError
-from ..runtime.children import child_process, exchange, kill, python_command
+from ..runtime.interpreter import ChildFailed, PythonChild, python_child
 from ..runtime.threads import Workers
+from .names import import_solvers
 from .protocol import Check, Clauses
 
 _CLAUSES_PER_MESSAGE = 20_000
@@ -18,9 +18,10 @@ _CLAUSES_PER_MESSAGE = 20_000
 
 class RemoteSolver:
     def __init__(self, name: str) -> None:
+        import_solvers()
         self._name = name
         self._cleanup = ExitStack()
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child: PythonChild | None = None
         self._messenger = Workers(1, lambda: None)
 
     @property
@@ -31,15 +32,14 @@ class RemoteSolver:
         """Begin again with no clauses, in the same process."""
         if self._child is None:
             worker = str(Path(__file__).with_name("worker.py"))
-            command = python_command(f"import runpy; runpy.run_path({worker!r}, None, '__main__')")
-            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            program = f"import runpy; answer = runpy.run_path({worker!r})['SolverServer']()"
             try:
-                self._child = self._cleanup.enter_context(child_process(command, **pipes))
-            except OSError as error:
-                raise BackendError(f"cannot start a process for {self._name}: {error}") from error
+                self._child = self._cleanup.enter_context(python_child(program))
+            except ChildFailed as failure:
+                raise self._error(failure) from None
             # In reverse order: killing the child is what releases the thread that waits for it.
             self._cleanup.callback(self._messenger.close)
-            self._cleanup.callback(kill, self._child)
+            self._cleanup.callback(self._child.kill)
         self._request(check, "start", self._name, options)
 
     def add(self, clauses: Clauses, check: Check) -> None:
@@ -51,7 +51,7 @@ class RemoteSolver:
         return model
 
     def write_proof(self, path: Path, check: Check) -> None:
-        self._request(check, "write proof", str(path))
+        self._request(check, "write_proof", str(path.absolute()))
 
     def close(self) -> None:
         self._cleanup.close()
@@ -61,9 +61,9 @@ class RemoteSolver:
         assert child is not None
         check()
         try:
-            return self._messenger.submit(lambda: exchange(child, message)).result(check)
-        except EOFError:
-            kill(child)
-            raise BackendError(
-                f"the process of the solver {self._name} ended with status {child.returncode}"
-            ) from None
+            return self._messenger.submit(lambda: child.ask(message)).result(check)
+        except ChildFailed as failure:
+            raise self._error(failure) from None
+
+    def _error(self, failure: ChildFailed) -> BackendError:
+        return BackendError(f"the process of the solver {self._name} {failure}")

@@ -1,46 +1,38 @@
-"""The program of a child process that holds a PySAT solver. It imports nothing of ours."""
+"""A PySAT solver inside a child process. It imports nothing of ours, and so starts quickly."""
 
 from __future__ import annotations
 
-import os
-import pickle
-import sys
 from pathlib import Path
 from typing import Any
 
 
-def serve() -> None:
-    from pysat.solvers import Solver
+class SolverServer:
+    """Each request of a `RemoteSolver` names one of these methods."""
 
-    # Some solvers print, which must not reach the pipe.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    solver: Any = None
-    while True:
-        try:
-            request, *arguments = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        reply = None
-        if request == "start":
-            if solver is not None:
-                solver.delete()
-            name, options = arguments
-            solver = Solver(name=name, **options)
-        elif request == "add":
-            solver.append_formula(arguments[0])
-        elif request == "solve":
-            satisfiable = solver.solve(assumptions=arguments[0])
-            if satisfiable is None:
-                raise RuntimeError("the solver gave no answer")
-            reply = solver.get_model() if satisfiable else None
-        elif request == "write proof":
-            lines = [*solver.get_proof(), "0"]
-            # Solvers may leave out the final empty clause.
-            Path(arguments[0]).write_text("\n".join(lines[: lines.index("0") + 1]) + "\n")
-        pickle.dump(reply, replies)
-        replies.flush()
+    def __init__(self) -> None:
+        self._solver: Any = None
 
+    def __call__(self, message: tuple[Any, ...]) -> object:
+        method, *arguments = message
+        return getattr(self, method)(*arguments)
 
-if __name__ == "__main__":
-    serve()
+    def start(self, name: str, options: dict[str, object]) -> None:
+        from pysat.solvers import Solver
+
+        if self._solver is not None:
+            self._solver.delete()
+        self._solver = Solver(name=name, **options)
+
+    def add(self, clauses: list[list[int]]) -> None:
+        self._solver.append_formula(clauses)
+
+    def solve(self, assumptions: list[int]) -> Any:
+        satisfiable = self._solver.solve(assumptions=assumptions)
+        if satisfiable is None:
+            raise RuntimeError("the solver gave no answer")
+        return self._solver.get_model() if satisfiable else None
+
+    def write_proof(self, path: str) -> None:
+        # Solvers may leave out the final empty clause.
+        lines = [*self._solver.get_proof(), "0"]
+        Path(path).write_text("\n".join(lines[: lines.index("0") + 1]) + "\n", newline="\n")

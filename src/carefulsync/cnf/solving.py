@@ -15,6 +15,8 @@ from .encoding import Encoder
 
 # Between two looks at the system, which quick calls are thus spared.
 _LOOK_SECONDS = 0.2
+# What a child takes before it holds a formula, which is not counted against the budget.
+_INTERPRETER_BYTES = 20 << 20
 
 
 def memory_guard(limits: Limits) -> Callable[[], None]:
@@ -28,9 +30,10 @@ def memory_guard(limits: Limits) -> Callable[[], None]:
         limits.check()
         if limits.elapsed > next_look:
             next_look = limits.elapsed + _LOOK_SECONDS
-            used = resident_bytes() + children_bytes(thread)
-            baseline = baseline or used
-            limits.require(used - baseline, "the SAT solver")
+            own = resident_bytes()
+            baseline = baseline or own
+            in_children = max(children_bytes(thread) - _INTERPRETER_BYTES, 0)
+            limits.require(own - baseline + in_children, "the SAT solver")
 
     return check
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import shutil
-import subprocess
+from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
 from ..automaton import Automaton
 from ..formats.dot import edge_statements
 from ..formats.edge_labels import escape
+from ..runtime.children import child_process
 from .markup import visible
 
 # Beyond these a table is easier to read.
@@ -38,12 +39,12 @@ def state_diagram(automaton: Automaton[Any, Any]) -> str | None:
         "}",
     ]
     try:
-        source = "\n".join(lines).encode()
-        drawn = subprocess.run(
-            [program, "-Tsvg"], input=source, capture_output=True, timeout=_MOST_SECONDS, check=True
-        )
-    except (OSError, subprocess.SubprocessError):
+        with child_process([program, "-Tsvg"], stdin=PIPE, stdout=PIPE) as child:
+            drawn, _ = child.communicate("\n".join(lines).encode(), _MOST_SECONDS)
+    except (OSError, TimeoutExpired):
         return None
-    _, start, rest = drawn.stdout.decode(errors="replace").partition("<svg")
+    if child.returncode:
+        return None
+    _, start, rest = drawn.decode(errors="replace").partition("<svg")
     themed = re.sub(r'(stroke|fill)="black"', r'\1="currentColor"', rest)
     return f'<svg fill="currentColor" style="max-width:100%;height:auto"{themed}' if start else None

@@ -6,10 +6,7 @@ script again in each worker. These workers do neither, and end when their parent
 
 from __future__ import annotations
 
-import os
 import pickle
-import subprocess
-import sys
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
@@ -18,7 +15,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from ..errors import CarefulSyncError
-from ..runtime.children import child_process, exchange, kill, python_command
+from ..runtime.interpreter import ChildFailed, PythonChild, python_child
 from ..runtime.threads import Workers
 
 Result = TypeVar("Result")
@@ -35,7 +32,7 @@ class InlineExecutor(Executor):
 
 class _Pool(Executor):
     def __init__(self, messengers: Workers) -> None:
-        self.idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+        self.idle: SimpleQueue[PythonChild] = SimpleQueue()
         self._messengers = messengers
 
     def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
@@ -48,11 +45,13 @@ class _Pool(Executor):
                 return
             child = self.idle.get()
             try:
-                result, error, warned = exchange(child, message)
+                result, error, warned = child.ask(message)
                 for warning in warned:
                     warnings.warn(warning, stacklevel=1)
-            except EOFError:
-                error = CarefulSyncError("a worker process died; with a path, a rerun resumes")
+            except ChildFailed as failure:
+                error = CarefulSyncError(
+                    f"a worker process died (with a path, a rerun resumes): it {failure}"
+                )
             except Exception as failure:
                 error = failure
             self.idle.put(child)
@@ -67,33 +66,25 @@ class _Pool(Executor):
 
 @contextmanager
 def local_pool(count: int) -> Iterator[Executor]:
-    command = python_command(f"from {__name__} import serve; serve()")
-    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    """Worker processes. `ChildFailed` on entry means that this machine cannot start them."""
+    program = f"from {__name__} import answer"
     with ExitStack() as stack:
-        children = [stack.enter_context(child_process(command, **options)) for _ in range(count)]
+        children = [stack.enter_context(python_child(program)) for _ in range(count)]
         pool = _Pool(stack.enter_context(Workers(count, lambda: None)))
         for child in children:
             pool.idle.put(child)
             # Runs before the threads are joined, and is what releases them.
-            stack.callback(kill, child)
+            stack.callback(child.kill)
         yield pool
 
 
-def serve() -> None:
-    """The program of a worker."""
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    while True:
+def answer(message: bytes) -> tuple[object, Exception | None, list[Warning | str]]:
+    """In a worker: make one call, and give its result or its error, and its warnings."""
+    result = error = None
+    with warnings.catch_warnings(record=True) as warned:
         try:
-            message = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        result = error = None
-        with warnings.catch_warnings(record=True) as warned:
-            try:
-                function, args, kwargs = pickle.loads(message)
-                result = function(*args, **kwargs)
-            except Exception as failure:
-                error = failure
-        pickle.dump((result, error, [warning.message for warning in warned]), replies)
-        replies.flush()
+            function, args, kwargs = pickle.loads(message)
+            result = function(*args, **kwargs)
+        except Exception as failure:
+            error = failure
+    return result, error, [warning.message for warning in warned]

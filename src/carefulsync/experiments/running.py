@@ -21,6 +21,7 @@ from ..nfa import NFA
 from ..options import whole_number
 from ..pfa import PFA
 from ..runtime import machine
+from ..runtime.interpreter import ChildFailed
 from ..runtime.progress import ProgressBar
 from .pool import InlineExecutor, local_pool
 from .results import Results
@@ -193,12 +194,16 @@ class _Plan:
             )
         threads = whole_number("threads", options.get("threads", 1), 1)
         count = min(workers or max(machine.usable_cores() // threads, 1), self.total or 2**31)
+        inline = InlineExecutor(), 1, {"threads": 1} | options if workers else options
         if count == 1:
-            return InlineExecutor(), 1, {"threads": 1} | options if workers else options
+            return inline
         if not can_travel(options):
             raise ValueError(
                 "worker processes cannot import a strategy or backend from the main script or a"
                 " notebook; move it to a module, or pass workers=1"
             )
         shares = {"threads": 1, "max_memory": machine.default_memory() // count}
-        return stack.enter_context(local_pool(count)), 2 * count, shares | options
+        try:
+            return stack.enter_context(local_pool(count)), 2 * count, shares | options
+        except ChildFailed:
+            return inline

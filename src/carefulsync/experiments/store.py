@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, BinaryIO
 
 from ..errors import CarefulSyncError, FormatError
 from ..labels import quote
+from ..runtime.files import locked
 from .samples import Row
 
 FORMAT, VERSION = "carefulsync-experiment", 1
@@ -88,8 +88,10 @@ class Appender:
 def appending(path: Path, settings: Mapping[str, Any]) -> Iterator[Appender]:
     """Open a new file, or one from a run with the same settings."""
     header = _encoded({"format": FORMAT, "version": VERSION, "settings": settings})
-    with path.open("a+b") as file:
-        _lock(file, path)
+    with path.open("a+b") as file, locked(file) as is_ours:
+        if not is_ours:
+            # Two runs on one file would solve and store each sample twice.
+            raise CarefulSyncError(f"another run is writing to {path}")
         file.seek(0)
         if not header.startswith(file.readline(_LONGEST_LINE)):
             stored, wanted = read_settings(path), json.loads(header)["settings"]
@@ -102,17 +104,3 @@ def appending(path: Path, settings: Mapping[str, Any]) -> Iterator[Appender]:
                         str(path),
                     )
         yield Appender(file, header)
-
-
-def _lock(file: BinaryIO, path: Path) -> None:
-    """Two runs on one file would solve and store each sample twice."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CarefulSyncError(f"another run is writing to {path}") from None
-        except OSError:
-            # Some cluster file systems have no locks, which is no reason to refuse the run.
-            return

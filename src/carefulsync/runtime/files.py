@@ -1,12 +1,21 @@
-"""Replacing a file all at once."""
+"""Replacing a file all at once, and keeping other writers out of one."""
 
 from __future__ import annotations
 
+import errno
+import importlib
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
+
+from . import system
+
+# A lock on Windows keeps readers out too, so it is put on a byte far beyond any data.
+_LOCKED_BYTE = 1 << 40
+_HELD_BY_ANOTHER = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
 
 
 @contextmanager
@@ -27,3 +36,37 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(file: BinaryIO) -> Iterator[bool]:
+    """Lock an open file for the block, and say False if another writer has it.
+
+    Some cluster file systems have no locks, which is no reason to refuse the work.
+    """
+    try:
+        _set_lock(file, True)
+    except OSError as error:
+        is_taken = error.errno in _HELD_BY_ANOTHER
+    else:
+        try:
+            yield True
+        finally:
+            with suppress(OSError):
+                _set_lock(file, False)
+        return
+    yield not is_taken
+
+
+def _set_lock(file: BinaryIO, wanted: bool) -> None:
+    file.flush()
+    if system.IS_WINDOWS:
+        msvcrt, position = importlib.import_module("msvcrt"), file.tell()
+        os.lseek(file.fileno(), _LOCKED_BYTE, os.SEEK_SET)
+        try:
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK if wanted else msvcrt.LK_UNLCK, 1)
+        finally:
+            os.lseek(file.fileno(), position, os.SEEK_SET)
+    else:
+        fcntl = importlib.import_module("fcntl")
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB if wanted else fcntl.LOCK_UN)

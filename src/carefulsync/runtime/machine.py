@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import math
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+from . import system
 
 # Estimates of a search's memory are rough, and other programs need room too.
 _SAFE_SHARE = 0.5
 # Assumed where the system does not say.
 _UNKNOWN_MEMORY = 4 << 30
 _CGROUPS = Path("/sys/fs/cgroup")
+_PROC = Path("/proc")
+# A control group's limit, its usage, and the part of that which is idle page cache. Usage covers
+# the groups below too, and so in version 1 only the "total" of the cache matches it. Above
+# memory.high a process is not killed, but it is slowed to a crawl.
+_MEMORY_FILES = (
+    ("max", "current", "inactive_file"),
+    ("high", "current", "inactive_file"),
+    ("limit_in_bytes", "usage_in_bytes", "total_inactive_file"),
+)
 
 
 def default_memory() -> int:
@@ -36,13 +46,19 @@ def usable_cores() -> int:
 
 def resident_bytes(process: int | str = "self") -> int:
     """A process's memory in use, or 0 where the system does not say."""
-    pages = _numbers(Path(f"/proc/{process}/statm"))
+    pages = _numbers(_PROC / f"{process}/statm")
     return pages[1] * os.sysconf("SC_PAGE_SIZE") if pages else 0
+
+
+def family_bytes(process: int) -> int:
+    """The memory in use by a process and its descendants, such as the solver behind a script."""
+    children = _numbers(_PROC / f"{process}/task/{process}/children")
+    return resident_bytes(process) + sum(map(family_bytes, children))
 
 
 def _lines(path: Path) -> list[str]:
     try:
-        return path.read_text().splitlines()
+        return path.read_text(errors="replace").splitlines()
     except OSError:
         return []
 
@@ -55,15 +71,29 @@ def _numbers(path: Path) -> list[int]:
         return []
 
 
-def _named_number(path: Path, *names: str) -> int | None:
+def _named_number(path: Path, name: str) -> int | None:
     rows = (line.split() for line in _lines(path))
-    return next((int(row[1]) for row in rows if row and row[0] in names), None)
+    return next((int(row[1]) for row in rows if row and row[0] == name), None)
+
+
+def _reported_free_memory() -> int | None:
+    if system.IS_WINDOWS:
+        from . import windows
+
+        return windows.free_memory()
+    if system.IS_MACOS:
+        from . import macos
+
+        return macos.free_memory()
+    kibibytes = _named_number(_PROC / "meminfo", "MemAvailable:")
+    return None if kibibytes is None else kibibytes * 1024
 
 
 def _free_memory() -> int:
-    kibibytes = _named_number(Path("/proc/meminfo"), "MemAvailable:")
-    if kibibytes is not None:
-        return kibibytes * 1024
+    # A Python that was built without ctypes cannot ask Windows or macOS.
+    with suppress(ImportError):
+        if (free := _reported_free_memory()) is not None:
+            return free
     with suppress(AttributeError, OSError, ValueError):
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
     return _UNKNOWN_MEMORY
@@ -71,7 +101,7 @@ def _free_memory() -> int:
 
 def _cgroup_folders(controller: str) -> Iterator[Path]:
     """This process's control group and those above it, in either version's layout."""
-    for line in _lines(Path("/proc/self/cgroup")):
+    for line in _lines(_PROC / "self/cgroup"):
         _, controllers, group = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             path = Path(group.lstrip("/"))
@@ -79,20 +109,21 @@ def _cgroup_folders(controller: str) -> Iterator[Path]:
 
 
 def _cgroup_room() -> Iterator[int]:
-    names = (("max", "current"), ("limit_in_bytes", "usage_in_bytes"))
+    """What each limit on this process's control groups leaves free."""
     for folder in _cgroup_folders("memory"):
-        for limit_name, usage_name in names:
+        for limit_name, usage_name, cache_name in _MEMORY_FILES:
             for limit in _numbers(folder / f"memory.{limit_name}"):
-                cache = _named_number(folder / "memory.stat", "inactive_file") or 0
-                yield limit - sum(_numbers(folder / f"memory.{usage_name}")) + cache
+                cache = _named_number(folder / "memory.stat", cache_name) or 0
+                used = sum(_numbers(folder / f"memory.{usage_name}"))
+                yield limit - max(used - cache, 0)
 
 
 def _rlimit_room() -> Iterator[int]:
-    if sys.platform == "win32":
+    if system.IS_WINDOWS:
         return
     import resource
 
     for kind, field in ((resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:")):
         limit = resource.getrlimit(kind)[0]
         if limit != resource.RLIM_INFINITY:
-            yield limit - 1024 * (_named_number(Path("/proc/self/status"), field) or 0)
+            yield limit - 1024 * (_named_number(_PROC / "self/status", field) or 0)

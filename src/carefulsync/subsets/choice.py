@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Literal
 
-from ..errors import BackendError, SlowSearchWarning
+from ..errors import SlowSearchWarning
 from ..ledger import Ledger
 from ..limits import Limits
 from ..problem import Problem
@@ -20,7 +20,7 @@ from .loading import LOADER
 from .steppers import is_circuit_like
 
 if TYPE_CHECKING:
-    from subprocess import Popen
+    from ..runtime.interpreter import PythonChild
 
 KernelName = Literal["auto", "python", "numba"]
 
@@ -51,8 +51,8 @@ def run_on_kernel(
                 return work(IntKernel(problem, limits, watch))
         except _Promoted:
             pass
-    elif not LOADER.load_or_compile(limits.check):
-        raise BackendError(f"the numba kernel needs the 'fast' extra: {LOADER.obstacle}")
+    else:
+        LOADER.require(limits.check, "the numba kernel")
     from .compiled.arrays import ArrayKernel
 
     ledger.engine = ArrayKernel.name
@@ -85,7 +85,7 @@ class _Promotion:
     def __init__(self, limits: Limits) -> None:
         self.cleanup = ExitStack()
         self._limits = limits
-        self._compiler: Popen[bytes] | None = None
+        self._compiler: PythonChild | None = None
         self._is_uncached = False
         self._started = self._looked = time.perf_counter()
 
@@ -113,8 +113,8 @@ class _Promotion:
                 )
                 warnings.warn(message, SlowSearchWarning, stacklevel=_frames_to_caller())
         elif self._compiler is not None:
-            if self._compiler.poll() is not None:
-                LOADER.compiled(check)
+            if self._compiler.process.poll() is not None:
+                LOADER.compiled(self._compiler, check)
         elif not self._is_uncached:
             self._is_uncached = not LOADER.load(check)
         elif _Promotion.wide_seconds > _COMPILE_SECONDS < self._limits.remaining / 3:

@@ -1,6 +1,6 @@
 """Loading the numba kernel without giving up timeouts or Ctrl-C.
 
-A compilation cannot be interrupted, so it runs in a child process that fills numba's cache. This
+A compilation cannot be interrupted, so it runs in a child process that fills a cache. This
 process only ever reads that cache.
 """
 
@@ -10,14 +10,15 @@ import importlib
 import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from ..errors import BackendError
 from ..runtime.threads import POLL_SECONDS, interrupts_deferred
 
 if TYPE_CHECKING:
-    from subprocess import Popen
+    from ..runtime.interpreter import PythonChild
 
 
 class Loader:
@@ -27,6 +28,7 @@ class Loader:
         self.is_loaded = False
         #: Why the kernel cannot be used, once that is known.
         self.obstacle: str | None = None
+        self._lacks_children = False
         self.renew_lock()
 
     def renew_lock(self) -> None:
@@ -49,39 +51,63 @@ class Loader:
         try:
             if sys.byteorder != "little":
                 raise ImportError("the numba kernel needs a little-endian machine")
-            for module in ("numpy", "numba", f"{__package__}.compiled.arrays"):
+            for module in ("numpy", "numba", f"{__package__}.compiled.caching"):
                 check()
                 importlib.import_module(module)
             if importlib.import_module("numba").config.DISABLE_JIT:
                 raise ImportError("NUMBA_DISABLE_JIT is set")
-            from .compiled.jit import load_cached
+            from .compiled.caching import load_cached
 
             self.is_loaded = load_cached(check)
         except (ImportError, OSError, RuntimeError) as error:
             self.obstacle = str(error)
 
-    def compiler(self) -> AbstractContextManager[Popen[bytes]]:
-        """A child process that compiles the kernel. Call `load` first, and `compiled` after."""
-        from ..runtime.children import child_process, python_command
-        from .compiled.jit import cache_environment
+    @contextmanager
+    def compiler(self) -> Iterator[PythonChild | None]:
+        """A child process that compiles the kernel, or None if none can start.
 
-        package = f"{__package__}.compiled"
-        command = python_command(f"import {package}.arrays; {package}.jit.compile_all()")
-        return child_process(command, env={**os.environ, **cache_environment()})
+        Call `load` first, and `compiled` once the child has ended.
+        """
+        from ..runtime.interpreter import ChildFailed, python_child
+        from .compiled import caching
 
-    def compiled(self, check: Callable[[], None]) -> bool:
+        with ExitStack() as stack:
+            try:
+                staging = str(stack.enter_context(caching.cache_folder().staging()))
+                program = f"import {caching.__name__} as c; c.compile_into({staging!r})"
+                child = stack.enter_context(python_child(program, answers=False))
+            except (ChildFailed, OSError) as failure:
+                self.obstacle, child = f"the process that compiles it {failure}", None
+                self._lacks_children = True
+            yield child
+
+    def compiled(self, child: PythonChild, check: Callable[[], None]) -> None:
         if not self.load(check) and self.obstacle is None:
-            self.obstacle = "compiling it failed, or the result could not be cached"
-        return self.is_loaded
+            self.obstacle = (
+                f"the process that compiles it {child.ending()}"
+                if child.process.returncode
+                else "the compiled code could not be cached"
+            )
 
     def load_or_compile(self, check: Callable[[], None]) -> bool:
         if not self.load(check) and self.obstacle is None:
             from ..runtime.children import wait_for
 
             with self.compiler() as child:
-                wait_for(child, check)
-            self.compiled(check)
+                if child is not None:
+                    wait_for(child.process, check)
+                    self.compiled(child, check)
         return self.is_loaded
+
+    def require(self, check: Callable[[], None], purpose: str) -> None:
+        """Load the kernel for a caller who cannot do without, even if no child can compile it."""
+        if not self.load_or_compile(check) and self._lacks_children:
+            from .compiled.caching import compile_here
+
+            compile_here(check)
+            self.is_loaded, self.obstacle = True, None
+        if not self.is_loaded:
+            raise BackendError(f"{purpose} needs carefulsync's 'fast' extra: {self.obstacle}")
 
 
 LOADER = Loader()
