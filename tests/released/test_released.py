@@ -1,0 +1,75 @@
+"""The two promises: programs written for a release keep working, and what it stored still opens."""
+
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+
+import carefulsync as cs
+
+import record
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted(Path(__file__).parent.glob("*.*.*/")), ids=lambda folder: folder.name
+)
+
+
+def breaks(old, new):
+    """Why a call that fitted the old parameters may not mean the same under the new ones."""
+    if old is None:
+        return []
+    positional = [p for p in old if " POSITIONAL" in p]
+    required = [p for p in new if p not in old and p.endswith(" ") and " VAR_" not in p]
+    moved = positional if new[: len(positional)] != positional else []
+    return [*moved, *required, *(p for p in old if p not in new)]
+
+
+def test_every_signature_takes_its_old_calls(release):
+    now = dict(record.public_things())
+    for name, old in json.loads((release / "signatures.json").read_text()).items():
+        assert not breaks(old, record.parameters(now[name])), name
+
+
+def test_a_changed_signature_would_be_noticed(release):
+    old = json.loads((release / "signatures.json").read_text())["load"]
+
+    def renamed(file, *, format=None, encoding=None, letters=None): ...
+    def demanding(path, *, columns, format=None, encoding=None, letters=None): ...
+    def other_default(path, *, format="csv", encoding=None, letters=None): ...
+
+    assert all(breaks(old, record.parameters(f)) for f in (renamed, demanding, other_default))
+
+
+def test_stored_automata_open_whole(release):
+    for name, (automaton, formats) in record.automata().items():
+        for format in formats:
+            found = cs.load(release / f"{name}.{format}")
+            assert found == automaton, (name, format)
+            assert (found.states, found.alphabet) == (automaton.states, automaton.alphabet)
+
+
+def test_stored_pickles_open_whole(release):
+    stored, fresh = pickle.loads((release / "objects.pickle").read_bytes()), record.objects()
+    assert stored.keys() == fresh.keys()
+    for name, value in stored.items():
+        assert type(value) is type(fresh[name])
+        if name == "builder":
+            assert value.build(7) == fresh[name].build(7)
+        elif name in ("limit", "refusal", "solver"):
+            assert (str(value), vars(value)) == (str(fresh[name]), vars(fresh[name]))
+        else:
+            assert value == fresh[name]
+    assert stored["word"].to_svg() == fresh["word"].to_svg()
+    assert stored["word"].stats.strategy == "powerset"
+
+
+def test_stored_results_open_and_resume(release, tmp_path):
+    path = shutil.copyfile(release / "results.jsonl", tmp_path / "results.jsonl")
+    stored = list(cs.experiments.read(path).rows())
+    options = {"samples": 5, "seed": 1, "workers": 1}
+    resumed = cs.experiments.run(cs.families.random_pfa, [5, 8], path=path, **options)
+    assert list(resumed.rows())[:4] == stored
+    fresh = cs.experiments.run(cs.families.random_pfa, [5, 8], **options)
+    assert str(resumed) == str(fresh)
