@@ -45,6 +45,11 @@ def rows_of(pfa):
     return [[pfa.step(q, a) for q in pfa.states] for a in pfa.alphabet]
 
 
+def transitions(automaton):
+    pairs = ((q, a) for q in automaton.states for a in automaton.alphabet)
+    return sorted((q, a, t) for q, a in pairs for t in automaton.image([a], states=[q]))
+
+
 def random_rows(n, seed, **options):
     return rows_of(cs.families.random_pfa(n, seed=seed, **options))
 

@@ -9,7 +9,7 @@ import carefulsync as cs
 from carefulsync import families
 
 import oracles
-from support import needs, nfa_of, nfa_tables, pfa_of, rows_of, tables
+from support import needs, nfa_of, nfa_tables, pfa_of, rows_of, tables, transitions
 
 P4 = {1: {"a": 2}, 2: {"a": 3, "b": 3}, 3: {"a": 3, "b": 4}, 4: {"a": 4, "b": 1}}
 
@@ -86,6 +86,13 @@ def test_image_and_is_csw_follow_the_definitions(rows, data):
 def test_bad_automata_are_refused_with_the_cause(build, message):
     with pytest.raises(cs.InvalidAutomaton, match=message):
         build()
+
+
+def test_a_found_word_can_be_passed_as_it_is():
+    pfa = cs.PFA(P4)
+    found = cs.shortest_csw(pfa)
+    assert pfa.is_csw(found)
+    assert pfa.image(found) == cs.NFA.from_transitions(transitions(pfa)).image(found) == {3}
 
 
 def test_unknown_labels_are_errors():

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Generic
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, Generic, TypeAlias
 
 import attrs
 from typing_extensions import Self
 
 from .errors import InvalidAutomaton
 from .labels import Letter, State, counted, listing, position
+from .result import SyncWord
+
+#: Letters, or the result of a search as it is.
+WordLike: TypeAlias = Iterable[Letter] | SyncWord[Any, Letter]
 
 
 @attrs.frozen(init=False, eq=False, repr=False)
@@ -51,6 +55,9 @@ class Automaton(Generic[State, Letter]):
 
     def _letter_number(self, letter: Letter) -> int:
         return position(self._letter_index, letter, "letter")
+
+    def _letter_numbers(self, word: WordLike[Letter]) -> Iterator[int]:
+        return map(self._letter_number, word.word if isinstance(word, SyncWord) else word)
 
     def _state_numbers(self, states: Iterable[State] | None) -> Sequence[int]:
         if states is None:

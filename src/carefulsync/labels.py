@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from itertools import islice
+from numbers import Real
 from typing import Any, Generic, TypeVar
 
 from .errors import InvalidAutomaton
@@ -11,6 +12,7 @@ from .errors import InvalidAutomaton
 State = TypeVar("State", bound=Hashable)
 Letter = TypeVar("Letter", bound=Hashable)
 Label = TypeVar("Label", bound=Hashable)
+Symbol = TypeVar("Symbol", bound=Hashable)
 
 
 def shorten(text: str, width: int = 40) -> str:
@@ -91,6 +93,35 @@ def cells(
         for letter, entry in moves.items():
             letters.number(letter)
             yield state, letter, entry
+
+
+def is_missing(value: object) -> bool:
+    """Whether a value is None, or what a data frame has in an empty cell."""
+    is_nan = isinstance(value, Real) and value != value
+    return value is None or is_nan or type(value).__name__ == "NAType"
+
+
+def grouped_triples(
+    triples: Iterable[Any],
+) -> tuple[dict[Any, dict[Any, dict[Any, None]]], list[Any]]:
+    """The targets by state and letter, and the letters in order of first appearance."""
+    grouped: dict[Any, dict[Any, dict[Any, None]]] = {}
+    letters: dict[Any, None] = {}
+    for triple in triples if isinstance(triples, Iterable) else [triples]:
+        try:
+            state, letter, target = triple
+            if isinstance(triple, str | Mapping | Set) or is_missing(state) or is_missing(letter):
+                raise ValueError
+            targets = grouped.setdefault(state, {}).setdefault(letter, {})
+            if not is_missing(target):
+                targets[target] = None
+        except (TypeError, ValueError):
+            raise InvalidAutomaton(
+                f"expected a triple (state, letter, target) of hashable values, not {quote(triple)}"
+                " (for a data frame, pass frame.itertuples(index=False), or use from_object)"
+            ) from None
+        letters[letter] = None
+    return grouped, list(letters)
 
 
 def target_number(states: Numbering[State], state: State, letter: object, target: State) -> int:

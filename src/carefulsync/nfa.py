@@ -6,9 +6,20 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from .automaton import Automaton
+from .automaton import Automaton, WordLike
 from .errors import InvalidAutomaton
-from .labels import Letter, Numbering, State, cells, listing, quote, target_number
+from .labels import (
+    Label,
+    Letter,
+    Numbering,
+    State,
+    Symbol,
+    cells,
+    grouped_triples,
+    listing,
+    quote,
+    target_number,
+)
 from .pfa import PFA, UNDEFINED
 
 
@@ -52,6 +63,17 @@ class NFA(Automaton[State, Letter]):
             rows[letters.index[letter]][numbered.index[state]] = cell
         self._fill(numbered.index, letters.index, rows)
 
+    @staticmethod
+    def from_transitions(
+        triples: Iterable[tuple[Label, Symbol, Label | None]],
+        *,
+        states: Iterable[Label] | None = None,
+        alphabet: Iterable[Symbol] | None = None,
+    ) -> NFA[Label, Symbol]:
+        """As `PFA.from_transitions`, but a state and a letter may come with several targets."""
+        grouped, letters = grouped_triples(triples)
+        return NFA(grouped, states=states, alphabet=letters if alphabet is None else alphabet)
+
     @property
     def is_deterministic(self) -> bool:
         """Whether no transition has two targets."""
@@ -62,12 +84,12 @@ class NFA(Automaton[State, Letter]):
         return self._labelled(self._rows[self._letter_number(letter)][self._state_number(state)])
 
     def image(
-        self, word: Iterable[Letter], *, states: Iterable[State] | None = None
+        self, word: WordLike[Letter], *, states: Iterable[State] | None = None
     ) -> frozenset[State]:
         """Every state that the word can take `states` to, by default from all states."""
         active = set(self._state_numbers(states))
-        for letter in word:
-            row = self._rows[self._letter_number(letter)]
+        for letter in self._letter_numbers(word):
+            row = self._rows[letter]
             active = {target for state in active for target in row[state]}
         return self._labelled(active)
 

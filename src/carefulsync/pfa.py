@@ -8,10 +8,21 @@ from typing import Any, SupportsIndex, overload
 
 import attrs
 
-from .automaton import Automaton
+from .automaton import Automaton, WordLike
 from .codes import decoder_transitions
 from .errors import InvalidAutomaton
-from .labels import Label, Letter, Numbering, State, cells, quote, target_number
+from .labels import (
+    Label,
+    Letter,
+    Numbering,
+    State,
+    Symbol,
+    cells,
+    grouped_triples,
+    listing,
+    quote,
+    target_number,
+)
 
 #: An undefined transition in a table. As an index it finds a list's last item, which lookup
 #: tables reserve for it.
@@ -52,6 +63,34 @@ class PFA(Automaton[State, Letter]):
         for state, letter, target in moves:
             rows[letters.index[letter]][numbered.index[state]] = target
         self._fill(numbered.index, letters.index, rows)
+
+    @staticmethod
+    def from_transitions(
+        triples: Iterable[tuple[Label, Symbol, Label | None]],
+        *,
+        states: Iterable[Label] | None = None,
+        alphabet: Iterable[Symbol] | None = None,
+    ) -> PFA[Label, Symbol]:
+        """Build an automaton from ``(state, letter, target)`` triples, taken as they are.
+
+        A target that is None or NaN is undefined. `states` and `alphabet` are as for `PFA`.
+
+        >>> PFA.from_transitions([("p", "a", "q"), ("q", "a", "q")]).step("p", "a")
+        'q'
+        """
+        grouped, letters = grouped_triples(triples)
+        for state, moves in grouped.items():
+            for letter, targets in moves.items():
+                if len(targets) > 1:
+                    raise InvalidAutomaton(
+                        f"letter {quote(letter)} sends state {quote(state)} to {listing(targets)}"
+                        " (NFA.from_transitions allows several targets)"
+                    )
+        transitions = {
+            state: {letter: next(iter(targets), None) for letter, targets in moves.items()}
+            for state, moves in grouped.items()
+        }
+        return PFA(transitions, states=states, alphabet=letters if alphabet is None else alphabet)
 
     @staticmethod
     def from_letters(letters: Mapping[Label, Iterable[SupportsIndex | None]]) -> PFA[int, Label]:
@@ -121,7 +160,7 @@ class PFA(Automaton[State, Letter]):
         return self._labelled(self._rows[self._letter_number(letter)][self._state_number(state)])
 
     def image(
-        self, word: Iterable[Letter], *, states: Iterable[State] | None = None
+        self, word: WordLike[Letter], *, states: Iterable[State] | None = None
     ) -> frozenset[State]:
         """Where the word takes `states`, by default all of them.
 
@@ -129,7 +168,7 @@ class PFA(Automaton[State, Letter]):
         """
         return frozenset(self.states[q] for q in self._ends(word, states) if q != UNDEFINED)
 
-    def is_csw(self, word: Iterable[Letter], *, states: Iterable[State] | None = None) -> bool:
+    def is_csw(self, word: WordLike[Letter], *, states: Iterable[State] | None = None) -> bool:
         """Whether the word is defined at all of `states` and takes them to one state."""
         ends = self._ends(word, states)
         return len(ends) == 1 and UNDEFINED not in ends
@@ -151,12 +190,12 @@ class PFA(Automaton[State, Letter]):
             for q, state in enumerate(self.states)
         }
 
-    def _ends(self, word: Iterable[Letter], states: Iterable[State] | None) -> set[int]:
+    def _ends(self, word: WordLike[Letter], states: Iterable[State] | None) -> set[int]:
         """The numbers of the states reached, with UNDEFINED if any state fell off."""
         active = set(self._state_numbers(states))
         fallen: set[int] = set()
-        for letter in word:
-            active = set(map(self._rows[self._letter_number(letter)].__getitem__, active))
+        for letter in self._letter_numbers(word):
+            active = set(map(self._rows[letter].__getitem__, active))
             if UNDEFINED in active:
                 active.remove(UNDEFINED)
                 fallen.add(UNDEFINED)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..automaton import Automaton
 from ..formats.dot import edge_statements
-from ..formats.edge_labels import escape
+from ..formats.dot_escapes import escape
 from ..runtime.children import child_process
 from .markup import visible
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import importlib
 import os
-import re
-from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Literal, get_args
+from typing import IO, Any, Literal, get_args
 
 from ..automaton import Automaton
 from ..errors import FormatError
@@ -17,74 +16,74 @@ from ..nfa import NFA, not_an_automaton
 from ..options import one_of
 from ..pfa import PFA
 from ..runtime.files import replacing
-from .text import decode, read_bytes
+from .detection import EXTENSIONS, detect
+from .reading import Columns, LetterReader, Loaded, Options, StatesIn, checked_options
+from .text import decode, read_source
 
-Format = Literal["json", "csv", "table", "gap", "kiss2", "dot", "jff"]
-LetterReader = Callable[[str], Iterable[Hashable]]
-Loaded = PFA[Any, Any] | NFA[Any, Any]
+Format = Literal["json", "csv", "markdown", "table", "edges", "fsm", "gap", "kiss2", "dot", "jff"]
 FilePath = str | os.PathLike[str]
 
 _FORMATS: tuple[str, ...] = get_args(Format)
 _WRITABLE = ("json", "csv", "table", "gap", "dot")
-_EXTENSIONS = {name: name for name in _FORMATS} | {
-    "tsv": "csv",
-    "g": "gap",
-    "kiss": "kiss2",
-    "gv": "dot",
-}
-# Tried in order on the start of a file whose name says nothing.
-_SIGNS = {
-    "json": r'\A\s*\{\s*"',
-    "jff": r"\A\s*<[?!s]",
-    "dot": r"^[ \t]*(strict\s+)?(di)?graph\b[^{,;]{0,200}\{",
-    "kiss2": r"^[ \t]*\.[io][ \t]+\d",
-    "gap": r"\bAutomaton\s*\(\s*\"",
-    "table": r"\A(\s*#[^\n]*\n)*\s*\d+[ \t]+\d+(?![^\n]*[,a-z])",
-    "csv": r"[,;\t]",
+_FORMATS_WITH_OPTION = {
+    "letters": ("csv", "markdown", "edges", "dot", "jff"),
+    "columns": ("csv", "markdown", "edges"),
+    "states_in": ("csv", "markdown", "table"),
 }
 
 
 def load(
-    path: FilePath,
+    path: FilePath | IO[str] | IO[bytes],
     *,
     format: Format | None = None,
     encoding: str | None = None,
     letters: LetterReader | None = None,
+    columns: Columns | None = None,
+    states_in: StatesIn | None = None,
 ) -> Loaded:
     """Read the automaton in a file: a `PFA`, or an `NFA` if the file is nondeterministic.
 
     Args:
-        path: The file.
+        path: The file's path, or an open file, which is left open.
         format: By default chosen by the extension, then by the content.
         encoding: By default what the file marks, else UTF-8, else Windows-1252.
-        letters: For DOT and JFLAP, turns an edge's label into its letters, in place of our rules.
+        letters: Turns an edge's label or a column's heading into its letters, in place of our
+            rules. Among them, ``...`` stands for every letter that the state does not list.
+        columns: For a list of transitions, the role of each column, such as
+            ``["state", "letter", None, "target"]``. Or the headings or positions of the state, the
+            letter and the target, in that order.
+        states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
 
     Raises:
         FormatError: The file cannot be read with certainty.
     """
-    return _only(load_all(path, format=format, encoding=encoding, letters=letters), os.fspath(path))
+    options = checked_options(letters, columns, states_in)
+    return _only(_load(path, format, encoding, options), _name_of(path))
 
 
 def load_all(
-    path: FilePath,
+    path: FilePath | IO[str] | IO[bytes],
     *,
     format: Format | None = None,
     encoding: str | None = None,
     letters: LetterReader | None = None,
+    columns: Columns | None = None,
+    states_in: StatesIn | None = None,
 ) -> list[Loaded]:
     """Read every automaton in a file. The arguments are those of `load`."""
-    try:
-        text = decode(read_bytes(Path(path)), encoding)
-        return _read(text, format or _format_named_by(path), letters)
-    except FormatError as error:
-        raise FormatError(error.cause, error.line, os.fspath(path)) from None
+    return _load(path, format, encoding, checked_options(letters, columns, states_in))
 
 
 def loads(
-    text: str | bytes, format: Format | None = None, *, letters: LetterReader | None = None
+    text: str | bytes,
+    format: Format | None = None,
+    *,
+    letters: LetterReader | None = None,
+    columns: Columns | None = None,
+    states_in: StatesIn | None = None,
 ) -> Loaded:
     """Read an automaton from text, as `load` does from a file."""
-    return _only(_read(decode(text, None), format, letters), None)
+    return _only(_read(text, None, format, "", checked_options(letters, columns, states_in)), None)
 
 
 def dumps(automaton: PFA[Any, Any] | NFA[Any, Any], format: Format = "json") -> str:
@@ -116,24 +115,47 @@ def _module(format: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{format}")
 
 
+def _extension(name: FilePath | None) -> str:
+    return Path(name or "").suffix[1:].lower()
+
+
 def _format_named_by(path: FilePath) -> Any:
-    return _EXTENSIONS.get(Path(path).suffix[1:].lower())
+    return EXTENSIONS.get(_extension(path), [None])[0]
 
 
-def _read(text: str, format: str | None, letters: LetterReader | None) -> list[Loaded]:
+def _name_of(source: FilePath | IO[Any]) -> str | None:
+    name = getattr(source, "name", None) if hasattr(source, "read") else source
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else None
+
+
+def _load(
+    source: FilePath | IO[Any], format: str | None, encoding: str | None, options: Options
+) -> list[Loaded]:
+    name = _name_of(source)
+    if name is None and not hasattr(source, "read"):
+        raise TypeError(f"expected a path or an open file, not {quote(source)}; loads() takes text")
+    try:
+        data = read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
+        return _read(data, encoding, format, _extension(name), options)
+    except FormatError as error:
+        raise FormatError(error.cause, error.line, name) from None
+
+
+def _read(
+    data: str | bytes, encoding: str | None, format: str | None, extension: str, options: Options
+) -> list[Loaded]:
+    text = decode(data, encoding)
     if format is not None:
         one_of("format", format, _FORMATS)
     if not text.strip():
         raise FormatError("the file is empty", 1)
-    if format is None:
-        head = text.lstrip()[:8192]
-        signs = (name for name, sign in _SIGNS.items() if re.search(sign, head, re.I | re.M))
-        format = next(signs, None)
-        if format is None:
-            raise FormatError(f"unknown format; pass format= with one of {listing(_FORMATS)}", 1)
-    if letters is not None and format not in ("dot", "jff"):
-        raise ValueError(f"letters= applies to DOT and JFLAP files, not to {quote(format)}")
-    found: list[Loaded] = _module(format).read(text, *([letters] if letters else []))
+    format = format or detect(text, extension, options)
+    for option, formats in _FORMATS_WITH_OPTION.items():
+        if getattr(options, option) is not None and format not in formats:
+            raise ValueError(f"{option}= applies to {listing(formats)}, not to {quote(format)}")
+    raw = data[:4096].encode(errors="replace") if isinstance(data, str) else data[:4096]
+    options = options._replace(has_our_mark=raw.startswith(codecs.BOM_UTF8) and b"\r" not in raw)
+    found: list[Loaded] = _module(format).read(text, options)
     return found
 
 

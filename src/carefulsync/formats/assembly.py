@@ -1,4 +1,4 @@
-"""Between a reader's or writer's view of an automaton and the classes."""
+"""From numbered transitions to an automaton, and from an automaton to what writers need."""
 
 from __future__ import annotations
 
@@ -10,43 +10,64 @@ from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
+from .reading import Loaded
 from .text import MOST_CELLS, check_size
 
 
 class Assembly:
-    """Collects transitions, and makes a PFA of them unless they branch."""
+    """Collects transitions within the limits on size, and makes a PFA unless they branch."""
 
     def __init__(self) -> None:
         self.states: dict[Hashable, int] = {}
         self.letters: dict[Hashable, int] = {}
-        self._moves: list[tuple[int, int, int]] = []
+        #: For each letter, each state's first target. A row grows only as far as it is used.
+        self._rows: list[list[int]] = []
+        #: All targets of the transitions that have several, by letter and state.
+        self._branches: dict[tuple[int, int], set[int]] = {}
+        self._promised = 0
 
     def state(self, label: Hashable, line: int | None) -> int:
         return self._number(self.states, label, line)
 
     def letter(self, label: Hashable, line: int | None) -> int:
-        return self._number(self.letters, label, line)
+        number = self._number(self.letters, label, line)
+        if number == len(self._rows):
+            self._rows.append([])
+        return number
 
-    def add(self, source: Hashable, letter: Hashable, target: Hashable, line: int | None) -> None:
-        move = self.letter(letter, line), self.state(source, line), self.state(target, line)
-        self._moves.append(move)
-        if len(self._moves) > MOST_CELLS:
+    def expect(self, transitions: int, line: int | None) -> None:
+        """Count transitions before they are made, since one short label may stand for many."""
+        self._promised += transitions
+        if self._promised > MOST_CELLS:
             raise FormatError(f"there are more transitions than the limit of {MOST_CELLS:,}", line)
 
-    def finish(self, line: int | None) -> PFA[Any, Any] | NFA[Any, Any]:
-        if not self.states:
+    def connect(self, source: int, letter: int, target: int) -> None:
+        row = self._rows[letter]
+        if source >= len(row):
+            row += [UNDEFINED] * (source + 1 - len(row))
+        if row[source] == UNDEFINED:
+            row[source] = target
+        elif row[source] != target:
+            self._branches.setdefault((letter, source), {row[source]}).add(target)
+
+    def has(self, source: int, letter: int) -> bool:
+        row = self._rows[letter]
+        return source < len(row) and row[source] != UNDEFINED
+
+    def add(self, source: Hashable, letter: Hashable, target: Hashable, line: int | None) -> None:
+        self.expect(1, line)
+        self.connect(self.state(source, line), self.letter(letter, line), self.state(target, line))
+
+    def finish(self, line: int | None) -> Loaded:
+        size = len(self.states)
+        if not size:
             raise FormatError("the automaton has no states", line)
-        rows = [[UNDEFINED] * len(self.states) for _ in self.letters]
-        branches: dict[tuple[int, int], set[int]] = {}
-        for letter, source, target in self._moves:
-            if rows[letter][source] not in (UNDEFINED, target):
-                branches.setdefault((letter, source), {rows[letter][source]}).add(target)
-            rows[letter][source] = target
-        if not branches:
+        rows = [row + [UNDEFINED] * (size - len(row)) for row in self._rows]
+        if not self._branches:
             return PFA._from_table(self.states, self.letters, rows)
-        single: list[tuple[int, ...]] = [*((q,) for q in range(len(self.states))), ()]
+        single: list[tuple[int, ...]] = [*((q,) for q in range(size)), ()]
         cells = [[single[q] for q in row] for row in rows]
-        for (letter, source), targets in branches.items():
+        for (letter, source), targets in self._branches.items():
             cells[letter][source] = tuple(sorted(targets))
         return NFA._from_table(self.states, self.letters, cells)
 

@@ -10,8 +10,8 @@ from ..automaton import Automaton
 from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
-from ..pfa import PFA
 from .assembly import Assembly
+from .reading import Loaded, Options
 from .scanner import Scanner
 from .text import check_nesting, check_size, natural
 
@@ -45,7 +45,7 @@ def write(automaton: Automaton[Any, Any]) -> str:
     return f'Automaton("{kind}", {len(automaton.states)}, {alphabet}, [{rows}\n], [], []);\n'
 
 
-def read(text: str) -> list[PFA[Any, Any] | NFA[Any, Any]]:
+def read(text: str, _: Options) -> list[Loaded]:
     scanner, found = Scanner(text, _TOKENS), []
     while scanner.kind != "end":
         line = scanner.line
@@ -97,9 +97,7 @@ def _alphabet(given: object, line: int) -> Sequence[Any]:
     return given
 
 
-def _automaton(
-    kind: Any, size: Any, letters: Any, rows: Any, *, line: int
-) -> PFA[Any, Any] | NFA[Any, Any]:
+def _automaton(kind: Any, size: Any, letters: Any, rows: Any, *, line: int) -> Loaded:
     kind = kind.lower() if isinstance(kind, str) else kind
     if kind == "epsilon":
         raise FormatError("synchronization is not defined with empty moves (epsilon)", line)
@@ -115,11 +113,10 @@ def _automaton(
     for letter, row in zip(alphabet, rows, strict=True):
         line = getattr(row, "line", line)
         is_list = isinstance(row, list | range)
-        if not is_list or len(row) < size or any(e is not None for e in row[size:]):
-            raise FormatError(
-                f"the row of letter {quote(letter)} needs {size} entries (write 0 for undefined)",
-                line,
-            )
+        # GAP cannot tell a short list from one that ends in holes.
+        if not is_list or any(entry is not None for entry in row[size:]):
+            cause = f"the row of letter {quote(letter)} must be a list of at most {size} entries"
+            raise FormatError(cause, line)
     for state in range(1, size + 1):
         assembly.state(state, line)
     for letter, row in zip(alphabet, rows, strict=True):

@@ -1,21 +1,22 @@
-"""JFLAP's XML."""
+"""JFLAP's XML, in the layouts of versions 7 and 8."""
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 from xml.parsers import expat
 
 from ..errors import FormatError
 from ..labels import quote
-from ..nfa import NFA
-from ..pfa import PFA
-from . import LetterReader
-from .assembly import Assembly
-from .edge_labels import check_no_empty_move, split_outside_brackets
+from .edge_list import Edge, automaton_of_edges
+from .label_rules import Dialect
+from .reading import Loaded, Options
 from .text import check_nesting
+
+_FINITE_TYPES = ("fa", "mealy", "moore", "fsa", "mealy_machine", "moore_machine")
+# Version 8 wraps the automaton in structures that describe its window.
+_WRAPPERS = ("editor_panel", "transition_graph")
 
 
 class _Element(NamedTuple):
@@ -25,58 +26,110 @@ class _Element(NamedTuple):
     children: list[_Element]
     pieces: list[str]
 
-    def field(self, tag: str) -> str:
+    @property
+    def text(self) -> str:
+        return "".join(self.pieces).strip()
+
+    def child(self, tag: str) -> _Element:
         found = [child for child in self.children if child.tag == tag]
         if len(found) != 1:
             raise FormatError(f"<{self.tag}> needs one <{tag}>, and has {len(found)}", self.line)
-        return "".join(found[0].pieces).strip()
+        return found[0]
+
+    def listed(self, kind: str) -> Iterator[_Element]:
+        """In version 8, the members of a set such as ``<structure type="state_set">``."""
+        for part in self.children:
+            if part.attributes.get("type") == kind:
+                yield from part.children
 
 
-def read(text: str, letters: LetterReader | None = None) -> list[PFA[Any, Any] | NFA[Any, Any]]:
+class _Parts(NamedTuple):
+    """What both versions hold, with states known by their ids."""
+
+    #: Each state's id, name and line.
+    states: list[tuple[str, str, int]]
+    edges: list[Edge]
+    alphabet: list[str]
+
+
+def read(text: str, options: Options) -> list[Loaded]:
     root = _parse(text)
     if root.tag != "structure":
-        raise FormatError(f"expected JFLAP's <structure>, found {quote(root.tag)}", root.line)
-    kind = root.field("type").lower()
-    if kind not in ("fa", "mealy", "moore"):
-        cause = f"the type {quote(kind)} is not a finite automaton; fa, mealy and moore are"
+        cause = f"unknown format: this XML begins with {quote(root.tag)}, not JFLAP's <structure>"
         raise FormatError(cause, root.line)
+    parts = _version_8(root) if "type" in root.attributes else _version_7(root)
+    names = _state_names(parts.states)
+    for edge in parts.edges:
+        for end in (edge.source, edge.target):
+            if end not in names:
+                raise FormatError(f"no state has the id {quote(end)}", edge.line)
+    edges = [e._replace(source=names[e.source], target=names[e.target]) for e in parts.edges]
+    return [
+        automaton_of_edges(
+            edges,
+            options.letters,
+            Dialect(has_outputs=False, has_words=True),
+            states=names.values(),
+            alphabet=[] if options.letters else parts.alphabet,
+            line=root.line,
+        )
+    ]
+
+
+def _check_type(kind: str, line: int) -> None:
+    if kind.lower() not in _FINITE_TYPES:
+        cause = f"the type {quote(kind)} is not a finite automaton; fa, mealy and moore are"
+        raise FormatError(cause, line)
+
+
+def _version_7(root: _Element) -> _Parts:
+    _check_type(root.child("type").text, root.line)
     bodies = [child for child in root.children if child.tag == "automaton"]
     if len(bodies) > 1:
         raise FormatError("there is a second <automaton>", bodies[1].line)
     parts = (bodies[0] if bodies else root).children
-    assembly, names = Assembly(), _state_names([part for part in parts if part.tag == "state"])
-    for name in names.values():
-        assembly.state(name, root.line)
-    for move in (part for part in parts if part.tag == "transition"):
-        source, target = move.field("from"), move.field("to")
-        for end in (source, target):
-            if end not in names:
-                raise FormatError(f"no state has the id {quote(end)}", move.line)
-        label = move.field("read")
-        for letter in letters(label) if letters else _letters(label, move.line):
-            assembly.add(names[source], letter, names[target], move.line)
-    return [assembly.finish(root.line)]
+    states = [
+        (part.attributes.get("id", "").strip(), part.attributes.get("name", "").strip(), part.line)
+        for part in parts
+        if part.tag == "state"
+    ]
+    edges = [
+        Edge(part.child("from").text, part.child("read").text, part.child("to").text, part.line)
+        for part in parts
+        if part.tag == "transition"
+    ]
+    return _Parts(states, edges, [])
 
 
-def _state_names(states: list[_Element]) -> dict[str, str]:
-    names = {}
-    for state in states:
-        key = state.attributes.get("id", "").strip()
+def _version_8(body: _Element) -> _Parts:
+    while body.attributes.get("type") in _WRAPPERS:
+        body = body.child("structure")
+    _check_type(body.attributes.get("type", ""), body.line)
+    states = [(q.child("id").text, q.child("name").text, q.line) for q in body.listed("state_set")]
+    edges = [
+        Edge(
+            move.child("from").child("id").text,
+            move.child("input").text,
+            move.child("to").child("id").text,
+            move.line,
+        )
+        for move in body.listed("transition_set")
+    ]
+    # JFLAP adds every character that a label has to the alphabet, so only used symbols count.
+    labels = {edge.label for edge in edges} - {""}
+    return _Parts(states, edges, [a.text for a in body.listed("input_alph") if a.text in labels])
+
+
+def _state_names(states: list[tuple[str, str, int]]) -> dict[object, str]:
+    names: dict[object, str] = {}
+    for key, name, line in states:
         if not key or key in names:
-            raise FormatError(f"the state's id {quote(key)} is missing or used twice", state.line)
-        names[key] = state.attributes.get("name", "").strip() or f"q{key}"
+            raise FormatError(f"the state's id {quote(key)} is missing or used twice", line)
+        names[key] = name or f"q{key}"
     uses = Counter(names.values())
     # JFLAP lets two states share a name, and they are still two states.
     distinct = {key: f"{name}#{key}" if uses[name] > 1 else name for key, name in names.items()}
-    return distinct if len(set(distinct.values())) == len(names) else {key: key for key in names}
-
-
-def _letters(label: str, line: int) -> Iterable[Hashable]:
-    if re.search(r"\[\w-\w\]", label):
-        raise FormatError(f"{quote(label)} may be a range or one letter; pass letters=", line)
-    parts = [label] if len(label) == 1 else split_outside_brackets(label, ",")
-    check_no_empty_move(parts, label, line)
-    return parts
+    return distinct if len(set(distinct.values())) == len(names) else {k: str(k) for k in names}
 
 
 def _parse(text: str) -> _Element:

@@ -14,6 +14,7 @@ from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
+from .reading import Loaded, Options
 from .text import MOST_NESTING, check_nesting, check_size, line_at
 
 VERSION = 1
@@ -45,14 +46,14 @@ def _plain(label: object, depth: int = 2) -> object:
     raise FormatError(f"json keeps labels that are numbers, strings or tuples, not {quote(label)}")
 
 
-def read(text: str) -> list[PFA[Any, Any] | NFA[Any, Any]]:
+def read(text: str, _: Options) -> list[Loaded]:
     document = _parse(text)
 
     def fail(key: str, cause: str) -> NoReturn:
         raise FormatError(cause, line_at(text, max(text.find(f'"{key}"'), 0)))
 
     if not isinstance(document, dict) or document.get("format") != "carefulsync":
-        fail("format", 'this is not our JSON format, which has "format": "carefulsync"')
+        fail("format", 'unknown format: this is not our JSON, which has "format": "carefulsync"')
     version, kind, rows = (document.get(key) for key in ("version", "kind", "transitions"))
     if type(version) is not int or version != VERSION:
         fail("version", f"this release reads version {VERSION}, not {quote(version)}")

@@ -1,4 +1,4 @@
-"""KISS2 circuit machines. A letter is an input vector, one for each distinct action."""
+"""KISS2 machines, also inside BLIF. A letter is an input vector, one for each distinct action."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ..bits import lowest, members
 from ..errors import FormatError
 from ..labels import quote
 from ..pfa import PFA
+from .reading import Loaded, Options
 from .text import MOST_CELLS, check_size, natural
 
 _MOST_INPUTS = 4096
@@ -20,6 +21,9 @@ _ANY = ("*", "-")
 _COUNTS = {".i": "inputs", ".o": "outputs", ".p": "rows", ".s": "states"}
 _ENDS = (".e", ".end", ".end_kiss")
 _IGNORED = (".ilb", ".ob", ".model", ".inputs", ".outputs", ".start_kiss", ".code", ".type")
+
+#: A line's number and its fields.
+_Line = tuple[int, list[str]]
 
 
 class _Rule(NamedTuple):
@@ -29,8 +33,51 @@ class _Rule(NamedTuple):
     target: str
 
 
-def read(text: str) -> list[PFA[str, str]]:
-    declared, rules, reset = _parse(text)
+def read(text: str, _: Options) -> list[Loaded]:
+    return [_machine(lines) for lines in _tables(text)]
+
+
+def _tables(text: str) -> list[list[_Line]]:
+    """The lines of each machine. In BLIF, latches and logic stand around them."""
+    lines = [
+        (line, fields)
+        for line, content in enumerate(text.split("\n"), 1)
+        if (fields := re.findall(r"[^\s,;]+", content.partition("#")[0]))
+    ]
+    keywords = {fields[0].lower() for _, fields in lines}
+    if ".start_kiss" not in keywords:
+        if not keywords.isdisjoint((".names", ".latch", ".gate", ".subckt")):
+            raise FormatError("unknown format: this BLIF netlist has no .start_kiss table", 1)
+        return [lines]
+    tables: list[list[_Line]] = [[]]
+    is_inside = False
+    for line, fields in lines:
+        keyword = fields[0].lower()
+        if is_inside or keyword in (*_COUNTS, ".r"):
+            tables[-1].append((line, fields))
+        if is_inside and keyword == ".end_kiss":
+            tables.append([])
+        is_inside = keyword == ".start_kiss" or (is_inside and keyword != ".end_kiss")
+    return [table for table in tables if table] or [[]]
+
+
+def _with_any_as_star(rules: list[_Rule], promised_states: int | None) -> list[_Rule]:
+    """SIS and NOVA write ANY for every state, but ``.s`` may count it as a state of that name."""
+    names = {name for rule in rules for name in (rule.source, rule.target)}.difference(_ANY)
+    if "ANY" not in names or len(names) == promised_states:
+        return rules
+    star = {"ANY": "*"}
+    return [
+        rule._replace(
+            source=star.get(rule.source, rule.source), target=star.get(rule.target, rule.target)
+        )
+        for rule in rules
+    ]
+
+
+def _machine(lines: list[_Line]) -> PFA[str, str]:
+    declared, rules, reset = _parse(lines)
+    rules = _with_any_as_star(rules, declared.get(".s", (0, None))[1])
     names = dict.fromkeys(name for rule in rules for name in (rule.source, rule.target))
     states = [name for name in names | dict.fromkeys(reset) if name not in _ANY]
     if not rules or not states:
@@ -48,16 +95,13 @@ def read(text: str) -> list[PFA[str, str]]:
             by_state[state].append(rule)
     for state, own in by_state.items():
         _check_agreement(state, own)
-    return [_automaton(states, defined, *declared[".i"])]
+    return _automaton(states, defined, *declared[".i"])
 
 
-def _parse(text: str) -> tuple[dict[str, tuple[int, int]], list[_Rule], list[str]]:
+def _parse(lines: list[_Line]) -> tuple[dict[str, tuple[int, int]], list[_Rule], list[str]]:
     declared: dict[str, tuple[int, int]] = {}
     rules, reset, has_ended = [], [], False
-    for line, content in enumerate(text.split("\n"), 1):
-        fields = re.findall(r"[^\s,;]+", content.partition("#")[0])
-        if not fields:
-            continue
+    for line, fields in lines:
         keyword = fields[0].lower()
         if keyword in _ENDS:
             has_ended = True

@@ -5,43 +5,69 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
-from ..errors import FormatError, InvalidAutomaton
+from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
 from ..pfa import PFA
-from . import Loaded, loads
+from . import dot
+from .dot_reading import automaton_of_graph
+from .dot_syntax import Arc, Attributes, Graph, Html
+from .edge_list import Edge, automaton_of_edges
+from .frames import automaton_of_array, automaton_of_frame
+from .label_rules import Wildcard, is_default
+from .reading import Columns, LetterReader, Loaded, StatesIn, checked_options
 
-Move = tuple[Hashable, Hashable, Hashable]
 
-
-def from_object(obj: object, *, label: str = "label") -> Loaded:
+def from_object(
+    obj: object,
+    *,
+    label: str = "label",
+    letters: LetterReader | None = None,
+    columns: Columns | None = None,
+    states_in: StatesIn | None = None,
+) -> Loaded:
     """Convert another library's automaton to a `PFA`, or to an `NFA` if it branches.
 
-    It takes automata-lib's DFA and NFA, AALpy's DFA, Mealy and Moore machines, a pydot graph, and
-    a directed networkx graph.
+    It takes automata-lib's DFA and NFA, AALpy's DFA, Mealy and Moore machines, a pydot graph, a
+    directed networkx graph, a pandas DataFrame that holds a table or a list of transitions, and a
+    NumPy array ``table[letter][state]`` with -1 for undefined.
 
     Args:
         obj: The automaton.
-        label: For networkx, the edge attribute that holds a letter, or a list or set of letters.
+        label: For networkx, the edge attribute that holds a label, or a list or set of letters.
+        letters: As for `load`.
+        columns: As for `load`.
+        states_in: As for `load`.
     """
+    options = checked_options(letters, columns, states_in)
     if isinstance(obj, PFA | NFA):
         return obj
     classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__}
     source: Any = obj
+    if ("pandas", "DataFrame") in classes:
+        return automaton_of_frame(source, options)
+    if ("numpy", "ndarray") in classes:
+        return automaton_of_array(source, states_in)
     if ("pydot", "Graph") in classes:
-        return loads(source.to_string(), "dot")
+        return dot.read(source.to_string(), options)[0]
     if classes & {("automata", "DFA"), ("automata", "NFA")}:
         # Its states and symbols are sets, whose order changes from run to run.
         states = [*source.transitions, *_ordered(source.states - source.transitions.keys())]
-        moves = _automata_lib_moves(source, ("automata", "NFA") in classes)
-        return _assembled(states, _ordered(source.input_symbols), moves)
+        edges = list(_automata_lib_edges(source, ("automata", "NFA") in classes))
+        alphabet = _ordered(source.input_symbols)
+        return automaton_of_edges(edges, None, states=states, alphabet=alphabet, line=None)
     if classes & {("aalpy", name) for name in ("Dfa", "MealyMachine", "MooreMachine")}:
-        return _assembled([state.state_id for state in source.states], (), _aalpy_moves(source))
+        states = [state.state_id for state in source.states]
+        if len(set(states)) < len(states):
+            raise FormatError("two states of the machine have the same state_id")
+        edges = list(_aalpy_edges(source, letters is not None))
+        return automaton_of_edges(edges, letters, states=states, line=None)
     if ("networkx", "Graph") in classes:
-        return _assembled(list(source.nodes), (), _networkx_moves(source, label))
+        return _networkx_automaton(source, label, letters)
     raise FormatError(
         f"cannot convert a {type(obj).__name__}; from_object takes automata-lib's DFA and NFA,"
-        " AALpy's Dfa, MealyMachine and MooreMachine, and networkx and pydot graphs"
+        " AALpy's Dfa, MealyMachine and MooreMachine, networkx and pydot graphs, pandas DataFrames"
+        " and NumPy arrays"
     )
 
 
@@ -49,22 +75,8 @@ def _ordered(labels: Iterable[Any]) -> list[Any]:
     return sorted(labels, key=repr)
 
 
-def _assembled(
-    states: list[Hashable], letters: Iterable[Hashable], moves: Iterable[Move]
-) -> Loaded:
-    transitions: dict[Hashable, dict[Hashable, list[Hashable]]] = {state: {} for state in states}
-    alphabet = dict.fromkeys(letters)
-    for source, letter, target in moves:
-        alphabet[letter] = None
-        transitions[source].setdefault(letter, []).append(target)
-    try:
-        nfa = NFA(transitions, states=states, alphabet=alphabet)
-    except InvalidAutomaton as error:
-        raise FormatError(str(error)) from None
-    return nfa.to_pfa() if nfa.is_deterministic else nfa
-
-
-def _automata_lib_moves(source: Any, branches: bool) -> Iterator[Move]:
+def _automata_lib_edges(source: Any, branches: bool) -> Iterator[Edge]:
+    """It declares its alphabet, so its symbols are letters as they stand."""
     for state, moves in source.transitions.items():
         for letter, targets in moves.items():
             if branches and letter == "" and targets:
@@ -72,25 +84,57 @@ def _automata_lib_moves(source: Any, branches: bool) -> Iterator[Move]:
                     f"state {quote(state)} has an empty move, on which synchronization is"
                     " not defined"
                 )
-            yield from ((state, letter, target) for target in (targets if branches else [targets]))
+            for target in targets if branches else [targets]:
+                yield Edge(state, (letter,), target, None)
 
 
-def _aalpy_moves(source: Any) -> Iterator[Move]:
+def _aalpy_edges(source: Any, has_reader: bool) -> Iterator[Edge]:
+    """Its inputs are single letters, but it keeps a file's default edge as if that were one."""
     for state in source.states:
         for letter, target in state.transitions.items():
             if target is not None:
-                yield state.state_id, letter, target.state_id
+                label: str | tuple[Hashable] = (Wildcard(letter) if is_default(letter) else letter,)
+                if has_reader and isinstance(letter, str):
+                    label = letter
+                yield Edge(state.state_id, label, target.state_id, None)
 
 
-def _networkx_moves(graph: Any, key: str) -> Iterator[Move]:
+def _networkx_automaton(graph: Any, key: str, reader: LetterReader | None) -> Loaded:
     if not graph.is_directed():
         raise FormatError("the graph is undirected; use a DiGraph or a MultiDiGraph")
+    labels = [label for *_, label in graph.edges(data=key)]
+    are_texts = all(isinstance(label, str | None) for label in labels)
+    if are_texts and any(labels) and all(isinstance(node, str) for node in graph.nodes):
+        # Such a graph often comes from a DOT file, with its quotes and its start marker.
+        return automaton_of_graph(_as_dot(graph, key), reader)
+    edges = []
     for source, target, label in graph.edges(data=key):
         letters = _ordered(label) if isinstance(label, list | set | frozenset) else [label]
-        for letter in letters:
-            if letter is None or not isinstance(letter, Hashable):
-                raise FormatError(
-                    f"the edge from {quote(source)} to {quote(target)} has no letter in its"
-                    f" attribute {key!r}; pass label= to name another"
-                )
-            yield source, letter, target
+        if any(letter is None or not isinstance(letter, Hashable) for letter in letters):
+            raise FormatError(
+                f"the edge from {quote(source)} to {quote(target)} has no letter in its"
+                f" attribute {key!r}; pass label= to name another"
+            )
+        text = _unquoted(label) if isinstance(label, str) else tuple(letters)
+        edges.append(Edge(source, text, target, None))
+    return automaton_of_edges(edges, reader, states=graph.nodes, line=None)
+
+
+def _as_dot(graph: Any, key: str) -> Graph:
+    def plain(attributes: dict[str, Any]) -> Attributes:
+        return {name: _unquoted(v) for name, v in attributes.items() if isinstance(v, str)}
+
+    arcs = [
+        Arc(source, target, plain(data) | {"label": _unquoted(data.get(key) or "")}, None)
+        for source, target, data in graph.edges(data=True)
+    ]
+    nodes = {node: plain(data) for node, data in graph.nodes(data=True)}
+    return Graph(nodes, arcs, plain(graph.graph.get("graph", {})), False, None)
+
+
+def _unquoted(value: str) -> str:
+    """pydot keeps the quotes or the angle brackets that a DOT file has around a value."""
+    if len(value) > 1 and value[0] == value[-1] == '"':
+        return value[1:-1].replace('\\"', '"')
+    is_html = value[:1] + value[-1:] == "<>" and ("</" in value or "/>" in value)
+    return Html(value[1:-1]) if is_html else value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import dropwhile, islice
 from typing import Any
@@ -10,6 +11,7 @@ from ..automaton import Automaton
 from ..errors import FormatError
 from ..pfa import PFA, UNDEFINED
 from .assembly import deterministic_rows
+from .reading import Loaded, Options
 from .text import check_size, natural
 
 
@@ -21,30 +23,57 @@ def write(automaton: Automaton[Any, Any]) -> str:
     return f"{len(rows)} {len(automaton.states)}\n{' '.join(targets)}\n"
 
 
-def read(text: str) -> list[PFA[int, int]]:
+def read(text: str, options: Options) -> list[Loaded]:
     tokens = _tokens(text)
-    found: list[PFA[int, int]] = []
+    found: list[Loaded] = []
     for line, first in tokens:
-        letters = natural(first, "the number of letters", line)
-        line, second = next(tokens, (line, ""))
-        size = natural(second, "the number of states", line)
+        second_line, second = next(tokens, (line, ""))
+        sizes = (
+            natural(first, "the number of letters", line),
+            natural(second, "the number of states", second_line),
+        )
+        letters, size = sizes[::-1] if options.states_in == "rows" else sizes
         if not size:
-            raise FormatError("the automaton has no states", line)
+            raise FormatError("the automaton has no states, by its header K N", line)
         if not letters and found:
-            raise FormatError("stray numbers follow the last automaton", line)
+            raise FormatError("stray numbers follow the last automaton of the header K N", line)
         check_size(size, letters, line)
-        targets = [_target(token, size, at) for at, token in islice(tokens, size * letters)]
-        if len(targets) < size * letters:
+        fields = list(islice(tokens, size * letters))
+        if len(fields) < size * letters:
             raise FormatError(
-                f"{letters} letters and {size} states need {size * letters:,} targets, but the file"
-                f" ends after {len(targets):,}",
+                f"by the header K N, {letters} letters and {size} states need {size * letters:,}"
+                f" targets, but the file ends after {len(fields):,}",
                 line,
             )
-        rows = (targets[letter::letters] for letter in range(letters))
+        _check_lines(Counter(at for at, _ in fields), second_line, sizes, options)
+        targets = [_target(token, size, at) for at, token in fields]
+        rows = (
+            targets[a * size : (a + 1) * size]
+            if options.states_in == "columns"
+            else targets[a::letters]
+            for a in range(letters)
+        )
         found.append(PFA._from_table(range(size), range(letters), rows))
     if not found:
-        raise FormatError("expected the numbers of letters and states", 1)
+        raise FormatError("expected the header K N: the numbers of letters and states", 1)
     return found
+
+
+def _check_lines(
+    widths: Counter[int], header: int, sizes: tuple[int, int], options: Options
+) -> None:
+    """Line breaks mean nothing to synchrowords, but they show when a file is in another layout."""
+    if header in widths and len(widths) > 1:
+        cause = "expected the header K N on a line of its own: the numbers of letters and states"
+        raise FormatError(cause, header)
+    first, second = sizes
+    if options.states_in is None and 1 < first != second and set(widths.values()) == {second}:
+        raise FormatError(
+            f"the header K N asks for {second} groups of {first} targets, but there are {first}"
+            f" lines of {second}; pass states_in='rows' if the header is N K and each line a"
+            " state's, or states_in='columns' if each line is a letter's",
+            header,
+        )
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:
@@ -55,9 +84,10 @@ def _tokens(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _target(token: str, size: int, line: int) -> int:
-    if token in (";", "-"):
+    if token in (";", "-", "-1"):
         return UNDEFINED
     target = natural(token, "a target, or ; for undefined", line)
     if target >= size:
-        raise FormatError(f"the target {target} is not among the states 0..{size - 1}", line)
+        cause = f"the target {target} is not among the states 0..{size - 1} of the header K N"
+        raise FormatError(cause, line)
     return target

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 from pathlib import Path
+from typing import IO, Any
 
 from ..errors import FormatError
 from ..labels import quote
@@ -25,6 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,30})["']""")
+_LAST_RESORT = "cp1252"
+# Typographic dashes, quotes and spaces are left out, since most code pages share them.
+_NOT_ASCII = re.compile("[^\0-\x7f–—‘’“”…\xa0]+")
 _CONTROL = re.compile("[\0-\x08\x0e-\x1f\ud800-\udfff]")
 
 
@@ -53,11 +57,23 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def read_bytes(path: Path) -> bytes:
-    _check_length(path.stat().st_size)
-    with path.open("rb") as file:
+def read_source(source: Path | IO[Any]) -> str | bytes:
+    """The content of a file that is named or already open, up to just past the limit."""
+    if isinstance(source, Path):
+        _check_length(source.stat().st_size)
+        with source.open("rb") as file:
+            return read_source(file)
+    pieces, length = [source.read(0)], 0
+    try:
         # Pipes and devices have no size to look at first.
-        return file.read(MOST_BYTES + 1) if not path.is_file() else file.read()
+        while length <= MOST_BYTES and (piece := source.read(1 << 20)):
+            pieces.append(piece)
+            length += len(piece)
+    except UnicodeError as error:
+        cause = f"the open file cannot be decoded ({error}); open it in binary mode"
+        raise FormatError(cause, 1) from None
+    content: str | bytes = pieces[0].join(pieces)
+    return content
 
 
 def decode(data: str | bytes, encoding: str | None) -> str:
@@ -83,13 +99,45 @@ def _decoded(data: bytes, encoding: str | None) -> str:
         raise FormatError("this is a workbook or an archive; save the sheet as CSV", 1)
     for candidate in [encoding] if encoding else _likely_encodings(data):
         try:
-            return data.decode(candidate)
+            text = data.decode(candidate)
         except UnicodeDecodeError as error:
             cause = f"the bytes are not valid {candidate}; pass encoding="
             failure = FormatError(cause, data.count(b"\n", 0, error.start) + 1)
         except (LookupError, UnicodeError):
             failure = FormatError(f"unknown encoding {quote(candidate)}", 1)
+        else:
+            if candidate == _LAST_RESORT and not encoding:
+                _check_is_western(data, text)
+            return text
     raise failure
+
+
+def _check_is_western(data: bytes, text: str) -> None:
+    """Nearly any bytes decode as Windows-1252, so the result must also look like it."""
+    as_utf_8 = data.decode("utf-8", "surrogateescape")
+    stray = re.search("[\udc80-\udcff]", as_utf_8)
+    if stray and re.search("[^\0-\x7f\udc80-\udcff]", as_utf_8):
+        cause = (
+            "this line is not valid UTF-8, though other text here is; mend it, or pass encoding="
+        )
+        raise FormatError(cause, line_at(as_utf_8, stray.start()))
+    runs = list(_NOT_ASCII.finditer(text))
+    foreign = [run for run in runs if not _is_western(run, text)]
+    if 2 * sum(len(run[0]) for run in foreign) > sum(len(run[0]) for run in runs):
+        raise FormatError(
+            f"{quote(foreign[0][0])} looks like text in another code page than Windows-1252; pass"
+            " encoding=, such as 'cp1251', 'gbk' or 'cp1252'",
+            line_at(text, foreign[0].start()),
+        )
+
+
+def _is_western(run: re.Match[str], text: str) -> bool:
+    """Whether some characters are accented letters inside a word, or a sign on its own."""
+    beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
+    neighbours = sum(character.isalpha() for character in beside)
+    if all("À" <= character <= "ÿ" and character.isalpha() for character in run[0]):
+        return run[0] == "Ø" or (len(run[0]) <= 2 and neighbours > 0)
+    return len(run[0]) == 1 and neighbours < 2
 
 
 def _likely_encodings(data: bytes) -> list[str]:
@@ -102,4 +150,4 @@ def _likely_encodings(data: bytes) -> list[str]:
     # An editor that changes the encoding seldom updates the declaration, and valid UTF-8 is
     # almost never anything else.
     declared = _DECLARED.match(head)
-    return ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]
+    return ["utf-8", *([declared[1].decode()] if declared else []), _LAST_RESORT]

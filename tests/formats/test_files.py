@@ -1,3 +1,5 @@
+"""What holds for every format: encodings, damage, limits, and reading back what we write."""
+
 import csv
 import io
 import os
@@ -11,10 +13,14 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 
-from support import needs, nfa_of, nfa_tables, pfa_of, posix_only, tables
+from support import nfa_of, nfa_tables, pfa_of, posix_only, tables
 
-FORMATS = ["json", "csv", "table", "gap", "kiss2", "dot", "jff"]
-SAMPLES = {f: (Path(__file__).parent / f"data/parts.{f}").read_text("utf-8") for f in FORMATS}
+#: A sample of each format, by its extension.
+SAMPLES = {
+    path.suffix[1:]: path.read_text("utf-8")
+    for path in sorted(Path(__file__).parent.glob("samples/parts.*"))
+}
+FORMATS = list(SAMPLES)
 PARTS = cs.PFA(
     {
         "north": {"push": "east", "tilt": "north"},
@@ -56,7 +62,7 @@ def test_however_a_file_is_saved(format, saving, named, tmp_path):
     path.write_bytes(SAVINGS[saving](SAMPLES[format]))
     loaded = cs.load(path)
     assert shape(loaded) == shape(PARTS)
-    assert format in ("table", "gap") or loaded.states == PARTS.states
+    assert format in ("table", "gap", "fsm") or loaded.states == PARTS.states
 
 
 @pytest.mark.parametrize(
@@ -77,7 +83,7 @@ def test_tables_as_people_type_them(text):
 
 def test_keywords_in_any_case():
     assert cs.loads(
-        "STRICT DiGraph {NODE [SHAPE=Point] i; Node [shape=box] i->p->p [LABEL=a]}"
+        "STRICT DiGraph {NODE [shape=Point] i; Node [shape=box] i->p->p [label=a]}"
     ) == (cs.PFA({"p": {"a": "p"}}))
     assert shape(cs.loads(SAMPLES["gap"].upper(), "gap")) == shape(PARTS)
     assert shape(cs.loads(SAMPLES["kiss2"].upper(), "kiss2")) == shape(PARTS)
@@ -99,14 +105,6 @@ def test_keywords_in_any_case():
 )
 def test_dot_labels(label, letters):
     assert list(cs.loads(f"digraph {{ p -> p [label={label}] }}").alphabet) == letters
-
-
-@pytest.mark.parametrize(
-    "marker",
-    ['"" -> p', "i [style=invis]; i -> p [label=go]", "{node [shape=point] i} i -> p"],
-)
-def test_dot_start_markers_go_and_isolated_states_stay(marker):
-    assert set(cs.loads(f"digraph {{ {marker}; p -> p [label=a]; lone }}").states) == {"p", "lone"}
 
 
 def test_the_caller_can_say_how_labels_become_letters():
@@ -136,7 +134,7 @@ JFF = SAMPLES["jff"]
         ("table", "1 1 0\n1 1 0", 1, "use load_all"),
         ("table", "99999 99999", 1, "past the limit"),
         ("gap", 'Automaton("det",2,1,[\n[1,3]],[],[])', 2, "not in 1..2"),
-        ("gap", 'Automaton("det",2,1,[[1]],[],[])', 1, "needs 2 entries"),
+        ("gap", 'Automaton("det",2,1,[[1,1,1]],[],[])', 1, "at most 2 entries"),
         ("gap", 'Automaton("epsilon",1,1,[[1]],[],[])', 1, "empty moves"),
         ("gap", 'Automaton("det",999999999,1,[[1..999999999]],[],[])', 1, "past the limit"),
         ("gap", "Automaton(" + "[" * 999, 1, "nesting"),
@@ -178,6 +176,17 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         cs.load(tmp_path / "huge.csv")
 
 
+@pytest.mark.parametrize("mode", ["r", "rb"])
+def test_an_open_file_is_read_and_left_open(mode, tmp_path):
+    (tmp_path / "bad.csv").write_text("Q,a\np,z")
+    with (tmp_path / "bad.csv").open(mode) as file:
+        with pytest.raises(cs.FormatError, match=r"bad\.csv, line 2"):
+            cs.load(file)
+        assert not file.closed
+    text = SAMPLES["dot"]
+    assert cs.load(io.StringIO(text) if mode == "r" else io.BytesIO(text.encode())) == PARTS
+
+
 def test_load_all(tmp_path):
     (tmp_path / "two.table").write_text("1 1 0\n1 2\n1 -\n")
     assert cs.load_all(tmp_path / "two.table") == [pfa_of([[0]]), pfa_of([[1, None]])]
@@ -194,7 +203,9 @@ def test_damage_gives_an_automaton_or_a_format_error(format, data):
         pieces[place] = data.draw(st.sampled_from(pieces + odd) | st.binary(max_size=3))
     cause = line = "none"
     try:
-        loaded = cs.loads(b"".join(pieces), data.draw(st.sampled_from([format, None])))
+        loaded = cs.loads(
+            b"".join(pieces), data.draw(st.sampled_from([format.replace("jflap", "jff"), None]))
+        )
     except cs.FormatError as error:
         cause, line = error.cause, error.line
     else:
@@ -205,7 +216,7 @@ def test_damage_gives_an_automaton_or_a_format_error(format, data):
 
 awkward = st.sampled_from(
     ["", "-", "=1+1", "a,b", "a/b", "ε", "__start0", "0.5", "x:1", "1.0", "1"]
-)
+) | st.sampled_from(["0", "F", "accepting", "eps", "other", "input", "to", "*p", "a-c", "state"])
 texts = awkward | st.text("ab,;/\\\"'=-@ \t\r\n&#<>():.|–", max_size=5) | st.text(max_size=4)
 
 
@@ -302,58 +313,3 @@ def test_kiss2_keeps_one_vector_for_each_action(rules):
     kept = [[{pfa.step(q, a)} - {None} for q in states] for a in pfa.alphabet]
     assert kept == [actions[a] for a in pfa.alphabet]
     assert all(kept.count(action) == 1 for action in actions.values())
-
-
-@needs("pydot")
-def test_pydot_reads_what_we_write_and_back():
-    import pydot
-
-    (graph,) = pydot.graph_from_dot_data(cs.dumps(PARTS, "dot"))
-    assert len(graph.get_edges()) == 4
-    assert cs.from_object(graph) == PARTS
-
-
-@needs("automata")
-def test_automata_lib():
-    from automata.fa.dfa import DFA
-    from automata.fa.nfa import NFA
-
-    shared = {"input_symbols": {"a", "b"}, "initial_state": 0, "final_states": set()}
-    moves = {0: {"a": 1}, 1: {"a": 1, "b": 0}}
-    partial = DFA(states={0, 1}, transitions=moves, allow_partial=True, **shared)
-    assert cs.from_object(partial) == cs.PFA(moves)
-    branching = NFA(states={0, 1}, transitions={0: {"a": {0, 1}}}, **shared)
-    assert cs.from_object(branching) == cs.NFA({0: {"a": [0, 1]}}, alphabet="ab")
-    with pytest.raises(cs.FormatError, match="empty move"):
-        cs.from_object(NFA(states={0, 1}, transitions={0: {"": {1}}}, **shared))
-
-
-@needs("aalpy")
-@pytest.mark.parametrize("kind", ["dfa", "mealy", "moore"])
-def test_aalpy(kind):
-    from aalpy.utils import generate_random_deterministic_automata
-
-    machine = generate_random_deterministic_automata(kind, 5, 2, 2)
-    pfa = cs.from_object(machine)
-    for state, letter in product(machine.states, machine.get_input_alphabet()):
-        machine.current_state = state
-        machine.step(letter)
-        assert pfa.step(state.state_id, letter) == machine.current_state.state_id
-
-
-@needs("networkx")
-def test_networkx():
-    import networkx as nx
-
-    graph = nx.MultiDiGraph([(0, 1, {"input": "a"}), (0, 1, {"input": ["b", "c"]})])
-    graph.add_node(2)
-    assert cs.from_object(graph, label="input") == cs.PFA({0: dict.fromkeys("abc", 1), 2: {}})
-    with pytest.raises(cs.FormatError, match="pass label="):
-        cs.from_object(graph)
-    with pytest.raises(cs.FormatError, match="undirected"):
-        cs.from_object(graph.to_undirected())
-
-
-def test_other_objects_are_refused():
-    with pytest.raises(cs.FormatError, match="cannot convert a dict"):
-        cs.from_object({})

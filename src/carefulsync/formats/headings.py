@@ -1,0 +1,82 @@
+"""What people call the columns of a table, and of a list of transitions."""
+
+from __future__ import annotations
+
+import re
+from typing import Literal
+
+Role = Literal["source", "letter", "target", "output", "flag", "note"]
+
+
+def _vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_STATE_WORDS = _vocabulary(
+    "state states node nodes estado estados état etat zustand состояние 状态"
+)
+#: Tried in this order, so that "output symbol" is an output and not a letter.
+_ROLE_WORDS: dict[Role, frozenset[str]] = {
+    "output": _vocabulary("output outputs out response salida saida saída sortie ausgabe выход"),
+    "target": _vocabulary("to target dest destination dst next new successor ns destino siguiente"),
+    "letter": _vocabulary(
+        "letter letters input inputs symbol symbols label event events char character trigger read"
+        " stimulus alphabet σ sigma entrada simbolo símbolo symbole eingabe вход"
+    ),
+    "source": _vocabulary("from source src current present origin old ps origen origem actual"),
+    "flag": _vocabulary("accepting final initial accept accepted acceptance terminal marked"),
+    "note": _vocabulary("id index note notes comment comments remark remarks description unnamed"),
+}
+#: Words that name a role only when no clearer heading does.
+_WEAK_WORDS: dict[Role, frozenset[str]] = {
+    "source": _STATE_WORDS | _vocabulary("start initial begin q"),
+    "letter": _vocabulary("action in on via with transition delta"),
+    "target": _vocabulary("end final goto result"),
+}
+_SHORT_FLAGS = _vocabulary("f start init end acc fin")
+_FLAG_VALUES = _vocabulary(
+    "0 1 0.0 1.0 y n t f yes no true false x + - * ✓ ✔ ✗ -> → <- ← si sí ja nein oui non да нет"
+    " accept reject accepting final start initial"
+)
+
+
+def _words(heading: str) -> list[str]:
+    """The words of ``NextState``, ``next_state`` and ``nextstate`` alike."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[a-z])(?=state)", " ", heading[:80])
+    return re.findall(r"[^\W\d_]+", spaced.lower())
+
+
+def role(heading: str) -> Role | None:
+    """What a heading clearly names."""
+    words = _words(heading)
+    return next((role for role, known in _ROLE_WORDS.items() if not known.isdisjoint(words)), None)
+
+
+def may_name(heading: str, wanted: Role) -> bool:
+    return not _WEAK_WORDS[wanted].isdisjoint(_words(heading))
+
+
+def names_states(heading: str) -> bool:
+    return not _STATE_WORDS.isdisjoint(_words(heading))
+
+
+def names_only_states(heading: str) -> bool:
+    return heading.lower() in _STATE_WORDS
+
+
+def may_head_flags(heading: str) -> bool:
+    """Whether it may head a column that says something of each state, and is no letter's."""
+    words = [word for word in _words(heading) if word not in _STATE_WORDS and word != "is"]
+    return len(words) == 1 and (words[0] in _SHORT_FLAGS or role(heading) in ("flag", "output"))
+
+
+def is_flag_value(cell: str) -> bool:
+    return cell.lower() in _FLAG_VALUES
+
+
+def corner_hint(corner: str) -> Literal["rows", "columns"] | None:
+    """Where a corner cell such as ``state``, ``δ`` or ``input\\state`` says that the states are."""
+    first = re.split(r"[\\/]", corner)[0].strip()
+    if names_states(first) or first.lower() in ("q", "s", "δ", "delta", "d"):
+        return "rows"
+    return "columns" if role(first) == "letter" else None
