@@ -13,8 +13,9 @@ COMPILE = (
 
 @nox.session
 def lint(session):
-    """Run ruff on all code."""
-    session.install("ruff")
+    """Run ruff on all code, and check the direction of imports."""
+    session.install("ruff", "import-linter")
+    session.run("lint-imports", "--no-cache", env={"PYTHONPATH": "src"})
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", "src", "tests", "noxfile.py", "docs/examples")
 

@@ -18,6 +18,7 @@ from .errors import (
 )
 from .nfa import NFA
 from .pfa import PFA
+from .runtime import moved_modules as _moved_modules
 
 __version__ = "0.1.0"
 
@@ -65,40 +66,45 @@ __all__ = [
     "shortest_exact_word",
 ]
 
+_moved_modules.register(__name__)
 
 if _typing.TYPE_CHECKING:
     from . import experiments
-    from .api import is_carefully_synchronizing, short_csw, shortest_csw, shortest_exact_word
     from .backends.external import ExternalSolver
     from .backends.names import available_backends
     from .backends.protocol import Backend, IncrementalBackend, Session
-    from .certificate import Certificate, certify
     from .cnf.builder import CNF, CNFBuilder
-    from .directing import shortest_directing_word
-    from .fixed_length import csw_of_length, iter_csws
+    from .core.problem import Problem
     from .formats import dump, dumps, load, load_all, loads
     from .formats.objects import from_object
-    from .problem import Problem
+    from .questions.careful import shortest_csw
+    from .questions.certificate import Certificate, certify
+    from .questions.directing import shortest_directing_word
+    from .questions.exact import shortest_exact_word
+    from .questions.fixed_length import csw_of_length, iter_csws
+    from .questions.short import is_carefully_synchronizing, short_csw
     from .result import Attempt, Bounds, Stats, SyncWord
-    from .search.strategy import Search, Strategy
-    from .search.subset import Bidirectional
+    from .search.bidirectional import Bidirectional
+    from .search.protocol import Search, Strategy
 else:
     # The same names at run time, each imported on first use so that `import carefulsync` is quick.
     _HOMES = {
-        "api": "is_carefully_synchronizing short_csw shortest_csw shortest_exact_word",
         "backends.external": "ExternalSolver",
         "backends.names": "available_backends",
         "backends.protocol": "Backend IncrementalBackend Session",
-        "certificate": "Certificate certify",
         "cnf.builder": "CNF CNFBuilder",
-        "directing": "shortest_directing_word",
-        "fixed_length": "csw_of_length iter_csws",
+        "core.problem": "Problem",
         "formats": "dump dumps load load_all loads",
         "formats.objects": "from_object",
-        "problem": "Problem",
+        "questions.careful": "shortest_csw",
+        "questions.certificate": "Certificate certify",
+        "questions.directing": "shortest_directing_word",
+        "questions.exact": "shortest_exact_word",
+        "questions.fixed_length": "csw_of_length iter_csws",
+        "questions.short": "is_carefully_synchronizing short_csw",
         "result": "Attempt Bounds Stats SyncWord",
-        "search.strategy": "Search Strategy",
-        "search.subset": "Bidirectional",
+        "search.protocol": "Search Strategy",
+        "search.bidirectional": "Bidirectional",
     }
 
     def __getattr__(name: str) -> object:

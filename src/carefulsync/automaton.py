@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, Generic, TypeAlias
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
-from typing_extensions import Self
 
 from .errors import InvalidAutomaton
 from .labels import Letter, State, counted, listing, position
@@ -41,31 +40,6 @@ class Automaton(Generic[State, Letter]):
         assign(self, "_state_index", {state: q for q, state in enumerate(states)})
         assign(self, "_letter_index", {letter: a for a, letter in enumerate(alphabet)})
 
-    @classmethod
-    def _from_table(
-        cls, states: Iterable[State], alphabet: Iterable[Letter], rows: Iterable[Sequence[Any]]
-    ) -> Self:
-        """Wrap a table that the caller has already validated."""
-        automaton = cls.__new__(cls)
-        automaton._fill(states, alphabet, rows)
-        return automaton
-
-    def _state_number(self, state: State, role: str = "state") -> int:
-        return position(self._state_index, state, role)
-
-    def _letter_number(self, letter: Letter) -> int:
-        return position(self._letter_index, letter, "letter")
-
-    def _letter_numbers(self, word: WordLike[Letter]) -> Iterator[int]:
-        return map(self._letter_number, word.word if isinstance(word, SyncWord) else word)
-
-    def _state_numbers(self, states: Iterable[State] | None) -> Sequence[int]:
-        if states is None:
-            return range(len(self.states))
-        if not isinstance(states, Iterable):
-            raise ValueError(f"states must be a collection of states, such as [{states!r}]")
-        return [self._state_number(state) for state in states]
-
     def _targets(self, cell: Any) -> Sequence[int]:
         """The states in one cell of the table."""
         raise NotImplementedError
@@ -88,7 +62,7 @@ class Automaton(Generic[State, Letter]):
             or self._letter_index.keys() != other._letter_index.keys()
         ):
             return False
-        mine, theirs = range(len(self.states)), other._state_numbers(self.states)
+        mine, theirs = range(len(self.states)), Table(other).state_numbers(self.states)
         return all(self._action(a, mine) == other._action(a, theirs) for a in self.alphabet)
 
     def __hash__(self) -> int:
@@ -113,6 +87,61 @@ class Automaton(Generic[State, Letter]):
         return automaton_html(self)
 
 
+class Table:
+    """An automaton in numbers. Other packages read an automaton's table only through this.
+
+    States and letters are numbered from 0, in the order of `states` and `alphabet`.
+    """
+
+    __slots__ = ("_automaton", "rows", "size")
+
+    def __init__(self, automaton: Automaton[Any, Any]) -> None:
+        self._automaton = automaton
+        #: The number of states.
+        self.size = len(automaton.states)
+        #: ``rows[letter][state]``: in a PFA the target or -1, and in an NFA a tuple of targets.
+        self.rows = automaton._rows
+
+    def targets(self, letter: int, state: int) -> Sequence[int]:
+        """The targets of one transition, in either kind of automaton."""
+        return self._automaton._targets(self.rows[letter][state])
+
+    def state_number(self, state: object, role: str = "state") -> int:
+        return position(self._automaton._state_index, state, role)
+
+    def state_numbers(self, states: Iterable[object] | None) -> Sequence[int]:
+        """The numbers of some states, or with None of all."""
+        if states is None:
+            return range(self.size)
+        if not isinstance(states, Iterable):
+            raise ValueError(f"states must be a collection of states, such as [{states!r}]")
+        return [self.state_number(state) for state in states]
+
+    def letter_number(self, letter: object) -> int:
+        return position(self._automaton._letter_index, letter, "letter")
+
+    def letter_numbers(self, word: WordLike[Any]) -> Iterator[int]:
+        return map(self.letter_number, word.word if isinstance(word, SyncWord) else word)
+
+    def cell(self, state: object, letter: object) -> Any:
+        return self.rows[self.letter_number(letter)][self.state_number(state)]
+
+
+AnyAutomaton = TypeVar("AnyAutomaton", bound=Automaton[Any, Any])
+
+
+def from_rows(
+    kind: type[AnyAutomaton],
+    states: Iterable[Hashable],
+    alphabet: Iterable[Hashable],
+    rows: Iterable[Sequence[Any]],
+) -> AnyAutomaton:
+    """The opposite of `Table`: wrap rows that the caller has already validated."""
+    automaton = kind.__new__(kind)
+    automaton._fill(states, alphabet, rows)
+    return automaton
+
+
 def _restore(cls: type[Automaton[Any, Any]], *table: Any) -> Automaton[Any, Any]:
     """Stored pickles name this function, so it keeps its name and place."""
-    return cls._from_table(*table)
+    return from_rows(cls, *table)

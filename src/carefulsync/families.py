@@ -9,6 +9,7 @@ from __future__ import annotations
 import random
 from typing import Literal
 
+from .automaton import from_rows
 from .nfa import NFA
 from .options import amount, one_of, whole_number
 from .pfa import PFA, UNDEFINED
@@ -76,7 +77,7 @@ def random_pfa(
     ]
     for letter, state in dice.holes(undefined, n, letters):
         rows[letter][state] = UNDEFINED
-    return PFA._from_table(range(n), _alphabet(letters), rows)
+    return from_rows(PFA, range(n), _alphabet(letters), rows)
 
 
 def random_nfa(
@@ -108,7 +109,7 @@ def random_nfa(
     rows = [[targets() for _ in range(n)] for _ in range(letters)]
     for letter, state in dice.holes(undefined, n, letters):
         rows[letter][state] = ()
-    return NFA._from_table(range(n), _alphabet(letters), rows)
+    return from_rows(NFA, range(n), _alphabet(letters), rows)
 
 
 def _alphabet(size: int) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from .automaton import Automaton, WordLike
+from .automaton import Automaton, Table, WordLike, from_rows
 from .errors import InvalidAutomaton
 from .labels import (
     Label,
@@ -81,14 +81,14 @@ class NFA(Automaton[State, Letter]):
 
     def step(self, state: State, letter: Letter) -> frozenset[State]:
         """The targets of one transition; none where it is undefined."""
-        return self._labelled(self._rows[self._letter_number(letter)][self._state_number(state)])
+        return self._labelled(Table(self).cell(state, letter))
 
     def image(
         self, word: WordLike[Letter], *, states: Iterable[State] | None = None
     ) -> frozenset[State]:
         """Every state that the word can take `states` to, by default from all states."""
-        active = set(self._state_numbers(states))
-        for letter in self._letter_numbers(word):
+        active = set(Table(self).state_numbers(states))
+        for letter in Table(self).letter_numbers(word):
             row = self._rows[letter]
             active = {target for state in active for target in row[state]}
         return self._labelled(active)
@@ -104,7 +104,7 @@ class NFA(Automaton[State, Letter]):
                         " (shortest_directing_word takes an NFA)"
                     )
         rows = ([cell[0] if cell else UNDEFINED for cell in row] for row in self._rows)
-        return PFA._from_table(self.states, self.alphabet, rows)
+        return from_rows(PFA, self.states, self.alphabet, rows)
 
     def to_dict(self) -> dict[State, dict[Letter, frozenset[State]]]:
         """The defined transitions, in the shape that the constructor takes."""

@@ -8,7 +8,7 @@ from typing import Any, SupportsIndex, overload
 
 import attrs
 
-from .automaton import Automaton, WordLike
+from .automaton import Automaton, Table, WordLike, from_rows
 from .codes import decoder_transitions
 from .errors import InvalidAutomaton
 from .labels import (
@@ -114,7 +114,7 @@ class PFA(Automaton[State, Letter]):
                     f" letter {quote(next(iter(alphabet)))} has {size} (use None for undefined)"
                 )
             row[:] = [_checked(letter, state, target, size) for state, target in enumerate(row)]
-        return PFA._from_table(range(size), alphabet, rows)
+        return from_rows(PFA, range(size), alphabet, rows)
 
     @overload
     @staticmethod
@@ -157,7 +157,7 @@ class PFA(Automaton[State, Letter]):
 
     def step(self, state: State, letter: Letter) -> State | None:
         """The target of one transition, or None where it is undefined."""
-        return self._labelled(self._rows[self._letter_number(letter)][self._state_number(state)])
+        return self._labelled(Table(self).cell(state, letter))
 
     def image(
         self, word: WordLike[Letter], *, states: Iterable[State] | None = None
@@ -175,12 +175,12 @@ class PFA(Automaton[State, Letter]):
 
     def without(self, *transitions: tuple[State, Letter]) -> PFA[State, Letter]:
         """A copy in which each ``(state, letter)`` given is undefined."""
-        rows = [list(row) for row in self._rows]
+        table, rows = Table(self), [list(row) for row in self._rows]
         for pair in transitions:
             if not isinstance(pair, tuple | list) or len(pair) != 2:
                 raise ValueError(f"expected a pair (state, letter), not {quote(pair)}")
-            rows[self._letter_number(pair[1])][self._state_number(pair[0])] = UNDEFINED
-        return self._from_table(self.states, self.alphabet, rows)
+            rows[table.letter_number(pair[1])][table.state_number(pair[0])] = UNDEFINED
+        return from_rows(type(self), self.states, self.alphabet, rows)
 
     def to_dict(self) -> dict[State, dict[Letter, State]]:
         """The defined transitions, in the shape that the constructor takes."""
@@ -192,9 +192,9 @@ class PFA(Automaton[State, Letter]):
 
     def _ends(self, word: WordLike[Letter], states: Iterable[State] | None) -> set[int]:
         """The numbers of the states reached, with UNDEFINED if any state fell off."""
-        active = set(self._state_numbers(states))
+        active = set(Table(self).state_numbers(states))
         fallen: set[int] = set()
-        for letter in self._letter_numbers(word):
+        for letter in Table(self).letter_numbers(word):
             active = set(map(self._rows[letter].__getitem__, active))
             if UNDEFINED in active:
                 active.remove(UNDEFINED)

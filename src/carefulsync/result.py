@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby, islice
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias
 
 import attrs
 
@@ -12,6 +12,9 @@ from .labels import Letter, State, quote, shorten
 
 if TYPE_CHECKING:
     from .automaton import Automaton
+
+#: The automaton that a word was found for, and the numbers of the states that it starts from.
+Origin: TypeAlias = "tuple[Automaton[Any, Any] | None, Sequence[int]]"
 
 
 class Bounds(NamedTuple):
@@ -76,7 +79,7 @@ class SyncWord(Generic[State, Letter]):
         """A picture of the states merging letter by letter, as notebooks show it."""
         from .display import merging_svg
 
-        return merging_svg(self)
+        return merging_svg(self, (self._automaton, self._start))
 
     def __repr__(self) -> str:
         shown = [a if count == 1 else f"{a}^{count}" for a, count in islice(runs(self.word), 40)]
@@ -89,7 +92,7 @@ class SyncWord(Generic[State, Letter]):
     def _repr_html_(self) -> str:
         from .display import word_html
 
-        return word_html(self)
+        return word_html(self, (self._automaton, self._start))
 
 
 def runs(word: Iterable[object]) -> Iterable[tuple[str, int]]:

@@ -13,10 +13,10 @@ from support import linux_only, needs, posix_only, python
 
 pytestmark = needs("numba")
 
-COMPILED, CONSTANTS = "subsets/compiled", "subsets/kernel.py"
+COMPILED, CONSTANTS = "kernels/compiled", "kernels/protocol.py"
 PROBE = """
 from __future__ import annotations
-from ..kernel import LONGEST_RUN
+from ..protocol import LONGEST_RUN
 from .jit import entry_point
 from .offset import offset
 
@@ -28,10 +28,10 @@ OFFSET = "from .jit import helper\n\n@helper\ndef offset():\n    return 1000\n"
 LOAD = """
 import sys
 {}
-from carefulsync.subsets.loading import LOADER
+from carefulsync.kernels.loading import LOADER
 was_cached = LOADER.load(lambda: None)
 LOADER.require(lambda: None, "the test")
-from carefulsync.subsets.compiled.probe import probe
+from carefulsync.kernels.compiled.probe import probe
 print(was_cached, probe(0))
 """
 
@@ -117,7 +117,7 @@ def test_a_failed_compilation_is_reported_with_its_cause(installed):
 def test_the_default_search_goes_on_where_no_child_can_compile(executable, tmp_path):
     program = f"""
         import sys, warnings, carefulsync as cs
-        from carefulsync.subsets import choice
+        from carefulsync.kernels import choice
         warnings.simplefilter("ignore")
         sys.executable, choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = {executable!r}, 0, 0
         found = cs.shortest_csw(cs.families.p_series(16))

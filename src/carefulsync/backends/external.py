@@ -6,9 +6,9 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..cnf.dimacs import dimacs_pieces
 from ..errors import BackendError
 from ..labels import quote, shorten
+from .dimacs import dimacs_pieces
 from .protocol import Check, Clauses
 
 # clasp exits with 30 when it has a model and has also exhausted its search.

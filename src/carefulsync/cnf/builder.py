@@ -8,13 +8,14 @@ from typing import Any, Generic
 
 import attrs
 
+from ..automaton import Table
+from ..backends.dimacs import dimacs_pieces
+from ..core.limits import Limits, raising_limit_reached
+from ..core.problem import careful_problem
 from ..labels import Letter
-from ..limits import Limits, raising_limit_reached
 from ..nfa import NFA, require_pfa
 from ..options import whole_number
 from ..pfa import PFA
-from ..problem import careful_problem
-from .dimacs import dimacs_pieces
 from .encoding import Encoder, Encoding
 from .layout import Layout
 
@@ -76,7 +77,7 @@ class CNFBuilder(Generic[Letter]):
     ) -> None:
         pfa = require_pfa(pfa)
         self._alphabet = pfa.alphabet
-        problem = careful_problem(len(pfa.states), pfa._rows)
+        problem = careful_problem(len(pfa.states), Table(pfa).rows)
         with raising_limit_reached():
             self._encoder = Encoder(problem, encoding, Limits(max_memory=max_memory))
 

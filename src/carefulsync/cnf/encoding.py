@@ -9,12 +9,12 @@ from itertools import chain, combinations, islice
 from operator import or_
 from typing import Literal, get_args
 
-from ..bits import members
-from ..bounds.pairs import PairDistances, pair_work
-from ..limits import Limits
+from ..algorithms.pair_distances import PairDistances, pair_work
+from ..core.bitsets import members
+from ..core.limits import Limits
+from ..core.problem import Problem
 from ..options import one_of
 from ..pfa import UNDEFINED
-from ..problem import Problem
 from .layout import Clause, Layout
 
 Encoding = Literal["paper", "tuned"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..problem import Word
+from ..core.problem import Word
 
 Clause = list[int]
 

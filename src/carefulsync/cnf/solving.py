@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 from ..backends import Backend, open_session
+from ..core.limits import Limits
+from ..core.problem import Word
 from ..errors import BackendError
-from ..limits import Limits
-from ..problem import Word
 from ..runtime.machine import resident_bytes
 from .encoding import Encoder
 

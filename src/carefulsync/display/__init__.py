@@ -7,7 +7,7 @@ from typing import Any
 
 from ..automaton import Automaton
 from ..labels import counted
-from ..result import SyncWord, runs
+from ..result import Origin, SyncWord, runs
 from .diagram import state_diagram
 from .markup import text
 from .merging import merging_picture
@@ -28,7 +28,7 @@ def automaton_html(automaton: Automaton[Any, Any]) -> str:
     )
 
 
-def word_html(found: SyncWord[Any, Any]) -> str:
+def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:
     shown = list(islice(runs(found.word), _MOST_RUNS + 1))
     powers = [text(a, 24) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:_MOST_RUNS]]
     word = " ".join([*powers, "…"] if len(shown) > _MOST_RUNS else powers) or "ε"
@@ -37,9 +37,9 @@ def word_html(found: SyncWord[Any, Any]) -> str:
     return (
         f'<div><div style="font-size:1.2em;font-family:monospace">{word}</div>'
         f"<div>{counted(found.length, 'letter')}, {proof}; {ending}</div>"
-        f"{merging_picture(found, 'currentColor')}</div>"
+        f"{merging_picture(found, origin, 'currentColor')}</div>"
     )
 
 
-def merging_svg(found: SyncWord[Any, Any]) -> str:
-    return merging_picture(found, _NEUTRAL_TEXT)
+def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:
+    return merging_picture(found, origin, _NEUTRAL_TEXT)

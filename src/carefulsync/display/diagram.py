@@ -7,7 +7,7 @@ import shutil
 from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
-from ..automaton import Automaton
+from ..automaton import Automaton, Table
 from ..formats.dot import edge_statements
 from ..formats.dot_escapes import escape
 from ..runtime.children import child_process
@@ -21,7 +21,10 @@ _MOST_SECONDS = 5
 def state_diagram(automaton: Automaton[Any, Any]) -> str | None:
     if len(automaton.states) > _MOST_STATES or len(automaton.alphabet) > _MOST_LETTERS:
         return None
-    transitions = sum(len(automaton._targets(cell)) for row in automaton._rows for cell in row)
+    table = Table(automaton)
+    transitions = sum(
+        len(table.targets(a, q)) for a in range(len(table.rows)) for q in range(table.size)
+    )
     program = shutil.which("dot")
     if program is None or transitions > _MOST_TRANSITIONS:
         return None

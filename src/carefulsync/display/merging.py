@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from ..automaton import Automaton
-from ..result import SyncWord
+from ..automaton import Automaton, Table
+from ..result import Origin, SyncWord
 from .markup import svg_text, visible
 
 # Larger pictures show a sample of the states, and of the steps.
@@ -23,11 +23,11 @@ _TOP = 34
 Column = list[frozenset[int]]
 
 
-def merging_picture(found: SyncWord[Any, Any], colour: str) -> str:
-    automaton = found._automaton
+def merging_picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str:
+    automaton, start = origin
     if automaton is None:
         return '<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>'
-    everyone = list(dict.fromkeys(found._start))
+    everyone = list(dict.fromkeys(start))
     starts = [everyone[i] for i in _spread(len(everyone), _MOST_LINES)]
     times = _spread(found.length + 1, _MOST_COLUMNS + 1)
     picture = _Picture(automaton, _replay(automaton, found.word, starts, times), found.word)
@@ -51,13 +51,13 @@ def _spread(count: int, most: int) -> Sequence[int]:
 def _replay(
     automaton: Automaton[Any, Any], word: Sequence[Any], starts: list[int], times: Sequence[int]
 ) -> list[Column]:
+    table = Table(automaton)
     columns, done = [[frozenset([q]) for q in starts]], 0
     for time in times[1:]:
         moved = {image: image for image in columns[-1]}
-        for letter in word[done:time]:
-            row = automaton._rows[automaton._letter_number(letter)]
+        for letter in table.letter_numbers(word[done:time]):
             for old, image in moved.items():
-                moved[old] = frozenset(r for q in image for r in automaton._targets(row[q]))
+                moved[old] = frozenset(r for q in image for r in table.targets(letter, q))
         columns.append([moved[image] for image in columns[-1]])
         done = time
     return columns

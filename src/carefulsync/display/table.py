@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..automaton import Automaton
+from ..automaton import Automaton, Table
 from .markup import text
 
 _MOST_STATES, _MOST_LETTERS, _MOST_TARGETS = 20, 12, 5
@@ -17,7 +17,7 @@ def transition_table(automaton: Automaton[Any, Any]) -> str:
     more_states = len(automaton.states) - len(states)
 
     def cell(letter: int, state: int) -> str:
-        targets = automaton._targets(automaton._rows[letter][state])
+        targets = Table(automaton).targets(letter, state)
         names = [text(automaton.states[q], 20) for q in targets[:_MOST_TARGETS]]
         ellipsis = ", …" if len(targets) > _MOST_TARGETS else ""
         return f"<td>{', '.join(names)}{ellipsis}</td>" if targets else _UNDEFINED

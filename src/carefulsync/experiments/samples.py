@@ -9,11 +9,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from ..api import shortest_csw, shortest_exact_word
-from ..automaton import Automaton
-from ..directing import shortest_directing_word
+from ..automaton import Automaton, Table
 from ..errors import LimitReached
 from ..nfa import NFA, not_an_automaton
+from ..questions.careful import shortest_csw
+from ..questions.directing import shortest_directing_word
+from ..questions.exact import shortest_exact_word
 
 Kind = Literal["careful", "exact", "D1", "D2", "D3"]
 Family = Callable[..., Automaton[Any, Any]]
@@ -52,7 +53,7 @@ def family_sample(family: Family, seed: int | None, n: int, number: int) -> Samp
 
 def fingerprint(automaton: Automaton[Any, Any]) -> str:
     """Tells a stored row's automaton from another."""
-    text = repr((len(automaton.states), automaton._rows))
+    text = repr((len(automaton.states), Table(automaton).rows))
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 

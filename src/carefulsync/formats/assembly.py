@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
-from ..automaton import Automaton
+from ..automaton import Automaton, Table, from_rows
 from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
@@ -64,12 +64,12 @@ class Assembly:
             raise FormatError("the automaton has no states", line)
         rows = [row + [UNDEFINED] * (size - len(row)) for row in self._rows]
         if not self._branches:
-            return PFA._from_table(self.states, self.letters, rows)
+            return from_rows(PFA, self.states, self.letters, rows)
         single: list[tuple[int, ...]] = [*((q,) for q in range(size)), ()]
         cells = [[single[q] for q in row] for row in rows]
         for (letter, source), targets in self._branches.items():
             cells[letter][source] = tuple(sorted(targets))
-        return NFA._from_table(self.states, self.letters, cells)
+        return from_rows(NFA, self.states, self.letters, cells)
 
     def _number(self, known: dict[Hashable, int], label: Hashable, line: int | None) -> int:
         if label not in known:
@@ -84,8 +84,8 @@ def deterministic_rows(automaton: Automaton[Any, Any], format: str) -> Sequence[
     if isinstance(automaton, NFA):
         if not automaton.is_deterministic:
             raise FormatError(f"{format} holds only deterministic automata; use json, gap or dot")
-        return automaton.to_pfa()._rows
-    return automaton._rows
+        return Table(automaton.to_pfa()).rows
+    return Table(automaton).rows
 
 
 def as_texts(labels: Iterable[Hashable], role: str) -> list[str]:

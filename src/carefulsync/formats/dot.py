@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
-from ..automaton import Automaton
+from ..automaton import Automaton, Table
 from .assembly import as_texts
 from .dot_escapes import escape, escape_letter, quoted
 from .dot_reading import MARKER_PREFIX, automaton_of_graph
@@ -37,10 +38,10 @@ def edge_statements(
 ) -> list[str]:
     """One edge for each pair of states, given names that are already escaped."""
     edges = defaultdict(list)
-    for letter, row in zip(letters, automaton._rows, strict=True):
-        for source, cell in enumerate(row):
-            for target in automaton._targets(cell):
-                edges[source, target].append(letter)
+    table = Table(automaton)
+    for (number, letter), source in product(enumerate(letters), range(table.size)):
+        for target in table.targets(number, source):
+            edges[source, target].append(letter)
     return [
         f"{quoted(states[source])} -> {quoted(states[target])} [label={quoted(', '.join(label))}];"
         for (source, target), label in sorted(edges.items())

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import Any
 
+from ..automaton import Table, from_rows
 from ..errors import FormatError
 from ..labels import is_missing
 from ..pfa import PFA, UNDEFINED
@@ -37,7 +38,7 @@ def automaton_of_array(array: Any, states_in: StatesIn | None) -> Loaded:
                     f"letter {letter} sends state {state} to {target}, but the states are"
                     f" 0..{size - 1}, and -1 is undefined{hint}"
                 )
-    return PFA._from_table(range(size), range(letters), rows)
+    return from_rows(PFA, range(size), range(letters), rows)
 
 
 def automaton_of_frame(frame: Any, options: Options) -> Loaded:
@@ -72,7 +73,9 @@ def _read(grid: list[list[Any]], options: Options) -> Loaded:
     top, left = grid[0][1:], [values[0] for values in grid[1:]]
     cells = [value for values in grid[1:] for value in values]
     states = _typed(found.states, [left, top, cells])
-    return found._from_table(states, _typed(found.alphabet, [top, left, cells]), found._rows)
+    alphabet = _typed(found.alphabet, [top, left, cells])
+    kind: type[Loaded] = type(found)
+    return from_rows(kind, states, alphabet, Table(found).rows)
 
 
 def _plain(value: Any) -> Any:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..automaton import Automaton
+from ..automaton import Automaton, Table
 from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
@@ -38,9 +38,11 @@ def write(automaton: Automaton[Any, Any]) -> str:
 
     names = [a for a in automaton.alphabet if isinstance(a, str) and re.fullmatch(r"\w", a, re.A)]
     alphabet = (
-        f'"{"".join(names)}"' if len(names) == len(automaton.alphabet) else len(automaton._rows)
+        f'"{"".join(names)}"'
+        if len(names) == len(automaton.alphabet)
+        else len(Table(automaton).rows)
     )
-    rows = ",".join(f"\n  {[entry(cell) for cell in row]}" for row in automaton._rows)
+    rows = ",".join(f"\n  {[entry(cell) for cell in row]}" for row in Table(automaton).rows)
     kind = "nondet" if is_nfa else "det"
     return f'Automaton("{kind}", {len(automaton.states)}, {alphabet}, [{rows}\n], [], []);\n'
 

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from numbers import Integral
 from typing import Any, NoReturn
 
-from ..automaton import Automaton
+from ..automaton import Automaton, Table, from_rows
 from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
@@ -23,7 +23,7 @@ _STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[][{}]')
 
 def write(automaton: Automaton[Any, Any]) -> str:
     is_pfa = isinstance(automaton, PFA)
-    rows = [[None if q == UNDEFINED else q for q in row] for row in automaton._rows]
+    rows = [[None if q == UNDEFINED else q for q in row] for row in Table(automaton).rows]
     fields = {
         "format": '"carefulsync"',
         "version": str(VERSION),
@@ -95,7 +95,11 @@ def read(text: str, _: Options) -> list[Loaded]:
         if not isinstance(row, list) or len(row) != len(states):
             fail("transitions", f"the row of letter {quote(letter)} needs {len(states)} entries")
         row[:] = map(cell, row)
-    return [(PFA if kind == "pfa" else NFA)._from_table(states, alphabet, rows)]
+    return [
+        from_rows(PFA, states, alphabet, rows)
+        if kind == "pfa"
+        else from_rows(NFA, states, alphabet, rows)
+    ]
 
 
 def _parse(text: str) -> Any:

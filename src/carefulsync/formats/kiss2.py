@@ -9,7 +9,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..bits import lowest, members
+from ..automaton import from_rows
+from ..core.bitsets import lowest, members
 from ..errors import FormatError
 from ..labels import quote
 from ..pfa import PFA
@@ -205,4 +206,4 @@ def _automaton(states: list[str], rules: list[_Rule], line: int, inputs: int) ->
     check_size(size, len(vectors), line)
     ones = (1 << 32 * size) - 1
     rows = (array("i", (whole ^ ones).to_bytes(4 * size, sys.byteorder)) for _, whole in vectors)
-    return PFA._from_table(states, (vector.ljust(inputs, "0") for vector in vectors.values()), rows)
+    return from_rows(PFA, states, (vector.ljust(inputs, "0") for vector in vectors.values()), rows)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import dropwhile, islice
 from typing import Any
 
-from ..automaton import Automaton
+from ..automaton import Automaton, from_rows
 from ..errors import FormatError
 from ..pfa import PFA, UNDEFINED
 from .assembly import deterministic_rows
@@ -53,7 +53,7 @@ def read(text: str, options: Options) -> list[Loaded]:
             else targets[a::letters]
             for a in range(letters)
         )
-        found.append(PFA._from_table(range(size), range(letters), rows))
+        found.append(from_rows(PFA, range(size), range(letters), rows))
     if not found:
         raise FormatError("expected the header K N: the numbers of letters and states", 1)
     return found

@@ -1,11 +1,19 @@
-"""The search strategies, by name."""
+"""The search strategies, by name. Each is a short recipe over `algorithms` or `cnf`."""
 
 from __future__ import annotations
 
+from ..algorithms.directing_search import directing_search
+from ..core.directing import DirectingProblem
+from ..core.ledger import Ledger
 from ..labels import listing, quote
-from .sat import Binary, Incremental, Linear, SatStrategy
-from .strategy import Strategy
-from .subset import Bidirectional, Powerset
+from .auto import automatic_strategy
+from .bidirectional import Bidirectional
+from .binary import Binary
+from .incremental import Incremental
+from .linear import Linear
+from .powerset import Powerset
+from .protocol import Strategy
+from .sat import SatStrategy
 
 _NAMED: tuple[Strategy, ...] = (Binary(), Incremental(), Linear(), Powerset(), Bidirectional())
 STRATEGIES = {strategy.name: strategy for strategy in _NAMED}
@@ -14,7 +22,7 @@ STRATEGIES = {strategy.name: strategy for strategy in _NAMED}
 def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
     if isinstance(choice, str):
         if choice == "auto":
-            return STRATEGIES["binary" if has_backend else "bidirectional"]
+            return automatic_strategy(has_backend)
         if choice in STRATEGIES:
             choice = STRATEGIES[choice]
     if isinstance(choice, str | type) or not (hasattr(choice, "solve") and hasattr(choice, "name")):
@@ -29,3 +37,13 @@ def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
             f" {listing(sat)}"
         )
     return choice
+
+
+def solve_branching(strategy: Strategy, problem: DirectingProblem, ledger: Ledger) -> None:
+    """Only the subset searches have a form for automata that branch."""
+    if not isinstance(strategy, Bidirectional | Powerset):
+        raise ValueError(
+            f"the {strategy.name} strategy needs a deterministic automaton; for this one, choose"
+            " from 'auto', 'bidirectional', 'powerset', with no backend"
+        )
+    directing_search(problem, ledger, forward_only=isinstance(strategy, Powerset))

@@ -1,0 +1,130 @@
+"""Greedy best-first search for any word at all.
+
+Idea: always extend the smallest image, or the largest preimage, whatever the length of its word.
+Sets are lists of states, so a step costs no more than the set is large.
+
+Proves: a word, or that there is none, since it visits every reachable set if it must. Source: the
+textbook search, with the size of a set as its heuristic.
+"""
+
+from __future__ import annotations
+
+import heapq
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+
+from ..core.bitsets import mask_of, members
+from ..core.ledger import Ledger
+from ..core.problem import Problem, Word
+from ..pfa import UNDEFINED
+from .pair_distances import NEVER, PairDistances, pair_work
+
+# What one visited set costs besides its states, in state visits and in bytes.
+_SET_WORK = 24
+_SET_BYTES = 280
+
+
+class GreedySearch:
+    """Two greedy searches that take turns: smallest image first, and largest preimage first.
+
+    Either one decides the problem if it is given enough work.
+    """
+
+    def __init__(self, problem: Problem, ledger: Ledger) -> None:
+        self._problem = problem
+        self._ledger = ledger
+        self._searches = [self._forward(), self._backward()]
+        self._spent = [0, 0]
+        self._has_tried_pairs = False
+
+    def advance(self, work: int) -> None:
+        """Go on for about this many state visits, or until it is known whether a word exists."""
+        ledger, spent = self._ledger, self._spent
+        total = sum(spent) + work
+        while sum(spent) < total and not ledger.is_decided:
+            ledger.check()
+            # Forward sets are small and quick, so that side gets the larger share.
+            side = int(spent[0] > 3 * spent[1] + 64 * self._problem.size)
+            spent[side] += next(self._searches[side], 0)
+        if total > 2 * pair_work(self._problem) and not (
+            ledger.is_decided or self._has_tried_pairs
+        ):
+            self._has_tried_pairs = True
+            if PairDistances(self._problem, ledger.limits).lower_bound() == NEVER:
+                ledger.rule_out_all()
+
+    def _forward(self) -> Iterator[int]:
+        problem = self._problem
+        widest_goal = max(map(int.bit_count, problem.goals))
+
+        def image(states: Sequence[int], letter: int) -> Iterable[int]:
+            targets = set(map(problem.rows[letter].__getitem__, states))
+            return () if UNDEFINED in targets else targets
+
+        def is_end(states: Sequence[int]) -> bool:
+            return len(states) <= widest_goal and problem.is_goal(mask_of(states))
+
+        yield from self._best_first(problem.starts, image, is_end, forward=True)
+
+    def _backward(self) -> Iterator[int]:
+        problem = self._problem
+        sources: dict[int, list[list[int]]] = {}
+        narrowest_start = min(map(int.bit_count, problem.starts))
+
+        def preimage(states: Sequence[int], letter: int) -> Iterable[int]:
+            if letter not in sources:
+                self._ledger.limits.hold(100 * problem.size, "the table of preimages")
+                sources[letter] = [[] for _ in range(problem.size + 1)]
+                for state, target in enumerate(problem.rows[letter]):
+                    sources[letter][target].append(state)
+            return chain.from_iterable(map(sources[letter].__getitem__, states))
+
+        def is_end(states: Sequence[int]) -> bool:
+            if len(states) < narrowest_start:
+                return False
+            mask = mask_of(states)
+            return any(start & mask == start for start in problem.starts)
+
+        yield from self._best_first(problem.goals, preimage, is_end, forward=False)
+
+    def _best_first(
+        self,
+        first: Sequence[int],
+        move: Callable[[Sequence[int], int], Iterable[int]],
+        is_end: Callable[[Sequence[int]], bool],
+        forward: bool,
+    ) -> Iterator[int]:
+        """Yields the work done at each step, and reports the outcome to the ledger."""
+        came_from: dict[bytes, tuple[bytes, int] | None] = {}
+        queue: list[tuple[int, int, bytes]] = []
+
+        def visit(states: Iterable[int], depth: int, origin: tuple[bytes, int] | None) -> None:
+            key = array("i", sorted(states)).tobytes()
+            if key and key not in came_from:
+                self._ledger.limits.hold(len(key) + _SET_BYTES, "the sets visited")
+                came_from[key] = origin
+                heapq.heappush(queue, (len(key) if forward else -len(key), depth, key))
+
+        for mask in first:
+            visit(members(mask), 0, None)
+            yield mask.bit_count() + _SET_WORK
+        while queue:
+            _, depth, key = heapq.heappop(queue)
+            states = memoryview(key).cast("i").tolist()
+            if is_end(states):
+                word = _letters_back(came_from, key)
+                self._ledger.offer(word[::-1] if forward else word)
+                return
+            for letter in range(len(self._problem.rows)):
+                visit(move(states, letter), depth + 1, (key, letter))
+                yield len(states) + _SET_WORK
+        self._ledger.rule_out_all()
+
+
+def _letters_back(came_from: dict[bytes, tuple[bytes, int] | None], key: bytes) -> Word:
+    letters = []
+    while (origin := came_from[key]) is not None:
+        key, letter = origin
+        letters.append(letter)
+    return tuple(letters)

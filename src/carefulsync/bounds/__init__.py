@@ -1,1 +1,0 @@
-"""Ways to learn something about the shortest length without a full search."""

@@ -1,0 +1,1 @@
+"""What every search shares: the problem, the record of its bounds, its limits, and sets as ints."""

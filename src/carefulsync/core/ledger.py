@@ -1,0 +1,95 @@
+"""What a search has proven so far."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+
+from ..errors import CarefulSyncError
+from ..result import Attempt, Bounds
+from .limits import Limits, Stop
+from .problem import Word
+
+
+class Ledger:
+    """The bounds of one search. Every algorithm reports here, and every word is replayed here.
+
+    A capped ledger stops the search once its lower bound passes ``max_length``.
+    """
+
+    def __init__(
+        self,
+        is_solution: Callable[[Word], bool],
+        limits: Limits,
+        report: Callable[[Bounds], object] | None = None,
+        *,
+        is_capped: bool = True,
+    ) -> None:
+        self.limits = limits
+        #: No shorter word exists.
+        self.lower_bound = 0
+        #: The best word so far, or None.
+        self.best: Word | None = None
+        #: Whether it is proven that no word exists.
+        self.is_impossible = False
+        self.attempts: list[Attempt] = []
+        self.engine = "python"
+        self._is_solution = is_solution
+        self._report = report
+        self._is_capped = is_capped
+        self._attempt_started = time.perf_counter()
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the best word is proven shortest, or no word exists."""
+        return self.is_impossible or (self.best is not None and len(self.best) <= self.lower_bound)
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether it is known if any word exists."""
+        return self.is_impossible or self.best is not None
+
+    def check(self) -> None:
+        """Raise if the time is up. Call this at least every few tenths of a second."""
+        self.limits.check()
+
+    def offer(self, word: Sequence[int]) -> None:
+        """Replay a word, and keep it if it is the best so far."""
+        word = tuple(word)
+        if self.best is not None and len(word) >= len(self.best):
+            return
+        if not self._is_solution(word):
+            raise CarefulSyncError("the strategy gave a word that does not synchronize")
+        self.best = word
+        self._changed()
+
+    def rule_out(self, length: int) -> None:
+        """Record a proof that no word has this length or less."""
+        if length >= self.lower_bound:
+            self.lower_bound = length + 1
+            self._changed()
+        if self._is_capped and self.lower_bound > self.limits.max_length:
+            raise Stop("max_length", str(self.limits.max_length))
+
+    def rule_out_all(self) -> None:
+        self.is_impossible = True
+        self._changed()
+
+    def record(self, length: int, word: Sequence[int] | None) -> None:
+        """Record a try whose failure rules out every length up to this one."""
+        now = time.perf_counter()
+        self.attempts.append(Attempt(length, word is not None, now - self._attempt_started))
+        self._attempt_started = now
+        if word is None:
+            self.rule_out(length)
+        else:
+            self.offer(word)
+
+    def _changed(self) -> None:
+        upper = None if self.best is None else len(self.best)
+        if upper is not None and (self.is_impossible or upper < self.lower_bound):
+            raise CarefulSyncError(
+                f"a word of length {upper} exists, yet the strategy or its solver ruled it out"
+            )
+        if self._report is not None:
+            self._report(Bounds(self.lower_bound, upper))

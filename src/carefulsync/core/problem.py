@@ -1,0 +1,118 @@
+"""The one description that every strategy solves, whatever kind of word the user asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import and_
+
+import attrs
+
+from ..pfa import UNDEFINED
+from .bitsets import mask_of, members
+
+Row = tuple[int, ...]
+Word = tuple[int, ...]
+
+
+@attrs.frozen
+class Problem:
+    """Find a shortest word that carefully takes one of the `starts` into one of the `goals`.
+
+    States and letters are numbers from 0, and a set of states is an int with bit q for state q.
+    """
+
+    #: The number of states.
+    size: int
+    #: ``rows[letter][state]`` is the target, or -1 where the letter is undefined.
+    rows: tuple[Row, ...]
+    #: The sets to start from. Several differ from each other in one state each.
+    starts: tuple[int, ...]
+    #: The sets to end inside. A set lies inside one as soon as each pair of its states does.
+    goals: tuple[int, ...]
+    #: Every set on the way holds one of these states, so a backward set without one is useless.
+    anchor: int
+    #: Whether a word of one length implies a word of every greater length.
+    is_monotone: bool
+
+    def is_solved_by(self, word: Sequence[int]) -> bool:
+        """Replay a word."""
+        shared = self.shared_start
+        common = self._image(shared, word)
+        ends = (self._image(start ^ shared, word) for start in self.starts)
+        return common is not None and any(e is not None and self.is_goal(common | e) for e in ends)
+
+    @property
+    def shared_start(self) -> int:
+        """The states that every start holds."""
+        return reduce(and_, self.starts)
+
+    def _image(self, states: int, word: Sequence[int]) -> int | None:
+        active = set(members(states))
+        for letter in word if states else ():
+            active = set(map(self.rows[letter].__getitem__, active))
+            if UNDEFINED in active:
+                return None
+        return mask_of(active)
+
+    def is_goal(self, states: int) -> bool:
+        """Whether a set lies inside a goal."""
+        return any(states & goal == states for goal in self.goals)
+
+
+def careful_problem(
+    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+) -> Problem:
+    everything = (1 << size) - 1
+    first = everything if start is None else mask_of(start)
+    goals = tuple(1 << q for q in (range(size) if target is None else [target]))
+    return Problem(
+        size,
+        tuple(rows),
+        starts=(first,),
+        goals=goals,
+        anchor=everything,
+        # From all states, repeating a word's first letter only shrinks the sets that follow.
+        is_monotone=first == everything,
+    )
+
+
+def padded(problem: Problem) -> Problem:
+    """A monotone problem that asks "at most this long": a new last letter does nothing.
+
+    Two new states allow that letter only at the front, which spares a solver all other places.
+    """
+    waiting, started = problem.size, problem.size + 1
+    rows = [(*row, started, started) for row in problem.rows]
+    rows.append((*range(problem.size), waiting, UNDEFINED))
+    starts = tuple(start | 1 << waiting for start in problem.starts)
+    goals = tuple(goal | 1 << waiting | 1 << started for goal in problem.goals)
+    return Problem(problem.size + 2, tuple(rows), starts, goals, problem.anchor, is_monotone=True)
+
+
+def restricted(problem: Problem, starts: Sequence[int]) -> Problem:
+    """The problem from other starts, renumbered to the states that they can reach."""
+    reached = 0
+    for start in starts:
+        reached |= start
+    kept = members(reached)
+    known = {UNDEFINED, *kept}
+    for state in kept:
+        fresh = {row[state] for row in problem.rows} - known
+        known |= fresh
+        kept.extend(sorted(fresh))
+    number = [UNDEFINED] * (problem.size + 1)
+    for new, old in enumerate(kept):
+        number[old] = new
+
+    def renumbered(mask: int) -> int:
+        return mask_of(number[q] for q in members(mask) if number[q] != UNDEFINED)
+
+    return Problem(
+        len(kept),
+        tuple(tuple(number[row[q]] for q in kept) for row in problem.rows),
+        starts=tuple(map(renumbered, starts)),
+        goals=tuple(dict.fromkeys(filter(None, map(renumbered, problem.goals)))),
+        anchor=renumbered(problem.anchor),
+        is_monotone=False,
+    )

@@ -1,0 +1,124 @@
+"""Choosing a kernel: Python first, and numba once the work has grown enough to repay it."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Literal
+
+from ..core.ledger import Ledger
+from ..core.limits import Limits
+from ..core.problem import Problem
+from ..errors import SlowSearchWarning
+from ..runtime.threads import Workers
+from .loading import LOADER
+from .protocol import Kernel
+from .python.ints import IntKernel
+from .python.steppers import is_circuit_like
+
+if TYPE_CHECKING:
+    from ..runtime.interpreter import PythonChild
+
+KernelName = Literal["auto", "python", "numba"]
+
+# On narrower levels, the calls into compiled code cost more than they save.
+_WIDE_LEVEL = 256
+# Searches shorter than this never count toward loading numba, however many there are.
+_SMALL_JOB_SECONDS = 0.01
+# Roughly what loading and compiling cost. Each is done once Python has taken about as long.
+_LOAD_SECONDS = 0.3
+_COMPILE_SECONDS = 10.0
+# A search this long in pure Python earns the hint about the extra.
+_SLOW_SECONDS = 5.0
+# The memory that numba and LLVM take once loaded.
+_NUMBA_BYTES = 128 << 20
+
+
+def run_on_kernel(
+    work: Callable[[Kernel], None], problem: Problem, ledger: Ledger, choice: KernelName = "auto"
+) -> None:
+    """Do the work, which must be able to start again from what the ledger holds."""
+    limits, was_loaded = ledger.limits, LOADER.is_loaded
+    if choice != "numba":
+        switch = _SwitchToNumba(limits)
+        # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
+        watch = switch.watch if choice == "auto" and not is_circuit_like(problem) else None
+        try:
+            with switch.cleanup, limits.scope():
+                return work(IntKernel(problem, limits, watch))
+        except _Restart:
+            pass
+    else:
+        LOADER.require(limits.check, "the numba kernel")
+    from .compiled.arrays import ArrayKernel
+
+    ledger.engine = ArrayKernel.name
+    with limits.scope(), Workers(limits.threads, limits.check) as workers:
+        if not was_loaded:
+            limits.hold(min(_NUMBA_BYTES, int(min(limits.max_memory, 2**62)) // 2), "numba")
+        return work(ArrayKernel(problem, limits, workers))
+
+
+def _frames_to_caller() -> int:
+    """The stack level that makes a warning point at the user's own line."""
+    package = __name__.partition(".")[0]
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+class _Restart(Exception):
+    """Ends the work in Python, so that it starts again in numba."""
+
+
+class _SwitchToNumba:
+    """Watches one search in Python."""
+
+    # Both are shared by all searches of the process.
+    wide_seconds = 0.0
+    has_hinted = False
+
+    def __init__(self, limits: Limits) -> None:
+        self.cleanup = ExitStack()
+        self._limits = limits
+        self._compiler: PythonChild | None = None
+        self._is_uncached = False
+        self._started = self._looked = time.perf_counter()
+
+    def watch(self, width: int) -> None:
+        now = time.perf_counter()
+        since, self._looked = now - self._looked, now
+        if width < _WIDE_LEVEL:
+            return
+        running = now - self._started
+        if not LOADER.is_loaded and running > _SMALL_JOB_SECONDS:
+            _SwitchToNumba.wide_seconds += since
+            if _SwitchToNumba.wide_seconds > _LOAD_SECONDS:
+                self._work_toward_numba(running)
+        if LOADER.is_loaded:
+            raise _Restart
+
+    def _work_toward_numba(self, running: float) -> None:
+        check = self._limits.check
+        if LOADER.obstacle is not None:
+            if running > _SLOW_SECONDS and not _SwitchToNumba.has_hinted:
+                _SwitchToNumba.has_hinted = True
+                message = (
+                    "this search runs in pure Python; carefulsync's 'fast' extra makes large"
+                    f" searches many times quicker ({LOADER.obstacle})"
+                )
+                warnings.warn(message, SlowSearchWarning, stacklevel=_frames_to_caller())
+        elif self._compiler is not None:
+            if self._compiler.process.poll() is not None:
+                LOADER.compiled(self._compiler, check)
+        elif not self._is_uncached:
+            self._is_uncached = not LOADER.load(check)
+        elif _SwitchToNumba.wide_seconds > _COMPILE_SECONDS < self._limits.remaining / 3:
+            # Many middling searches, each over before a compiler beside it could finish.
+            LOADER.load_or_compile(check)
+        elif running > _LOAD_SECONDS:
+            self._compiler = self.cleanup.enter_context(LOADER.compiler())

@@ -1,0 +1,250 @@
+"""The numba kernel's Python side: it cuts the work into short calls and shares them out."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TypeVar
+
+import numpy as np
+
+from ...core.limits import Limits
+from ...core.problem import Problem
+from ...runtime.threads import Workers
+from ..protocol import Check
+from .columns import BLOCK, index_sets
+from .jit import Ints, Sets
+from .join import match_some
+from .moves import TABLE_ENTRIES, apply_letters, fill_tables, measure, merge_runs
+from .prune import drop_covered
+from .seen import Seen
+
+Result = TypeVar("Result")
+
+# Words of results in one call: few enough to stay in a core's cache.
+_WORDS_PER_CALL = 1 << 15
+# Words of large sets that share one index, which bounds the time of a call that searches it.
+_WORDS_PER_INDEX = 1 << 22
+# Neighbours compared with each other when pruning. The cost for each set grows with this.
+_PRUNE_BLOCK = 4096
+# Larger tables fall out of the cache, and following each transition is then as quick.
+_MOST_TABLE_BYTES = 48 << 20
+
+
+def _aligned(words: int) -> Sets:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(words + 8, np.uint64)
+    skip = -spare.__array_interface__["data"][0] // 8 % 8
+    return spare[skip : skip + words]
+
+
+class ArrayBatch:
+    def __init__(self, sets: Sets, origins: Ints, words: int) -> None:
+        self.sets = sets
+        self.origins = origins
+        self.words = words
+        self.indexes: list[tuple[Sets, Ints, Ints]] | None = None
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+    def mask(self, index: int) -> int:
+        row = self.sets[index * self.words : (index + 1) * self.words]
+        return int.from_bytes(row.tobytes(), "little")
+
+    @cached_property
+    def sizes(self) -> Ints:
+        sizes = np.empty(len(self), np.int64)
+        measure(self.sets, self.words, sizes)
+        return sizes
+
+    @cached_property
+    def size_counts(self) -> list[int]:
+        counts: list[int] = np.bincount(self.sizes).tolist()
+        return counts
+
+    @cached_property
+    def size_range(self) -> tuple[int, int]:
+        return int(self.sizes.min()), int(self.sizes.max())
+
+    def take(self, indices: Ints) -> ArrayBatch:
+        sets = self.sets.reshape(-1, self.words).take(indices, axis=0).ravel()
+        return ArrayBatch(sets, self.origins.take(indices), self.words)
+
+
+class ArrayKernel:
+    """See `Kernel`."""
+
+    name = "numba"
+    balance = 6.0
+
+    def __init__(self, problem: Problem, limits: Limits, workers: Workers) -> None:
+        self.problem = problem
+        self.limits = limits
+        self.threads = workers.count
+        self._workers = workers
+        self._owner = threading.get_ident()
+        self._used = -(-problem.size // 64)
+        self._words = words = -(-self._used // 4) * 4
+        self.set_bytes = 8 * words + 16
+        # A growing memory holds its old and new arrays together for a moment.
+        self.seen_bytes = 16 * words + 56
+        self._per_call = max(_WORDS_PER_CALL // words, 1)
+        self._block = max(min(_PRUNE_BLOCK, 4 * self._per_call), 16)
+        self._tables: dict[bool, Sets] = {}
+
+        letters, size = len(problem.rows), problem.size
+        limits.hold(letters * (8 * size + 72 * words), "the transition table")
+        self._targets = np.fromiter(chain.from_iterable(problem.rows), np.int64, letters * size)
+        undefined = np.zeros((letters, 64 * words), np.bool_)
+        undefined[:, :size] = self._targets.reshape(letters, size) < 0
+        packed = np.packbits(undefined, bitorder="little").view(np.uint64)
+        self._guards = np.concatenate([self.pack([problem.anchor]).sets, packed])
+
+    def for_problem(self, problem: Problem) -> ArrayKernel:
+        return ArrayKernel(problem, self.limits, self._workers)
+
+    def pack(self, masks: Sequence[int]) -> ArrayBatch:
+        data = bytearray().join([mask.to_bytes(8 * self._words, "little") for mask in masks])
+        origins = np.arange(len(masks), dtype=np.int64)
+        return ArrayBatch(np.frombuffer(data, np.uint64), origins, self._words)
+
+    def remember(self, batch: ArrayBatch) -> Seen:
+        seen = Seen(self._words, self.limits.check)
+        seen.add(batch.sets, batch.origins.copy())
+        return seen
+
+    def step(self, batch: ArrayBatch, forward: bool, seen: Seen) -> ArrayBatch:
+        total, before = len(batch) * len(self.problem.rows), seen.count
+        self._table(forward)
+
+        def results(first: int) -> tuple[Sets, Ints]:
+            return self._results(batch, forward, first, min(first + self._per_call, total))
+
+        fresh = [np.empty(0, np.int64)]
+        for sets, origins in self._map(results, range(0, total, self._per_call)):
+            count = seen.count - before + len(origins)
+            self.limits.require(
+                count * (self.seen_bytes + self.set_bytes), "the next level of sets"
+            )
+            fresh.append(seen.add(sets, origins))
+        return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
+
+    def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
+        origins = range(letters.start * len(batch), letters.stop * len(batch))
+        self._table(True)
+
+        def merged(first: int) -> tuple[Sets, Ints]:
+            sets, spans = self._results(batch, True, first, min(first + step, origins.stop))
+            count = merge_runs(sets, spans, len(spans), self._words, len(batch), keep)
+            return sets[: count * self._words], spans[:count]
+
+        step = 2 * self._per_call
+        return self._joined(self._map(merged, origins[::step]), len(origins))
+
+    def prune(self, batch: ArrayBatch, older: Sequence[ArrayBatch], forward: bool) -> ArrayBatch:
+        words, block = self._words, self._block
+        history = [level.sets[: 2 * block * words] for level in older if len(batch) <= block]
+
+        def pruned(start: int) -> tuple[Sets, Ints]:
+            own = batch.sets[start * words : (start + block) * words]
+            pool = np.concatenate([own, *history])[: 3 * block * words]
+            return self._uncovered(pool, batch.origins[start : start + block].copy(), forward)
+
+        return self._joined(self._map(pruned, range(0, len(batch), block)), len(batch))
+
+    def pruned_step(self, batch: ArrayBatch, forward: bool) -> ArrayBatch:
+        total = len(batch) * len(self.problem.rows)
+        self.limits.require(total * self.set_bytes, "the next level of sets")
+        self._table(forward)
+
+        def pruned(first: int) -> tuple[Sets, Ints]:
+            stop = min(first + self._block, total)
+            return self._uncovered(*self._results(batch, forward, first, stop), forward)
+
+        return self._joined(self._map(pruned, range(0, total, self._block)), total)
+
+    def best(self, batch: ArrayBatch, count: int, forward: bool) -> ArrayBatch:
+        if len(batch) <= count:
+            return batch
+        ranks = batch.sizes if forward else -batch.sizes
+        worst = np.partition(ranks, count - 1)[count - 1]
+        chosen = ranks < worst
+        chosen[np.flatnonzero(ranks == worst)[: count - np.count_nonzero(chosen)]] = True
+        return batch.take(np.flatnonzero(chosen))
+
+    def prepare(self, large: ArrayBatch) -> None:
+        self._table(True)
+        if large.indexes is None:
+            step = max(_WORDS_PER_INDEX // self._words, BLOCK)
+
+            def index(start: int) -> tuple[Sets, Ints, Ints]:
+                rows = np.arange(start, min(start + step, len(large)), dtype=np.int64)
+                columns = _aligned(-(-len(rows) // BLOCK) * BLOCK * self._used)
+                holders = np.empty(64 * self._used, np.int64)
+                index_sets(large.sets, self._words, self._used, rows, columns, holders)
+                return columns, rows, holders
+
+            large.indexes = list(self._map(index, range(0, len(large), step)))
+
+    def inclusions(
+        self, small: ArrayBatch, large: ArrayBatch, most: int, check: Check
+    ) -> list[tuple[int, int]]:
+        self.prepare(large)
+        hits = np.zeros(2 * most + 1, np.int64)
+        for index in large.indexes or ():
+            queries = np.arange(len(small), dtype=np.int64)
+            while len(queries) and hits[0] < most:
+                check()
+                queries = queries[
+                    : match_some(small.sets, self._words, queries, large.sets, *index, hits)
+                ]
+        return [(i, j) for i, j in hits[1 : 2 * hits[0] + 1].reshape(-1, 2).tolist()]
+
+    def _map(self, function: Callable[[int], Result], starts: range) -> Iterable[Result]:
+        # Handing a single call to a thread only adds delay, and a helper is a thread already.
+        if len(starts) > 1 and threading.get_ident() == self._owner:
+            yield from self._workers.map(function, starts)
+            return
+        for start in starts:
+            self.limits.check()
+            yield function(start)
+
+    def _results(
+        self, batch: ArrayBatch, forward: bool, first: int, stop: int
+    ) -> tuple[Sets, Ints]:
+        sets = np.empty((stop - first) * self._words, np.uint64)
+        origins = np.empty(stop - first, np.int64)
+        automaton = self._targets, self._table(forward), self._guards, self.problem.size
+        count = apply_letters(
+            *automaton, self._words, forward, batch.sets, first, stop, sets, origins
+        )
+        return sets[: count * self._words], origins[:count]
+
+    def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> tuple[Sets, Ints]:
+        count = drop_covered(pool, origins, self._words, self._used, forward)
+        return pool[: count * self._words], origins[:count]
+
+    def _joined(self, pieces: Iterable[tuple[Sets, Ints]], most: int) -> ArrayBatch:
+        sets, origins, count = _aligned(most * self._words), np.empty(most, np.int64), 0
+        for piece, came_from in pieces:
+            sets[count * self._words :][: len(piece)] = piece
+            origins[count:][: len(came_from)] = came_from
+            count += len(came_from)
+        return ArrayBatch(sets[: count * self._words], origins[:count], self._words)
+
+    def _table(self, forward: bool) -> Sets:
+        if forward not in self._tables:
+            size = self.problem.size
+            length = len(self.problem.rows) * -(-size // 8) * TABLE_ENTRIES * self._words
+            if 8 * length > _MOST_TABLE_BYTES or not self.limits.fits(32 * length):
+                self._tables[forward] = np.empty(0, np.uint64)
+            else:
+                self.limits.hold(8 * length, "the transition tables")
+                tables = _aligned(length)
+                tables.fill(0)
+                fill_tables(self._targets, size, self._words, forward, tables)
+                self._tables[forward] = tables
+        return self._tables[forward]

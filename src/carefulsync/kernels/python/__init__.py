@@ -1,0 +1,1 @@
+"""The pure Python kernel, in which a set of states is an int."""

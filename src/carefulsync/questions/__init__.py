@@ -1,0 +1,1 @@
+"""The public functions. Each kind of word has a file, and all go through `question`."""

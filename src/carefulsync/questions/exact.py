@@ -1,0 +1,71 @@
+"""Exact words: one state is left, though others may fall off on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from ..backends import BackendChoice
+from ..cnf.encoding import Encoding
+from ..core.bitsets import mask_of, members
+from ..core.limits import Limits
+from ..core.problem import Problem, Row, careful_problem
+from ..labels import Letter, State
+from ..nfa import NFA, require_pfa
+from ..pfa import PFA, UNDEFINED
+from ..result import SyncWord
+from ..search.protocol import Strategy
+from .question import Kind, Progress, Question
+
+
+def shortest_exact_word(
+    pfa: PFA[State, Letter] | NFA[State, Letter],
+    *,
+    strategy: str | Strategy = "auto",
+    backend: BackendChoice | None = None,
+    encoding: Encoding = "tuned",
+    states: Iterable[State] | None = None,
+    target: State | None = None,
+    max_length: int | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> SyncWord[State, Letter] | None:
+    """Find a shortest word that leaves exactly one state, though others may fall off on the way.
+
+    Arguments, result and errors are those of `shortest_csw`.
+    """
+    limits = Limits(max_length, timeout, max_memory, threads)
+    question = Question(require_pfa(pfa), Kind(exact_problem), limits, states, target)
+    return question.shortest(strategy, backend, encoding, progress)
+
+
+def exact_problem(
+    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+) -> Problem:
+    """Exact synchronization, as careful synchronization of a larger automaton.
+
+    States 0..n-1 may fall into a sink, 2n. States n..2n-1 are a second copy that may not. It holds
+    a single token, which starts on a state of our choice and so proves that some state survives.
+    """
+    if not any(UNDEFINED in row for row in rows):
+        return careful_problem(size, rows, start, target)
+    sink = 2 * size
+    doubled = tuple(
+        (
+            *(sink if q == UNDEFINED else q for q in row),
+            *(UNDEFINED if q == UNDEFINED else size + q for q in row),
+            sink,
+        )
+        for row in rows
+    )
+    first = (1 << size) - 1 if start is None else mask_of(start)
+    ends = range(size) if target is None else [target]
+    return Problem(
+        sink + 1,
+        doubled,
+        starts=tuple(first | 1 << size + q for q in members(first)),
+        goals=tuple(mask_of((q, size + q, sink)) for q in ends),
+        anchor=((1 << size) - 1) << size,
+        is_monotone=False,
+    )

@@ -1,0 +1,78 @@
+"""The paper's decision problem: careful words of exactly one length."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ..backends import BackendChoice, check_backend, open_backend
+from ..cnf.encoding import Encoder, Encoding, check_encoding
+from ..cnf.solving import word_of_length, words_of_length
+from ..core.limits import Limits, raising_limit_reached
+from ..labels import Letter, State
+from ..nfa import NFA, require_pfa
+from ..options import whole_number
+from ..pfa import PFA
+from ..result import SyncWord
+from ..search.protocol import Search
+from .careful import CAREFUL
+from .question import Question
+
+
+def csw_of_length(
+    pfa: PFA[State, Letter] | NFA[State, Letter],
+    length: int,
+    *,
+    backend: BackendChoice | None = None,
+    encoding: Encoding = "tuned",
+    states: Iterable[State] | None = None,
+    target: State | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+) -> SyncWord[State, Letter] | None:
+    """Find a careful word of exactly this length by SAT, or prove with None that there is none.
+
+    The options are those of `shortest_csw`.
+    """
+    length = whole_number("length", length, 0)
+    limits = Limits(None, timeout, max_memory)
+    question = Question(require_pfa(pfa), CAREFUL, limits, states, target)
+    search = Search(question.problem, limits)
+    with raising_limit_reached(), open_backend(backend) as solver:
+        search.engine = solver.name
+        word = word_of_length(Encoder(question.problem, encoding, limits), solver, length)
+    if word is None:
+        return None
+    search.record(length, word)
+    return question.answer(word, search, "fixed length")
+
+
+def iter_csws(
+    pfa: PFA[State, Letter] | NFA[State, Letter],
+    length: int,
+    *,
+    backend: BackendChoice | None = None,
+    encoding: Encoding = "tuned",
+    states: Iterable[State] | None = None,
+    target: State | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+) -> Iterator[tuple[Letter, ...]]:
+    """Give every careful word of exactly this length once, in no promised order.
+
+    The options are those of `shortest_csw`, and `timeout` runs from this call.
+    """
+    length = whole_number("length", length, 0)
+    limits = Limits(None, timeout, max_memory)
+    question = Question(require_pfa(pfa), CAREFUL, limits, states, target, keeps_letters=True)
+    backend = None if backend is None else check_backend(backend)
+    check_encoding(encoding)
+
+    # A generator of its own, so that bad arguments are refused at the call.
+    def words() -> Iterator[tuple[Letter, ...]]:
+        with raising_limit_reached(), open_backend(backend) as solver:
+            for word in words_of_length(
+                Encoder(question.problem, encoding, limits), solver, length
+            ):
+                yield question.spelled(word)
+
+    return words()

@@ -1,0 +1,184 @@
+"""The one way in, from a user's labels to a problem, and the one way out, to an answer.
+
+An answer is a word, None, or `LimitReached`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import attrs
+
+from ..algorithms.letter_dominance import useful_letters
+from ..algorithms.lookahead_search import SHORT_WORK, find_word
+from ..automaton import Table
+from ..backends import BackendChoice, check_backend
+from ..cnf.encoding import Encoding, check_encoding
+from ..core.directing import DirectingProblem
+from ..core.ledger import Ledger
+from ..core.limits import Limits, OutOfMemory, Stop, raising_limit_reached
+from ..core.problem import Problem, Word
+from ..errors import CarefulSyncError, LimitReached
+from ..kernels.choice import KernelName
+from ..kernels.loading import LOADER
+from ..labels import quote
+from ..nfa import NFA
+from ..pfa import PFA
+from ..result import Bounds, Stats, SyncWord
+from ..runtime.progress import ProgressBar
+from ..search import choose_strategy, solve_branching
+from ..search.protocol import Search, Strategy
+
+AnyProblem = TypeVar("AnyProblem", bound=Problem | DirectingProblem, covariant=True)
+Report = Callable[[Bounds], object]
+Progress = bool | Report | None
+
+# How long after a timeout a search that has no word yet may still look for one.
+_GRACE_SECONDS = 0.25
+
+
+@contextmanager
+def reporting(progress: Progress) -> Iterator[Report | None]:
+    if callable(progress):
+        yield progress
+    elif progress is None or progress is False:
+        yield None
+    elif progress is True:
+        bar = ProgressBar("lower/upper bound")
+        try:
+            yield lambda bounds: bar.show(*bounds)
+        finally:
+            bar.close()
+    else:
+        raise ValueError(f"progress must be True, False or a callable, not {quote(progress)}")
+
+
+def stopped(work: Callable[[], None]) -> Stop | None:
+    """Do the work, and give the limit that ended it, cut loose from the memory that it held."""
+    try:
+        work()
+    except Stop as stop:
+        return Stop(stop.limit, stop.detail)
+    except MemoryError:
+        return OutOfMemory("the system refused more memory")
+    return None
+
+
+@attrs.frozen
+class Kind(Generic[AnyProblem]):
+    """A kind of word, by how it is posed to the searches."""
+
+    #: Makes the problem from the number of states, the rows, the start and the target. The last
+    #: two are None unless the user gave them.
+    pose: Callable[[int, Sequence[Any], Sequence[int] | None, int | None], AnyProblem]
+    #: Whether no state may fall off, so that a letter is useless if another one extends it.
+    is_careful: bool = attrs.field(default=False, kw_only=True)
+
+
+class Question(Generic[AnyProblem]):
+    """A user's automaton and options in numbers, with the way back to the user's labels."""
+
+    def __init__(
+        self,
+        automaton: PFA[Any, Any] | NFA[Any, Any],
+        kind: Kind[AnyProblem],
+        limits: Limits,
+        states: Iterable[object] | None = None,
+        target: object = None,
+        *,
+        keeps_letters: bool = False,
+    ) -> None:
+        self._automaton, self._limits = automaton, limits
+        table = Table(automaton)
+        self._start = table.state_numbers(states)
+        if not self._start:
+            raise ValueError("states is empty; give at least one state, or None for all")
+        end = None if target is None else table.state_number(target, "target")
+        with raising_limit_reached():
+            #: For each letter of the problem, its number in the automaton.
+            self._letters: Sequence[int] = range(len(table.rows))
+            if not keeps_letters:
+                self._letters = useful_letters(table.rows, kind.is_careful, limits.check)
+            limits.require(table.size**2 // 15, "one bit for each pair of states")
+        rows = [table.rows[letter] for letter in self._letters]
+        self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)
+
+    def shortest(
+        self,
+        choice: str | Strategy,
+        backend: BackendChoice | None,
+        encoding: Encoding,
+        progress: Progress,
+    ) -> SyncWord[Any, Any] | None:
+        """Run a strategy, and give the answer of a function that promises a shortest word."""
+        strategy = choose_strategy(choice, backend is not None)
+        backend = None if backend is None else check_backend(backend)
+        problem, limits, encoding = self.problem, self._limits, check_encoding(encoding)
+        with reporting(progress) as report:
+            if isinstance(problem, Problem):
+                ledger: Ledger = (search := Search(problem, limits, report, backend, encoding))
+                solve = partial(strategy.solve, search)
+            else:
+                ledger = Ledger(problem.is_solved_by, limits, report)
+                solve = partial(solve_branching, strategy, problem, ledger)
+            with limits.scope():
+                stop = stopped(solve)
+            if stop is not None and not ledger.is_settled:
+                self._improve_best(ledger, stop)
+        return self.conclude(ledger, stop, strategy.name)
+
+    def conclude(
+        self, ledger: Ledger, stop: Stop | None, strategy: str
+    ) -> SyncWord[Any, Any] | None:
+        """A proven shortest word or None, and otherwise `LimitReached`."""
+        if ledger.is_impossible:
+            return None
+        best = None if ledger.best is None else self.answer(ledger.best, ledger, strategy)
+        if ledger.lower_bound > ledger.limits.max_length:
+            stop = Stop("max_length", str(ledger.limits.max_length))
+        elif ledger.is_settled:
+            return best
+        if stop is None:
+            raise CarefulSyncError(f"the strategy {strategy} returned before it had a proof")
+        raise LimitReached(stop.limit, ledger.lower_bound, best, stop.detail)
+
+    def answer(self, word: Word, ledger: Ledger, strategy: str) -> SyncWord[Any, Any]:
+        """A word of the problem in the user's labels, with what the ledger has proven."""
+        spelled = self.spelled(word)
+        stats = Stats(strategy, ledger.engine, ledger.limits.elapsed, tuple(ledger.attempts))
+        state = self._end_state(spelled)
+        return SyncWord(
+            spelled, state, ledger.lower_bound, stats, automaton=self._automaton, start=self._start
+        )
+
+    def spelled(self, word: Word) -> tuple[Any, ...]:
+        return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
+
+    def _end_state(self, word: tuple[Any, ...]) -> object:
+        """Replay a word on the user's own automaton, and give the state that it ends in."""
+        automaton = self._automaton
+        start = [automaton.states[q] for q in self._start]
+        if isinstance(automaton, NFA):
+            common = frozenset.intersection(*(automaton.image(word, states=[q]) for q in start))
+            return next((state for state in automaton.states if state in common), None)
+        ends = automaton.image(word, states=start)
+        if len(ends) > 1:
+            raise CarefulSyncError("the word found does not synchronize the automaton")
+        return next(iter(ends), None)
+
+    def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
+        """Give a search that ended early the word that `short_csw` would find, if time allows."""
+        problem = self.problem
+        if not isinstance(problem, Problem):
+            return
+        if stop.limit == "timeout":
+            self._limits.restart_clock(min(_GRACE_SECONDS, self._limits.elapsed / 4))
+        aside = Ledger(problem.is_solved_by, self._limits, is_capped=False)
+        # Loading numba would take longer than there is.
+        kernel: KernelName = "auto" if LOADER.is_loaded else "python"
+        stopped(lambda: find_word(problem, aside, most_work=SHORT_WORK, polish=True, kernel=kernel))
+        if aside.best is not None:
+            ledger.offer(aside.best)

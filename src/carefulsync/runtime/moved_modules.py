@@ -1,0 +1,38 @@
+"""Stand-ins for modules that have moved, since pickles name the module of each class."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from types import ModuleType
+
+#: Each module of release 0.1.0 that a pickle may name, with the present home of each such name.
+_MOVED = {
+    "api": {
+        "is_carefully_synchronizing": "questions.short",
+        "short_csw": "questions.short",
+        "shortest_csw": "questions.careful",
+        "shortest_exact_word": "questions.exact",
+    },
+    "bounds": {},
+    "bounds.pairs": {"PairDistances": "algorithms.pair_distances"},
+    "certificate": dict.fromkeys(["Certificate", "certify"], "questions.certificate"),
+    "directing": {"shortest_directing_word": "questions.directing"},
+    "fixed_length": dict.fromkeys(["csw_of_length", "iter_csws"], "questions.fixed_length"),
+    "limits": {"Limits": "core.limits"},
+    "problem": {"Problem": "core.problem"},
+    "search.subset": {"Bidirectional": "search.bidirectional"},
+}
+
+
+class _MovedModule(ModuleType):
+    def __getattr__(self, name: str) -> object:
+        package, _, module = self.__name__.partition(".")
+        if name not in _MOVED[module]:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{package}.{_MOVED[module][name]}"), name)
+
+
+def register(package: str) -> None:
+    for module in _MOVED:
+        sys.modules[f"{package}.{module}"] = _MovedModule(f"{package}.{module}")
