@@ -77,7 +77,8 @@ def nfa_tables(draw, most_states=4):
 def checked_length(rows, states=None, target=None, exact=False, **options):
     """The length that the library gives, after replaying its word with the oracle."""
     solve = cs.shortest_exact_word if exact else cs.shortest_csw
-    found = solve(pfa_of(rows), states=states, target=target, **options)
+    # A fault should fail a test, and not keep it running for ever.
+    found = solve(pfa_of(rows), states=states, target=target, **{"timeout": 120} | options)
     if found is None:
         return None
     assert oracles.ends(rows, found.word, states) - ({None} if exact else set()) == {found.state}

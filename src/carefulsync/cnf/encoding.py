@@ -115,7 +115,10 @@ class Encoder:
         Pair distances count from the end too, so this way they hold for every later length.
         """
         var = self.layout
-        tokens = var.shifted(token_clauses(self.problem, var), left)
+        # This layer is the start only for one length. For greater ones the token may have moved,
+        # so the clause allows it anywhere, and `front_assumptions` narrows that down.
+        has_token = len(self.problem.starts) > 1
+        tokens = [[var.y(q, left) for q in members(self.problem.anchor)]] if has_token else []
         if not left:
             return self.listed(chain(var.shifted(self._final, -1), tokens))
         step = var.shifted(self._mirrored_step, left - 1)
@@ -123,7 +126,11 @@ class Encoder:
         return self.listed(chain(step, tokens, pairs))
 
     def front_assumptions(self, length: int) -> list[int]:
-        return [self.layout.y(q, length) for q in members(self.problem.shared_start)]
+        """With time counted from the end: the start, `length` letters before it."""
+        problem, var = self.problem, self.layout
+        elsewhere = problem.anchor & ~reduce(or_, problem.starts)
+        active = [var.y(q, length) for q in members(problem.shared_start)]
+        return active + [-var.y(q, length) for q in members(elsewhere)]
 
     def listed(self, clauses: Iterable[Clause]) -> list[Clause]:
         result: list[Clause] = []
