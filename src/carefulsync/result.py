@@ -35,7 +35,17 @@ class Attempt(NamedTuple):
     seconds: float
 
 
-@attrs.frozen
+def _restore_fields(instance: object, stored: dict[str, object]) -> None:
+    """Unpickle. A field that an earlier release did not have takes its default."""
+    for field in attrs.fields(type(instance)):  # type: ignore[arg-type]
+        object.__setattr__(instance, field.name, stored.get(field.name, field.default))
+
+
+def _stored_fields(instance: Any) -> dict[str, object]:
+    return attrs.asdict(instance, recurse=False)
+
+
+@attrs.frozen(getstate_setstate=False)
 class Stats:
     """How a word was found."""
 
@@ -47,6 +57,12 @@ class Stats:
     seconds: float
     #: Each length tried, in order.
     attempts: tuple[Attempt, ...] = attrs.field(default=(), repr=lambda a: f"<{len(a)} lengths>")
+    #: The algorithm that gave the last word or bound, and so settled the search, such as
+    #: ``"closing search"``. The manual's page on strategies lists them.
+    method: str = attrs.field(default="", kw_only=True)
+
+    __getstate__ = _stored_fields
+    __setstate__ = _restore_fields
 
 
 @attrs.frozen(repr=False)

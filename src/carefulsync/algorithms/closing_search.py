@@ -25,17 +25,22 @@ from ..runtime.threads import Workers
 from .beam_search import beam_search
 from .frontier import Frontier, meeting_word
 
+_METHOD = "closing search"
+
+# A forward side that is smaller than this, or grows more slowly, gains more from dropping repeated
+# sets than from merging.
+_LEAST_SETS, _LEAST_GROWTH = 100, 1.5
 # Once a forward level has this many sets, the states that none of them can reach are dropped.
 _SETS_TO_RESTRICT = 48
 # Forward levels are exact until one has this many sets. Deeper ones are merged.
 _EXACT_SETS = 600
 # A backward level this large is no longer compared with earlier ones, which cover too few of it.
-_SETS_TO_FORGET = 4096
+_SETS_TO_FORGET = 2048
 # How often a merged set may be expected to lie inside a backward set by chance. A lower figure
 # keeps merged sets larger, and so more numerous.
-_FALSE_HITS = 0.008
+_FALSE_HITS = 0.02
 # How many more states a merged set keeps for each level still to come. Merging late loses least.
-_KEEP_SLOPE = 2
+_KEEP_SLOPE = 1.5
 # From one length tested to the next, the forward side grows by about e to this power.
 _LOG_GROWTH_PER_TEST = 6.5
 # Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
@@ -43,7 +48,7 @@ _BACKWARD_SETS_PER_BEAM_SET = 96
 # Each chunk repeats some work on the backward sets, but threads need several to share.
 _CHUNKS = 8
 # The fewest and most merged sets that are joined at once.
-_LEAST_CHUNK, _MOST_CHUNK = 1 << 13, 1 << 21
+_LEAST_CHUNK, _MOST_CHUNK = 1 << 16, 1 << 21
 # With more words than 2 to this power left to try depth-first, going on is hopeless.
 _HOPELESS_BITS = 50
 
@@ -56,6 +61,29 @@ class _Level(NamedTuple):
 
 class _TooManyFalseHits(Exception):
     """The merged sets gave more false hits than are worth checking."""
+
+
+def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool:
+    """Whether a word is known, and the forward side nearly doubles and will go on doing so.
+
+    This search does not look for repeated sets, so it pays only while few sets repeat.
+    """
+    if ledger.best is None or len(forward) < _LEAST_SETS or forward.growth < _LEAST_GROWTH:
+        return False
+    counts = forward.sets.size_counts
+    states, typical = forward.kernel.problem.size, counts.index(max(counts))
+    possible = math.comb(states // 2, min(typical, states - typical, 2000) // 2)
+    return _log_sets_at_join(forward, backward, ledger) < math.log(possible)
+
+
+def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
+    """About how long the search would take, in images of a small set."""
+    return math.exp(min(_log_sets_at_join(forward, backward, ledger), 99))
+
+
+def _log_sets_at_join(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
+    to_go = (len(ledger.best or ()) - forward.depth - backward.depth) / 2
+    return math.log(len(forward)) + to_go * math.log(forward.growth)
 
 
 def closing_search(kernel: Kernel, ledger: Ledger) -> None:
@@ -88,6 +116,8 @@ class _ClosingSearch:
         self._stride = (
             max(round(_LOG_GROWTH_PER_TEST / math.log(self._growth)), 1) if may_skip else 1
         )
+        #: The backward depth for which `_keep` last worked, and its result.
+        self._safe_keep = (-1, 0)
         self._extra_keep = 0
         self._beam_width = 0
 
@@ -103,6 +133,7 @@ class _ClosingSearch:
             if ledger.is_settled or length < ledger.lower_bound or self._improve_best():
                 continue
             try:
+                ledger.method = _METHOD
                 ledger.record(length, self._test_length(length))
             except _TooManyFalseHits:
                 self._extra_keep = 2 * self._extra_keep + 2
@@ -119,6 +150,7 @@ class _ClosingSearch:
             # may never be deeper than the lower bound. Each new depth is therefore tested.
             reach = forward.depth + backward.depth
             if reach >= ledger.lower_bound:
+                ledger.method = _METHOD
                 ledger.record(reach, meeting_word(forward, backward))
             if reach >= length or ledger.is_settled:
                 return
@@ -157,7 +189,10 @@ class _ClosingSearch:
         def is_safe(keep: int) -> bool:
             return sum([n * share**keep for share, n in shares]) <= _FALSE_HITS
 
-        return bisect_left(range(size), True, lo=min(2, size), key=is_safe) + self._extra_keep
+        if self._safe_keep[0] != self._backward.depth:
+            keep = bisect_left(range(size), True, lo=min(2, size), key=is_safe)
+            self._safe_keep = self._backward.depth, keep
+        return self._safe_keep[1] + self._extra_keep
 
     def _improve_best(self) -> bool:
         width, before = len(self._backward) // _BACKWARD_SETS_PER_BEAM_SET, self._ledger.best

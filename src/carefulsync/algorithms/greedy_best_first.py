@@ -15,10 +15,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 from ..core.bitsets import mask_of, members
+from ..core.goals import goal_members, widest_goal
 from ..core.ledger import Ledger
 from ..core.problem import Problem, Word
 from ..pfa import UNDEFINED
-from .pair_distances import NEVER, PairDistances, pair_work
 
 # What one visited set costs besides its states, in state visits and in bytes.
 _SET_WORK = 24
@@ -36,7 +36,6 @@ class GreedySearch:
         self._ledger = ledger
         self._searches = [self._forward(), self._backward()]
         self._spent = [0, 0]
-        self._has_tried_pairs = False
 
     def advance(self, work: int) -> None:
         """Go on for about this many state visits, or until it is known whether a word exists."""
@@ -44,28 +43,23 @@ class GreedySearch:
         total = sum(spent) + work
         while sum(spent) < total and not ledger.is_decided:
             ledger.check()
+            ledger.method = "greedy search"
             # Forward sets are small and quick, so that side gets the larger share.
             side = int(spent[0] > 3 * spent[1] + 64 * self._problem.size)
             spent[side] += next(self._searches[side], 0)
-        if total > 2 * pair_work(self._problem) and not (
-            ledger.is_decided or self._has_tried_pairs
-        ):
-            self._has_tried_pairs = True
-            if PairDistances(self._problem, ledger.limits).lower_bound() == NEVER:
-                ledger.rule_out_all()
 
     def _forward(self) -> Iterator[int]:
         problem = self._problem
-        widest_goal = max(map(int.bit_count, problem.goals))
+        widest = widest_goal(problem.goals)
 
         def image(states: Sequence[int], letter: int) -> Iterable[int]:
             targets = set(map(problem.rows[letter].__getitem__, states))
             return () if UNDEFINED in targets else targets
 
         def is_end(states: Sequence[int]) -> bool:
-            return len(states) <= widest_goal and problem.is_goal(mask_of(states))
+            return len(states) <= widest and problem.is_goal(mask_of(states))
 
-        yield from self._best_first(problem.starts, image, is_end, forward=True)
+        yield from self._best_first(map(members, problem.starts), image, is_end, forward=True)
 
     def _backward(self) -> Iterator[int]:
         problem = self._problem
@@ -86,11 +80,11 @@ class GreedySearch:
             mask = mask_of(states)
             return any(start & mask == start for start in problem.starts)
 
-        yield from self._best_first(problem.goals, preimage, is_end, forward=False)
+        yield from self._best_first(goal_members(problem.goals), preimage, is_end, forward=False)
 
     def _best_first(
         self,
-        first: Sequence[int],
+        first: Iterable[Sequence[int]],
         move: Callable[[Sequence[int], int], Iterable[int]],
         is_end: Callable[[Sequence[int]], bool],
         forward: bool,
@@ -106,9 +100,9 @@ class GreedySearch:
                 came_from[key] = origin
                 heapq.heappush(queue, (len(key) if forward else -len(key), depth, key))
 
-        for mask in first:
-            visit(members(mask), 0, None)
-            yield mask.bit_count() + _SET_WORK
+        for states in first:
+            visit(states, 0, None)
+            yield len(states) + _SET_WORK
         while queue:
             _, depth, key = heapq.heappop(queue)
             states = memoryview(key).cast("i").tolist()

@@ -8,15 +8,10 @@ Proves: what its parts prove. Source: synchrowords also runs a beam search befor
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
-
 from ..core.ledger import Ledger
-from ..core.limits import OutOfMemory
-from ..core.problem import Problem
-from ..kernels.choice import KernelName, run_on_kernel
 from ..kernels.protocol import Kernel
 from .beam_search import beam_search
+from .cheap_proofs import CheapProofs
 from .frontier import Frontier, meeting_word
 from .greedy_best_first import GreedySearch
 from .meet_in_the_middle import MeetInTheMiddle
@@ -27,8 +22,15 @@ _FIRST_LOOK = 1500
 _WORK_PER_BEAM_SET = 60
 # From this many states on, levels are so slow that a greedy word comes first.
 _LARGE = 500
-#: The work after which `find_word` stops looking for a proof, on 100 states.
-SHORT_WORK = 4000
+# What a level costs besides its sets, in images of a small set.
+_LEVEL_WORK = 600
+# A set of this many states costs twice a small one.
+_STATES_PER_WORK = 256
+# After this many levels with few images, a side goes on by many levels in one call of the kernel.
+_NARROW_LEVELS = 48
+_NARROW_IMAGES = 256
+# The most words of sets that such a call makes, which bounds its time.
+_NARROW_WORDS = 1 << 17
 
 
 class LookaheadSearch:
@@ -38,16 +40,35 @@ class LookaheadSearch:
         self._greedy = GreedySearch(problem, ledger)
         if problem.size >= _LARGE:
             self._greedy.advance(400 * problem.size)
+        self.proofs = CheapProofs(kernel, ledger)
         self.forward, self.backward = Frontier(kernel, True), Frontier(kernel, False)
         self._meeting = MeetInTheMiddle(self.forward, self.backward, meeting_word, ledger)
         self._next_look = _FIRST_LOOK
+        self._steps = self._narrow_levels = self._narrow_sets = 0
+        self._image_work = 1 + problem.size / _STATES_PER_WORK
 
     @property
     def work(self) -> int:
+        """The images made so far."""
         return self._meeting.expanded * len(self._problem.rows)
 
+    @property
+    def spent(self) -> float:
+        """The time taken so far, in images of a small set."""
+        images = self.work + self._narrow_sets * len(self._problem.rows)
+        return images * self._image_work + self._steps * _LEVEL_WORK
+
+    @property
+    def next_work(self) -> float:
+        """The time that the next step will take, in the same unit."""
+        return len(self._meeting.cheaper_side) * len(self._problem.rows) * self._image_work
+
     def step(self) -> None:
-        self._meeting.step()
+        self.proofs.try_within(self.spent + self.next_work - self._steps * _LEVEL_WORK)
+        if self._ledger.is_settled:
+            return
+        self._steps += 1
+        self._advance()
         # With many letters, a few sets already count as much work. A beam search would then keep
         # them all and gain nothing, so it also waits for enough sets.
         due = self.work >= self._next_look and self._meeting.expanded >= _FIRST_LOOK // 16
@@ -55,38 +76,25 @@ class LookaheadSearch:
             self._next_look = 4 * self.work
             self.look_ahead(self.work // (_WORK_PER_BEAM_SET * len(self._problem.rows)) + 8)
 
+    def _advance(self) -> None:
+        side = self._meeting.cheaper_side
+        other = self.backward if side is self.forward else self.forward
+        widest = _NARROW_IMAGES // max(side.letters, 1)
+        is_narrow = len(side) <= widest and len(other) <= _NARROW_IMAGES
+        self._narrow_levels = self._narrow_levels + 1 if is_narrow else 0
+        if self._narrow_levels <= _NARROW_LEVELS:
+            self._meeting.step()
+            return
+        # Runs start short, so that the other side and the proofs get their turn.
+        most = min(
+            self._narrow_sets + _NARROW_LEVELS, _NARROW_WORDS // (self._problem.size // 64 + 4)
+        )
+        self._narrow_sets += side.advance_narrow(other, min(widest, 2 * len(side) + 4), most + 1)
+        self._meeting.advanced(side)
+
     def look_ahead(self, width: int) -> None:
         ledger = self._ledger
         beam_search(self.backward, self.forward, width, ledger)
         if not ledger.is_decided:
             beam_search(self.forward, self.backward, width, ledger)
         self._greedy.advance(min(self.work, 64 * self._meeting.expanded))
-
-
-def find_word(
-    problem: Problem,
-    ledger: Ledger,
-    *,
-    most_work: float = math.inf,
-    polish: bool,
-    kernel: KernelName = "auto",
-) -> None:
-    """Find some word or prove that there is none, giving up after `most_work`.
-
-    With `polish`, spend a bounded amount of further work on making the word short.
-    """
-    # A beam's cost grows with the size of a set and with the length, about the size's square root.
-    width = int(min(max(4e7 / problem.size**1.5 / max(len(problem.rows), 2), 16), 1000))
-    least_work = SHORT_WORK * min(1, 1000 / problem.size) if polish else 0
-
-    def work(kernel: Kernel) -> None:
-        levels = LookaheadSearch(kernel, ledger)
-        while not ledger.is_decided and levels.work < most_work:
-            levels.step()
-        with suppress(OutOfMemory):
-            while not ledger.is_settled and levels.work < min(least_work, most_work):
-                levels.step()
-            if polish and not ledger.is_settled:
-                levels.look_ahead(width)
-
-    run_on_kernel(work, problem, ledger, kernel)

@@ -52,14 +52,23 @@ class MeetInTheMiddle(Generic[AnySide]):
         self._join = join
         self._ledger = ledger
         self._forward_only = forward_only
-        self._test()
+        self.advanced(forward)
 
-    def step(self) -> None:
+    @property
+    def cheaper_side(self) -> AnySide:
         forward, backward = self.forward, self.backward
         cheaper = len(forward) * max(forward.growth, 1) <= len(backward) * max(backward.growth, 1)
-        side = forward if cheaper or self._forward_only else backward
+        return forward if cheaper or self._forward_only else backward
+
+    def step(self) -> None:
+        side = self.cheaper_side
         self.expanded += len(side)
         side.advance()
+        self.advanced(side)
+
+    def advanced(self, side: AnySide) -> None:
+        """Draw the conclusion from a side's newest level. It did not meet at any level before."""
+        self._ledger.method = "breadth-first search" if self._forward_only else "meet in the middle"
         if len(side):
             self._test()
         else:
@@ -69,4 +78,6 @@ class MeetInTheMiddle(Generic[AnySide]):
         self._ledger.check()
         length = self.forward.depth + self.backward.depth
         if length >= self._ledger.lower_bound:
-            self._ledger.record(length, self._join(self.forward, self.backward))
+            word = self._join(self.forward, self.backward)
+            self._ledger.record(length, word)
+            self._ledger.rule_out(length - 1)

@@ -8,65 +8,52 @@ arrives. Source: Černý's criterion, as Eppstein computes it.
 
 from __future__ import annotations
 
-from array import array
-from collections import defaultdict
-from itertools import combinations_with_replacement
+from collections.abc import Iterator, Sequence
+from itertools import chain, combinations_with_replacement
 
 from ..core.bitsets import members
-from ..core.limits import Limits
+from ..core.goals import goal_members
+from ..core.ledger import Ledger
 from ..core.problem import Problem
+from ..kernels.protocol import NEVER, Kernel, PairTable
 
-#: The distance of a pair that no careful word takes into a goal.
-NEVER = 2**31 - 1
+#: A pair's place in the table must fit 31 bits.
+MOST_STATES = 46_000
 
 
 def pair_work(problem: Problem) -> int:
+    """The table entries that the search may look at."""
     return len(problem.rows) * problem.size**2
 
 
-class PairDistances:
-    """Breadth-first search over pairs, from the goals. A state is paired with itself too."""
+def goal_tuples(problem: Problem, width: int) -> Iterator[Sequence[int]]:
+    """The pairs or triples that lie inside a goal, each ascending and perhaps with repeats."""
+    tuples = (combinations_with_replacement(goal, width) for goal in goal_members(problem.goals))
+    return chain.from_iterable(tuples)
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
-        size = problem.size
-        limits.require(40 * size * size + 150 * size * len(problem.rows), "the table of pairs")
-        self._problem = problem
-        self._limits = limits
-        self.table = table = [array("i", [NEVER]) * size for _ in range(size)]
-        sources = []
-        for row in problem.rows:
-            limits.check()
-            by_target = defaultdict(list)
-            for state, target in enumerate(row):
-                by_target[target].append(state)
-            sources.append([by_target.get(target, ()) for target in range(size)])
-        level = [
-            pair
-            for goal in problem.goals
-            for pair in combinations_with_replacement(members(goal), 2)
-        ]
-        for p, q in level:
-            table[p][q] = table[q][p] = 0
-        distance = 0
-        while level:
-            distance += 1
-            following = []
-            for p, q in level:
-                limits.check()
-                for before in sources:
-                    for r in before[p]:
-                        known = table[r]
-                        for s in before[q]:
-                            if known[s] == NEVER:
-                                known[s] = table[s][r] = distance
-                                following.append((r, s))
-            level = following
 
-    def lower_bound(self) -> int:
-        """No word is shorter than the slowest pair of the states that every start holds."""
-        states = members(self._problem.shared_start)
-        slowest = 0
-        for p in states:
-            self._limits.check()
-            slowest = max(slowest, *map(self.table[p].__getitem__, states))
-        return slowest
+def pair_distances(kernel: Kernel) -> PairTable:
+    return kernel.pair_table(goal_tuples(kernel.problem, 2))
+
+
+def report_pair_bound(pairs: PairTable, problem: Problem, ledger: Ledger) -> int:
+    """No word is shorter than the slowest pair of the quickest start. Give that distance."""
+    shared = members(problem.shared_start)
+    slowest = 0
+    for state in shared:
+        ledger.check()
+        slowest = max(slowest, pairs.slowest_with(state, shared))
+    if len(problem.starts) > 1 and shared:
+        extras = (members(start ^ problem.shared_start) for start in problem.starts)
+        by_start = (max([0, *(pairs.slowest_with(q, shared) for q in own)]) for own in extras)
+        slowest = max(slowest, min(by_start))
+    report_slowest_pair(slowest, ledger)
+    return slowest
+
+
+def report_slowest_pair(distance: int, ledger: Ledger) -> None:
+    ledger.method = "pair distances"
+    if distance == NEVER:
+        ledger.rule_out_all()
+    elif distance:
+        ledger.rule_out(distance - 1)

@@ -9,10 +9,12 @@ from itertools import chain, combinations, islice
 from operator import or_
 from typing import Literal, get_args
 
-from ..algorithms.pair_distances import PairDistances, pair_work
+from ..algorithms.pair_distances import pair_distances, pair_work
 from ..core.bitsets import members
 from ..core.limits import Limits
 from ..core.problem import Problem
+from ..kernels.protocol import PairTable
+from ..kernels.python.ints import IntKernel
 from ..options import one_of
 from ..pfa import UNDEFINED
 from .layout import Clause, Layout
@@ -83,11 +85,11 @@ class Encoder:
         self._step_size = var.letters * var.states + 1 + exactly_one * var.letters**2 // 2
         self._final_size = var.states * (var.states + 1) // 2
         limits.hold((self._step_size + self._final_size) * _CLAUSE_BYTES, "the CNF")
-        self.distances: PairDistances | None = None
+        self.distances: PairTable | None = None
         #: Pairs of states, or single ones, by the number of letters that they need.
         self._slow: dict[int, list[tuple[int, ...]]] = defaultdict(list)
         if self._is_tuned and pair_work(problem) <= _MOST_PAIR_WORK:
-            self.distances = PairDistances(problem, limits)
+            self.distances = pair_distances(IntKernel(problem, limits))
             self._sort_pairs(self.distances)
         step = chain(letter_clauses(var, exactly_one), transition_clauses(problem, var))
         self._initial = [*initial_clauses(problem, var), *token_clauses(problem, var)]
@@ -144,10 +146,11 @@ class Encoder:
     def _mirrored_step(self) -> list[Clause]:
         return self.listed(self.layout.mirrored(self._step))
 
-    def _sort_pairs(self, distances: PairDistances) -> None:
-        alone = [row[q] for q, row in enumerate(distances.table)]
-        for p, row in enumerate(distances.table):
+    def _sort_pairs(self, pairs: PairTable) -> None:
+        alone = pairs.distances[:: pairs.size + 1]
+        for p in range(pairs.size):
             self.limits.check()
+            row = pairs.distances[p * pairs.size : (p + 1) * pairs.size]
             if alone[p] > 1:
                 self._slow[alone[p]].append((p,))
             for q in range(p):

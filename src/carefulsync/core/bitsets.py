@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import compress, count
+from operator import or_
 
+_MANY_MEMBERS = 64
 _DIGITS_TO_FLAGS = bytes.maketrans(b"01", b"\0\1")
 
 
 def mask_of(states: Iterable[int]) -> int:
-    mask = 0
-    for state in states:
-        mask |= 1 << state
-    return mask
+    listed = list(states)
+    if len(listed) < _MANY_MEMBERS:
+        return reduce(or_, [1 << state for state in listed], 0)
+    # Each OR would copy the whole mask, so the digits are spelled out instead.
+    digits = bytearray(b"0" * (max(listed) + 1))
+    for state in listed:
+        digits[state] = ord("1")
+    return int(digits[::-1], 2)
 
 
 def flags(mask: int) -> bytes:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import attrs
@@ -20,14 +20,16 @@ class DirectingProblem:
     rows: BranchingRows
     kind: DirectingKind
 
-    def is_solved_by(self, word: Sequence[int]) -> bool:
-        """Replay a word against the paper's definitions."""
+    def ends_of(self, word: Sequence[int], check: Callable[[], None]) -> set[int] | None:
+        """Replay a word against the paper's definitions: the states that it may end in, or None."""
         images = {frozenset([state]) for state in range(self.size)}
         for letter in word:
+            check()
             row = self.rows[letter]
             if self.kind == "careful" and not all(row[q] for image in images for q in image):
-                return False
+                return None
             images = {frozenset(target for q in image for target in row[q]) for image in images}
+        ends = set[int]().union(*images)
         if self.kind == "D3":
-            return bool(frozenset.intersection(*images))
-        return len(images) == 1 and (self.kind == "D2" or len(images.pop()) == 1)
+            return ends if frozenset.intersection(*images) else None
+        return ends if len(images) == 1 and (self.kind == "D2" or len(ends) == 1) else None

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from ..errors import CarefulSyncError
 from ..result import Attempt, Bounds
+from .directing import DirectingProblem
 from .limits import Limits, Stop
-from .problem import Word
+from .problem import Problem, Word, ends_of
 
 
 class Ledger:
@@ -19,7 +21,7 @@ class Ledger:
 
     def __init__(
         self,
-        is_solution: Callable[[Word], bool],
+        problem: Problem | DirectingProblem,
         limits: Limits,
         report: Callable[[Bounds], object] | None = None,
         *,
@@ -30,11 +32,15 @@ class Ledger:
         self.lower_bound = 0
         #: The best word so far, or None.
         self.best: Word | None = None
+        #: The states that the best word leaves.
+        self.ends: set[int] = set()
         #: Whether it is proven that no word exists.
         self.is_impossible = False
         self.attempts: list[Attempt] = []
         self.engine = "python"
-        self._is_solution = is_solution
+        #: The algorithm that is at work, and the one that gave the last word or bound.
+        self.method = self.settled_by = ""
+        self._problem = problem
         self._report = report
         self._is_capped = is_capped
         self._attempt_started = time.perf_counter()
@@ -58,9 +64,12 @@ class Ledger:
         word = tuple(word)
         if self.best is not None and len(word) >= len(self.best):
             return
-        if not self._is_solution(word):
+        problem = self._problem
+        replay = partial(ends_of, problem) if isinstance(problem, Problem) else problem.ends_of
+        ends = replay(word, self.limits.check)
+        if ends is None:
             raise CarefulSyncError("the strategy gave a word that does not synchronize")
-        self.best = word
+        self.best, self.ends = word, ends
         self._changed()
 
     def rule_out(self, length: int) -> None:
@@ -86,6 +95,7 @@ class Ledger:
             self.offer(word)
 
     def _changed(self) -> None:
+        self.settled_by = self.method
         upper = None if self.best is None else len(self.best)
         if upper is not None and (self.is_impossible or upper < self.lower_bound):
             raise CarefulSyncError(
@@ -93,3 +103,10 @@ class Ledger:
             )
         if self._report is not None:
             self._report(Bounds(self.lower_bound, upper))
+
+
+def adopt_word(ledger: Ledger, other: Ledger) -> None:
+    """Take over a better word from another ledger of the same problem, which has replayed it."""
+    if other.best is not None and (ledger.best is None or len(other.best) < len(ledger.best)):
+        ledger.best, ledger.ends, ledger.method = other.best, other.ends, other.settled_by
+        ledger._changed()

@@ -91,8 +91,9 @@ class Limits:
             )
 
     def hold(self, size: int, purpose: str) -> None:
-        """Count bytes as in use until the enclosing `scope` ends."""
-        self.require(size, purpose)
+        """Count bytes as in use until the enclosing `scope` ends. A negative size frees them."""
+        if size > 0:
+            self.require(size, purpose)
         self.held += size
 
     @contextmanager

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from operator import and_
 
@@ -10,6 +10,8 @@ import attrs
 
 from ..pfa import UNDEFINED
 from .bitsets import mask_of, members
+from .goals import goal_members, lies_in_a_goal, single_states
+from .replay import careful_image
 
 Row = tuple[int, ...]
 Word = tuple[int, ...]
@@ -29,7 +31,7 @@ class Problem:
     #: The sets to start from. Several differ from each other in one state each.
     starts: tuple[int, ...]
     #: The sets to end inside. A set lies inside one as soon as each pair of its states does.
-    goals: tuple[int, ...]
+    goals: Sequence[int]
     #: Every set on the way holds one of these states, so a backward set without one is useless.
     anchor: int
     #: Whether a word of one length implies a word of every greater length.
@@ -37,27 +39,29 @@ class Problem:
 
     def is_solved_by(self, word: Sequence[int]) -> bool:
         """Replay a word."""
-        shared = self.shared_start
-        common = self._image(shared, word)
-        ends = (self._image(start ^ shared, word) for start in self.starts)
-        return common is not None and any(e is not None and self.is_goal(common | e) for e in ends)
+        return ends_of(self, word) is not None
 
     @property
     def shared_start(self) -> int:
         """The states that every start holds."""
         return reduce(and_, self.starts)
 
-    def _image(self, states: int, word: Sequence[int]) -> int | None:
-        active = set(members(states))
-        for letter in word if states else ():
-            active = set(map(self.rows[letter].__getitem__, active))
-            if UNDEFINED in active:
-                return None
-        return mask_of(active)
-
     def is_goal(self, states: int) -> bool:
         """Whether a set lies inside a goal."""
-        return any(states & goal == states for goal in self.goals)
+        return lies_in_a_goal(self.goals, states)
+
+
+def ends_of(
+    problem: Problem, word: Sequence[int], check: Callable[[], None] = lambda: None
+) -> set[int] | None:
+    """The states that a word leaves of a start that it takes into a goal, or None."""
+    shared = problem.shared_start
+    common = careful_image(problem.rows, members(shared), word, check)
+    for start in problem.starts if common is not None else ():
+        own = careful_image(problem.rows, members(start ^ shared), word, check)
+        if own is not None and problem.is_goal(mask_of(ends := own.union(common or ()))):
+            return ends
+    return None
 
 
 def careful_problem(
@@ -65,7 +69,7 @@ def careful_problem(
 ) -> Problem:
     everything = (1 << size) - 1
     first = everything if start is None else mask_of(start)
-    goals = tuple(1 << q for q in (range(size) if target is None else [target]))
+    goals = single_states(range(size) if target is None else (target,))
     return Problem(
         size,
         tuple(rows),
@@ -105,14 +109,14 @@ def restricted(problem: Problem, starts: Sequence[int]) -> Problem:
     for new, old in enumerate(kept):
         number[old] = new
 
-    def renumbered(mask: int) -> int:
-        return mask_of(number[q] for q in members(mask) if number[q] != UNDEFINED)
+    def renumbered(states: Iterable[int]) -> int:
+        return mask_of(number[q] for q in states if number[q] != UNDEFINED)
 
     return Problem(
         len(kept),
         tuple(tuple(number[row[q]] for q in kept) for row in problem.rows),
-        starts=tuple(map(renumbered, starts)),
-        goals=tuple(dict.fromkeys(filter(None, map(renumbered, problem.goals)))),
-        anchor=renumbered(problem.anchor),
+        starts=tuple(renumbered(members(start)) for start in starts),
+        goals=tuple(dict.fromkeys(filter(None, map(renumbered, goal_members(problem.goals))))),
+        anchor=renumbered(members(problem.anchor)),
         is_monotone=False,
     )

@@ -13,7 +13,7 @@ from ..core.ledger import Ledger
 from ..core.limits import Limits
 from ..core.problem import Problem
 from ..errors import SlowSearchWarning
-from ..runtime.threads import Workers
+from ..runtime.threads import POLL_SECONDS, Workers
 from .loading import LOADER
 from .protocol import Kernel
 from .python.ints import IntKernel
@@ -24,13 +24,18 @@ if TYPE_CHECKING:
 
 KernelName = Literal["auto", "python", "numba"]
 
-# On narrower levels, the calls into compiled code cost more than they save.
-_WIDE_LEVEL = 256
+# On fewer images at once, the calls into compiled code cost more than they save.
+_MANY_IMAGES = 256
+# From this many states on, even a search's first levels are quicker in a kernel that is loaded.
+_MANY_STATES = 100
 # Searches shorter than this never count toward loading numba, however many there are.
 _SMALL_JOB_SECONDS = 0.01
 # Roughly what loading and compiling cost. Each is done once Python has taken about as long.
 _LOAD_SECONDS = 0.3
-_COMPILE_SECONDS = 10.0
+_COMPILE_SECONDS = 20.0
+# What Python takes for one image with its share of the pruning, and more for each state. Seconds
+# are reckoned from these and not read off the clock, so that a rerun switches at the same point.
+_IMAGE_SECONDS, _STATE_SECONDS = 1.5e-6, 1.5e-8
 # A search this long in pure Python earns the hint about the extra.
 _SLOW_SECONDS = 5.0
 # The memory that numba and LLVM take once loaded.
@@ -42,17 +47,17 @@ def run_on_kernel(
 ) -> None:
     """Do the work, which must be able to start again from what the ledger holds."""
     limits, was_loaded = ledger.limits, LOADER.is_loaded
-    if choice != "numba":
-        switch = _SwitchToNumba(limits)
-        # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
-        watch = switch.watch if choice == "auto" and not is_circuit_like(problem) else None
+    # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
+    may_switch = choice == "auto" and not is_circuit_like(problem)
+    if choice == "numba":
+        LOADER.require(limits.check, "the numba kernel")
+    elif not (may_switch and was_loaded and problem.size >= _MANY_STATES):
+        switch = _SwitchToNumba(limits, problem.size)
         try:
             with switch.cleanup, limits.scope():
-                return work(IntKernel(problem, limits, watch))
+                return work(IntKernel(problem, limits, switch.watch if may_switch else None))
         except _Restart:
             pass
-    else:
-        LOADER.require(limits.check, "the numba kernel")
     from .compiled.arrays import ArrayKernel
 
     ledger.engine = ArrayKernel.name
@@ -76,36 +81,40 @@ class _Restart(Exception):
 
 
 class _SwitchToNumba:
-    """Watches one search in Python."""
+    """Watches one search in Python, and ends it once numba is worth using and ready."""
 
     # Both are shared by all searches of the process.
-    wide_seconds = 0.0
+    python_seconds = 0.0
     has_hinted = False
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, size: int) -> None:
         self.cleanup = ExitStack()
         self._limits = limits
+        self._image_seconds = _IMAGE_SECONDS + size * _STATE_SECONDS
         self._compiler: PythonChild | None = None
         self._is_uncached = False
-        self._started = self._looked = time.perf_counter()
+        self._seconds = 0.0
+        self._started = self._polled = time.perf_counter()
 
-    def watch(self, width: int) -> None:
-        now = time.perf_counter()
-        since, self._looked = now - self._looked, now
-        if width < _WIDE_LEVEL:
+    def watch(self, images: int) -> None:
+        """Be told of work that is about to be done, or with 0 that work is going on."""
+        seconds = images * self._image_seconds
+        if seconds >= _MANY_IMAGES * _IMAGE_SECONDS:
+            self._seconds += seconds
+            if not LOADER.is_loaded and self._seconds > _SMALL_JOB_SECONDS:
+                _SwitchToNumba.python_seconds += seconds
+        elif self._seconds < _LOAD_SECONDS or time.perf_counter() < self._polled + POLL_SECONDS:
             return
-        running = now - self._started
-        if not LOADER.is_loaded and running > _SMALL_JOB_SECONDS:
-            _SwitchToNumba.wide_seconds += since
-            if _SwitchToNumba.wide_seconds > _LOAD_SECONDS:
-                self._work_toward_numba(running)
+        self._polled = time.perf_counter()
+        if not LOADER.is_loaded and _SwitchToNumba.python_seconds > _LOAD_SECONDS:
+            self._work_toward_numba()
         if LOADER.is_loaded:
             raise _Restart
 
-    def _work_toward_numba(self, running: float) -> None:
+    def _work_toward_numba(self) -> None:
         check = self._limits.check
         if LOADER.obstacle is not None:
-            if running > _SLOW_SECONDS and not _SwitchToNumba.has_hinted:
+            if self._polled - self._started > _SLOW_SECONDS and not _SwitchToNumba.has_hinted:
                 _SwitchToNumba.has_hinted = True
                 message = (
                     "this search runs in pure Python; carefulsync's 'fast' extra makes large"
@@ -117,8 +126,8 @@ class _SwitchToNumba:
                 LOADER.compiled(self._compiler, check)
         elif not self._is_uncached:
             self._is_uncached = not LOADER.load(check)
-        elif _SwitchToNumba.wide_seconds > _COMPILE_SECONDS < self._limits.remaining / 3:
+        elif _SwitchToNumba.python_seconds > _COMPILE_SECONDS < self._limits.remaining / 3:
             # Many middling searches, each over before a compiler beside it could finish.
             LOADER.load_or_compile(check)
-        elif running > _LOAD_SECONDS:
+        elif self._seconds > _LOAD_SECONDS:
             self._compiler = self.cleanup.enter_context(LOADER.compiler())

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from ..core.limits import Limits
 from ..core.problem import Problem
 
 Check = Callable[[], None]
+#: Gives the sets of a batch that are worth keeping. Several threads may call it at once.
+Screen = Callable[[Any], "Batch"]
 
 #: The most neighbours that `Kernel.merged_images` turns into one set.
 LONGEST_RUN = 64
+#: The distance of a pair that no careful word takes into a goal.
+NEVER = 2**31 - 1
+#: Distances of triples take a byte each, and are only known to be at least this from here on.
+FARTHEST_TRIPLE = 255
+#: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
+#: break ties. The last weight serves for all greater distances.
+PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
 
 
 class Batch(Protocol):
@@ -37,6 +46,56 @@ class Batch(Protocol):
     def mask(self, index: int) -> int: ...
 
 
+class PairTable(Protocol):
+    """How many letters each pair of states needs. A state is paired with itself too."""
+
+    size: int
+
+    @property
+    def distances(self) -> Sequence[int]:
+        """The distance of p and q is at ``p * size + q``."""
+
+    def slowest_with(self, state: int, others: Sequence[int]) -> int: ...
+
+    def spreads(self, batch: Any) -> Any:
+        """For each set, the sum of the `PAIR_WEIGHTS` of its pairs."""
+
+
+class TripleTable(Protocol):
+    """How many letters each three states need, which need not be distinct."""
+
+    def screen(self, left: int) -> Screen | None:
+        """Keeps the sets in which no triple needs more than `left` letters, until the next call."""
+
+
+class SubsetTable(Protocol):
+    """One bit for each set of states. Sets travel in pieces, which are of the kernel's own type."""
+
+    def restart(self) -> Any:
+        """Forget every set but the starts, and give those."""
+
+    def new_images(self, piece: Any) -> Any:
+        """The careful images that were not seen before."""
+
+    def small_sets(self, piece: Any) -> list[int]:
+        """The sets that are no larger than a goal."""
+
+    def parent(self, piece: Any, mask: int) -> tuple[int, int] | None:
+        """A letter, and a set of the piece that it takes to this one."""
+
+    def joined(self, pieces: Sequence[Any]) -> Any: ...
+
+
+class NarrowRun(NamedTuple):
+    """Many levels that were made at once."""
+
+    last: Batch
+    #: The origins of all their sets, level after level.
+    origins: Sequence[int]
+    #: For each level, the number of its parents.
+    widths: Sequence[int]
+
+
 class Kernel(Protocol):
     """Set operations for one problem. Batches and memories are of the kernel's own types."""
 
@@ -46,10 +105,16 @@ class Kernel(Protocol):
     #: The memory taken by a set in a batch, and by one that is remembered as seen.
     set_bytes: int
     seen_bytes: int
+    #: The memory of a table of triples while it is made, over the cube of the number of states.
+    triple_bytes: float
     #: How many threads can usefully call the kernel at once.
     threads: int
     #: How many merged forward sets cost as much as one backward set, to make and to join.
     balance: float
+
+    @property
+    def entry_work(self) -> float:
+        """The time of one entry of a table of pairs, over that of one image."""
 
     def for_problem(self, problem: Problem) -> Kernel: ...
 
@@ -58,8 +123,8 @@ class Kernel(Protocol):
     def remember(self, batch: Any) -> Any:
         """A new memory of seen sets, holding those of the batch."""
 
-    def step(self, batch: Any, forward: bool, seen: Any) -> Batch:
-        """The careful images or preimages under every letter that are new to `seen`."""
+    def step(self, batch: Any, forward: bool, seen: Any, screen: Screen | None = None) -> Batch:
+        """The careful images or preimages under every letter that pass `screen` and are new."""
 
     def prune(self, batch: Any, older: Sequence[Any], forward: bool) -> Batch:
         """Drop sets that hold (forward) or lie inside (backward) another. It may miss some.
@@ -71,8 +136,28 @@ class Kernel(Protocol):
     def pruned_step(self, batch: Any, forward: bool) -> Batch:
         """`step` and `prune` in one, with no regard for earlier levels."""
 
-    def best(self, batch: Any, count: int, forward: bool) -> Batch:
-        """The `count` smallest (forward) or largest (backward) sets, in their order."""
+    def best(self, batch: Any, count: int, forward: bool, ranks: Any = None) -> Batch:
+        """The `count` smallest (forward) or largest (backward) sets, or those of the lowest
+        `ranks`, in their order."""
+
+    def part(self, batch: Any, start: int, stop: int) -> Batch: ...
+
+    def narrow_run(
+        self, batch: Any, forward: bool, seen: Any, other: Any, widest: int, most_sets: int
+    ) -> NarrowRun:
+        """Repeat `step`, dropping the sets that their own level or their parents' covers.
+
+        It ends after a level that meets `other`, is empty or has more than `widest` sets, or when
+        about `most_sets` sets have been made.
+        """
+
+    def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
+
+    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> TripleTable:
+        """Each goal triple is in ascending order."""
+
+    def subset_table(self) -> SubsetTable | None:
+        """None if the kernel has none. The problem must have at most 32 states."""
 
     def merged_images(self, batch: Any, letters: range, keep: int) -> Batch:
         """Careful images, with each run of similar neighbours replaced by its intersection.

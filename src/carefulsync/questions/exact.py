@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from ..backends import BackendChoice
 from ..cnf.encoding import Encoding
 from ..core.bitsets import mask_of, members
-from ..core.limits import Limits
+from ..core.limits import Limits, raising_limit_reached
 from ..core.problem import Problem, Row, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
@@ -35,8 +35,10 @@ def shortest_exact_word(
 
     Arguments, result and errors are those of `shortest_csw`.
     """
-    limits = Limits(max_length, timeout, max_memory, threads)
-    question = Question(require_pfa(pfa), Kind(exact_problem), limits, states, target)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
+    with raising_limit_reached():
+        limits.require(0 if pfa.is_complete else len(pfa.states) ** 2 // 2, "the starts and goals")
+    question = Question(pfa, Kind(exact_problem), limits, states, target)
     return question.shortest(strategy, backend, encoding, progress)
 
 

@@ -14,6 +14,7 @@ from ..options import whole_number
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Search
+from ..search.sat import SAT_METHOD
 from .careful import CAREFUL
 from .question import Question
 
@@ -38,12 +39,12 @@ def csw_of_length(
     question = Question(require_pfa(pfa), CAREFUL, limits, states, target)
     search = Search(question.problem, limits)
     with raising_limit_reached(), open_backend(backend) as solver:
-        search.engine = solver.name
+        search.engine, search.method = solver.name, SAT_METHOD
         word = word_of_length(Encoder(question.problem, encoding, limits), solver, length)
     if word is None:
         return None
     search.record(length, word)
-    return question.answer(word, search, "fixed length")
+    return question.answer(search, "fixed length")
 
 
 def iter_csws(

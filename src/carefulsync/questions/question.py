@@ -13,12 +13,12 @@ from typing import Any, Generic, TypeVar
 import attrs
 
 from ..algorithms.letter_dominance import useful_letters
-from ..algorithms.lookahead_search import SHORT_WORK, find_word
+from ..algorithms.short_words import SHORT_WORK, find_word
 from ..automaton import Table
 from ..backends import BackendChoice, check_backend
 from ..cnf.encoding import Encoding, check_encoding
 from ..core.directing import DirectingProblem
-from ..core.ledger import Ledger
+from ..core.ledger import Ledger, adopt_word
 from ..core.limits import Limits, OutOfMemory, Stop, raising_limit_reached
 from ..core.problem import Problem, Word
 from ..errors import CarefulSyncError, LimitReached
@@ -91,7 +91,7 @@ class Question(Generic[AnyProblem]):
         *,
         keeps_letters: bool = False,
     ) -> None:
-        self._automaton, self._limits = automaton, limits
+        self._automaton, self._kind, self._limits = automaton, kind, limits
         table = Table(automaton)
         self._start = table.state_numbers(states)
         if not self._start:
@@ -102,7 +102,6 @@ class Question(Generic[AnyProblem]):
             self._letters: Sequence[int] = range(len(table.rows))
             if not keeps_letters:
                 self._letters = useful_letters(table.rows, kind.is_careful, limits.check)
-            limits.require(table.size**2 // 15, "one bit for each pair of states")
         rows = [table.rows[letter] for letter in self._letters]
         self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)
 
@@ -122,7 +121,7 @@ class Question(Generic[AnyProblem]):
                 ledger: Ledger = (search := Search(problem, limits, report, backend, encoding))
                 solve = partial(strategy.solve, search)
             else:
-                ledger = Ledger(problem.is_solved_by, limits, report)
+                ledger = Ledger(problem, limits, report)
                 solve = partial(solve_branching, strategy, problem, ledger)
             with limits.scope():
                 stop = stopped(solve)
@@ -136,7 +135,7 @@ class Question(Generic[AnyProblem]):
         """A proven shortest word or None, and otherwise `LimitReached`."""
         if ledger.is_impossible:
             return None
-        best = None if ledger.best is None else self.answer(ledger.best, ledger, strategy)
+        best = None if ledger.best is None else self.answer(ledger, strategy)
         if ledger.lower_bound > ledger.limits.max_length:
             stop = Stop("max_length", str(ledger.limits.max_length))
         elif ledger.is_settled:
@@ -145,13 +144,16 @@ class Question(Generic[AnyProblem]):
             raise CarefulSyncError(f"the strategy {strategy} returned before it had a proof")
         raise LimitReached(stop.limit, ledger.lower_bound, best, stop.detail)
 
-    def answer(self, word: Word, ledger: Ledger, strategy: str) -> SyncWord[Any, Any]:
-        """A word of the problem in the user's labels, with what the ledger has proven."""
-        spelled = self.spelled(word)
-        stats = Stats(strategy, ledger.engine, ledger.limits.elapsed, tuple(ledger.attempts))
-        state = self._end_state(spelled)
+    def answer(self, ledger: Ledger, strategy: str) -> SyncWord[Any, Any]:
+        """The ledger's best word in the user's labels, with what is proven of it."""
+        automaton, word = self._automaton, self.spelled(ledger.best or ())
+        # A careful problem has the automaton's own rows, on which the ledger has replayed the word.
+        is_replayed = self._kind.is_careful
+        state = automaton.states[min(ledger.ends)] if is_replayed else self._end_state(word)
+        attempts, seconds = tuple(ledger.attempts), ledger.limits.elapsed
+        stats = Stats(strategy, ledger.engine, seconds, attempts, method=ledger.settled_by)
         return SyncWord(
-            spelled, state, ledger.lower_bound, stats, automaton=self._automaton, start=self._start
+            word, state, ledger.lower_bound, stats, automaton=automaton, start=self._start
         )
 
     def spelled(self, word: Word) -> tuple[Any, ...]:
@@ -176,9 +178,8 @@ class Question(Generic[AnyProblem]):
             return
         if stop.limit == "timeout":
             self._limits.restart_clock(min(_GRACE_SECONDS, self._limits.elapsed / 4))
-        aside = Ledger(problem.is_solved_by, self._limits, is_capped=False)
+        aside = Ledger(problem, self._limits, is_capped=False)
         # Loading numba would take longer than there is.
         kernel: KernelName = "auto" if LOADER.is_loaded else "python"
         stopped(lambda: find_word(problem, aside, most_work=SHORT_WORK, polish=True, kernel=kernel))
-        if aside.best is not None:
-            ledger.offer(aside.best)
+        adopt_word(ledger, aside)

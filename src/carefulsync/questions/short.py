@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..algorithms.lookahead_search import SHORT_WORK, find_word
-from ..algorithms.pair_distances import NEVER, PairDistances
-from ..core.limits import Limits, raising_limit_reached
+from ..algorithms.short_words import find_word
+from ..core.limits import Limits
 from ..errors import LimitReached
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
@@ -40,7 +39,7 @@ def short_csw(
         stop = stopped(lambda: find_word(question.problem, search, polish=True))
     if search.best is None:
         return question.conclude(search, stop, "beam")
-    return question.answer(search.best, search, "beam")
+    return question.answer(search, "beam")
 
 
 def is_carefully_synchronizing(
@@ -57,14 +56,7 @@ def is_carefully_synchronizing(
     question = Question(pfa, CAREFUL, limits, states, target)
     problem = question.problem
     search = Search(problem, limits)
-    if problem.is_monotone and pfa.is_complete:
-        # Here it is enough that every pair merges, which takes polynomial time to see.
-        stopped(lambda: find_word(problem, search, most_work=SHORT_WORK, polish=False))
-        if not search.is_decided:
-            with raising_limit_reached():
-                return PairDistances(problem, limits).lower_bound() != NEVER
-    else:
-        stop = stopped(lambda: find_word(problem, search, polish=False))
-        if stop is not None and not search.is_decided:
-            raise LimitReached(stop.limit, search.lower_bound, None, stop.detail)
+    stop = stopped(lambda: find_word(problem, search, polish=False))
+    if stop is not None and not search.is_decided:
+        raise LimitReached(stop.limit, search.lower_bound, None, stop.detail)
     return not search.is_impossible

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import importlib
 import sys
-from types import ModuleType
+from collections.abc import Mapping
+from types import ModuleType, SimpleNamespace
 
 #: Each module of release 0.1.0 that a pickle may name, with the present home of each such name.
-_MOVED = {
+#: A class with no home was part of an object that is now built again when it is unpickled.
+_MOVED: dict[str, Mapping[str, str | None]] = {
     "api": {
         "is_carefully_synchronizing": "questions.short",
         "short_csw": "questions.short",
@@ -15,7 +17,7 @@ _MOVED = {
         "shortest_exact_word": "questions.exact",
     },
     "bounds": {},
-    "bounds.pairs": {"PairDistances": "algorithms.pair_distances"},
+    "bounds.pairs": {"PairDistances": None},
     "certificate": dict.fromkeys(["Certificate", "certify"], "questions.certificate"),
     "directing": {"shortest_directing_word": "questions.directing"},
     "fixed_length": dict.fromkeys(["csw_of_length", "iter_csws"], "questions.fixed_length"),
@@ -30,7 +32,10 @@ class _MovedModule(ModuleType):
         package, _, module = self.__name__.partition(".")
         if name not in _MOVED[module]:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{package}.{_MOVED[module][name]}"), name)
+        home = _MOVED[module][name]
+        if home is None:
+            return SimpleNamespace
+        return getattr(importlib.import_module(f"{package}.{home}"), name)
 
 
 def register(package: str) -> None:

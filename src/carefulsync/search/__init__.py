@@ -6,7 +6,7 @@ from ..algorithms.directing_search import directing_search
 from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger
 from ..labels import listing, quote
-from .auto import automatic_strategy
+from .auto import Auto
 from .bidirectional import Bidirectional
 from .binary import Binary
 from .incremental import Incremental
@@ -22,7 +22,7 @@ STRATEGIES = {strategy.name: strategy for strategy in _NAMED}
 def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
     if isinstance(choice, str):
         if choice == "auto":
-            return automatic_strategy(has_backend)
+            return STRATEGIES["binary"] if has_backend else Auto()
         if choice in STRATEGIES:
             choice = STRATEGIES[choice]
     if isinstance(choice, str | type) or not (hasattr(choice, "solve") and hasattr(choice, "name")):
@@ -41,7 +41,7 @@ def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
 
 def solve_branching(strategy: Strategy, problem: DirectingProblem, ledger: Ledger) -> None:
     """Only the subset searches have a form for automata that branch."""
-    if not isinstance(strategy, Bidirectional | Powerset):
+    if not isinstance(strategy, Auto | Bidirectional | Powerset):
         raise ValueError(
             f"the {strategy.name} strategy needs a deterministic automaton; for this one, choose"
             " from 'auto', 'bidirectional', 'powerset', with no backend"

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from typing import get_args
 
 import attrs
 
-from ..algorithms.closing_search import closing_search
-from ..algorithms.lookahead_search import SHORT_WORK, LookaheadSearch, find_word
+from ..algorithms.closing_search import closing_search, suits_closing
+from ..algorithms.last_letter import with_useful_goals
+from ..algorithms.lookahead_search import LookaheadSearch
+from ..algorithms.short_words import SHORT_WORK, find_word
 from ..core.ledger import Ledger
 from ..core.limits import OutOfMemory
 from ..kernels.choice import KernelName, run_on_kernel
@@ -16,9 +18,8 @@ from ..kernels.protocol import Kernel
 from ..options import one_of
 from .protocol import Search
 
-# Below these, the forward side is better served by remembering than by merging.
-_FREE_GROWTH = 1.5
-_FREE_SETS = 100
+#: One stage of a subset search. It returns when it has settled the ledger or given up.
+Stage = Callable[[Kernel, Ledger], None]
 
 
 @attrs.frozen
@@ -41,45 +42,46 @@ class Bidirectional:
 
     def solve(self, search: Search) -> None:
         """Settle the search."""
-
-        def work(kernel: Kernel) -> None:
-            shortage = None
-            try:
-                with search.limits.scope():
-                    _search_levels(kernel.for_problem(search.problem), search)
-            except OutOfMemory as error:
-                shortage = error.with_traceback(None)
-            if shortage is not None and not search.is_decided:
-                find_word(
-                    search.problem, search, most_work=SHORT_WORK, polish=True, kernel=self.kernel
-                )
-                if not search.is_decided:
-                    raise shortage
-            if not search.is_settled:
-                closing_search(kernel, search)
-
-        run_on_kernel(work, search.problem, search, self.kernel)
+        search_subsets(search, self.kernel, _search_levels)
 
 
 def _search_levels(kernel: Kernel, ledger: Ledger) -> None:
-    """Search level by level, until that settles it or `closing_search` would do better."""
+    """Search level by level, until that settles it or the closing search would do better."""
     levels = LookaheadSearch(kernel, ledger)
-    while not ledger.is_settled:
-        if ledger.best is not None and _grows_freely(levels, len(ledger.best)):
-            return
+    while not ledger.is_settled and not suits_closing(levels.forward, levels.backward, ledger):
         levels.step()
 
 
-def _grows_freely(levels: LookaheadSearch, length: int) -> bool:
-    """Whether the forward side doubles, or nearly, and will not run out of sets on the way.
+def search_subsets(
+    search: Search, choice: KernelName, by_levels: Stage, in_less_memory: Stage | None = None
+) -> None:
+    """Search `by_levels`, and leave what remains to the closing search.
 
-    The closing search does not look for repeated sets, so it pays only while few sets repeat.
+    If the levels do not fit, `in_less_memory` is tried in between.
     """
-    forward, backward = levels.forward, levels.backward
-    if len(forward) < _FREE_SETS or forward.growth < _FREE_GROWTH:
-        return False
-    to_go = (length - forward.depth - backward.depth) / 2
-    counts = forward.sets.size_counts
-    states, typical = forward.kernel.problem.size, counts.index(max(counts))
-    possible = math.comb(states // 2, min(typical, states - typical) // 2)
-    return math.log(len(forward)) + to_go * math.log(forward.growth) < math.log(possible)
+    problem = with_useful_goals(search.problem, search)
+    if search.is_settled:
+        return
+
+    def shortage_in(stage: Stage, kernel: Kernel) -> OutOfMemory | None:
+        try:
+            with search.limits.scope():
+                stage(kernel.for_problem(problem), search)
+        except OutOfMemory as error:
+            # Its traceback would keep the stage's sets alive.
+            return OutOfMemory(error.detail)
+        return None
+
+    def work(kernel: Kernel) -> None:
+        shortage = shortage_in(by_levels, kernel)
+        if shortage is not None:
+            if not search.is_decided:
+                find_word(problem, search, most_work=SHORT_WORK, polish=True, kernel=choice)
+            if in_less_memory is not None and not search.is_settled:
+                shortage_in(in_less_memory, kernel)
+            if not search.is_decided:
+                raise shortage
+        if not search.is_settled:
+            closing_search(kernel, search)
+
+    run_on_kernel(work, problem, search, choice)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from ..algorithms.pair_distances import NEVER
 from ..backends import Backend
 from ..cnf.encoding import Encoder
 from ..cnf.solving import word_of_length
 from ..core.problem import padded
+from ..kernels.protocol import NEVER
 from .protocol import Search
 from .sat import ExistenceCheck, SatStrategy, start_from_pairs
 

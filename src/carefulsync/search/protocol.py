@@ -27,7 +27,7 @@ class Search(Ledger):
         backend: BackendChoice | None = None,
         encoding: Encoding = "tuned",
     ) -> None:
-        super().__init__(problem.is_solved_by, limits, report)
+        super().__init__(problem, limits, report)
         #: The `Problem` to solve.
         self.problem = problem
         self.backend = backend

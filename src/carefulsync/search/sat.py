@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..algorithms.lookahead_search import SHORT_WORK, find_word
-from ..algorithms.pair_distances import NEVER
+from ..algorithms.pair_distances import report_pair_bound
+from ..algorithms.short_words import SHORT_WORK, find_word
 from ..backends import Backend, open_backend
 from ..cnf.encoding import Encoder
-from ..core.ledger import Ledger
+from ..core.ledger import Ledger, adopt_word
 from ..core.problem import Word
 from .protocol import Search
 
+SAT_METHOD = "SAT"
 Ask = Callable[[int], Word | None]
 
 
@@ -23,7 +24,7 @@ class SatStrategy:
 
     def solve(self, search: Search) -> None:
         with open_backend(search.backend, self.needs_session) as backend:
-            search.engine = backend.name
+            search.engine, search.method = backend.name, SAT_METHOD
             if search.problem.is_solved_by(()):
                 search.record(0, ())
                 return
@@ -55,12 +56,13 @@ class ExistenceCheck:
         if self._word_exists or search.is_decided:
             return
         # Its lower bounds stay in a ledger of its own, so that the proof is the solver's.
-        aside = Ledger(search.problem.is_solved_by, search.limits, is_capped=False)
+        aside = Ledger(search.problem, search.limits, is_capped=False)
         try:
             find_word(search.problem, aside, most_work=self._work, polish=tuned)
         finally:
-            if tuned and aside.best is not None:
-                search.offer(aside.best)
+            if tuned:
+                adopt_word(search, aside)
+            search.method = SAT_METHOD
         self._work *= 2
         self._word_exists = aside.best is not None
         if aside.is_impossible:
@@ -69,11 +71,8 @@ class ExistenceCheck:
 
 def start_from_pairs(search: Search, encoder: Encoder) -> None:
     if encoder.distances is not None:
-        least = encoder.distances.lower_bound()
-        if least == NEVER:
-            search.rule_out_all()
-        elif least:
-            search.rule_out(least - 1)
+        report_pair_bound(encoder.distances, encoder.problem, search)
+        search.method = SAT_METHOD
 
 
 def count_up(search: Search, ask: Ask, existence: ExistenceCheck) -> None:

@@ -6,29 +6,35 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
 from ...core.limits import Limits
 from ...core.problem import Problem
 from ...runtime.threads import Workers
-from ..protocol import Check
+from ..protocol import Check, NarrowRun, Screen
+from . import narrow
+from .batch import ArrayBatch
+from .bit_table import BitTable
 from .columns import BLOCK, index_sets
+from .distances import ArrayPairs, ArrayTriples, Sources
 from .jit import Ints, Sets
 from .join import match_some
-from .moves import TABLE_ENTRIES, apply_letters, fill_tables, measure, merge_runs
+from .moves import TABLE_ENTRIES, apply_letters, fill_tables, merge_runs
 from .prune import drop_covered
 from .seen import Seen
 
 Result = TypeVar("Result")
+#: Some sets and their origins.
+Piece = tuple[Sets, Ints]
 
 # Words of results in one call: few enough to stay in a core's cache.
 _WORDS_PER_CALL = 1 << 15
 # Words of large sets that share one index, which bounds the time of a call that searches it.
 _WORDS_PER_INDEX = 1 << 22
 # Neighbours compared with each other when pruning. The cost for each set grows with this.
-_PRUNE_BLOCK = 4096
+_PRUNE_BLOCK = 2048
 # Larger tables fall out of the cache, and following each transition is then as quick.
 _MOST_TABLE_BYTES = 48 << 20
 
@@ -40,45 +46,13 @@ def _aligned(words: int) -> Sets:
     return spare[skip : skip + words]
 
 
-class ArrayBatch:
-    def __init__(self, sets: Sets, origins: Ints, words: int) -> None:
-        self.sets = sets
-        self.origins = origins
-        self.words = words
-        self.indexes: list[tuple[Sets, Ints, Ints]] | None = None
-
-    def __len__(self) -> int:
-        return len(self.origins)
-
-    def mask(self, index: int) -> int:
-        row = self.sets[index * self.words : (index + 1) * self.words]
-        return int.from_bytes(row.tobytes(), "little")
-
-    @cached_property
-    def sizes(self) -> Ints:
-        sizes = np.empty(len(self), np.int64)
-        measure(self.sets, self.words, sizes)
-        return sizes
-
-    @cached_property
-    def size_counts(self) -> list[int]:
-        counts: list[int] = np.bincount(self.sizes).tolist()
-        return counts
-
-    @cached_property
-    def size_range(self) -> tuple[int, int]:
-        return int(self.sizes.min()), int(self.sizes.max())
-
-    def take(self, indices: Ints) -> ArrayBatch:
-        sets = self.sets.reshape(-1, self.words).take(indices, axis=0).ravel()
-        return ArrayBatch(sets, self.origins.take(indices), self.words)
-
-
 class ArrayKernel:
     """See `Kernel`."""
 
     name = "numba"
-    balance = 6.0
+    balance = 4.0
+    entry_work = 1 / 40
+    triple_bytes = 1.5
 
     def __init__(self, problem: Problem, limits: Limits, workers: Workers) -> None:
         self.problem = problem
@@ -116,12 +90,18 @@ class ArrayKernel:
         seen.add(batch.sets, batch.origins.copy())
         return seen
 
-    def step(self, batch: ArrayBatch, forward: bool, seen: Seen) -> ArrayBatch:
+    def step(
+        self, batch: ArrayBatch, forward: bool, seen: Seen, screen: Screen | None = None
+    ) -> ArrayBatch:
         total, before = len(batch) * len(self.problem.rows), seen.count
         self._table(forward)
 
-        def results(first: int) -> tuple[Sets, Ints]:
-            return self._results(batch, forward, first, min(first + self._per_call, total))
+        def results(first: int) -> Piece:
+            sets, origins = self._results(batch, forward, first, min(first + self._per_call, total))
+            if screen is None:
+                return sets, origins
+            kept = cast(ArrayBatch, screen(ArrayBatch(sets, origins, self._words)))
+            return kept.sets, kept.origins
 
         fresh = [np.empty(0, np.int64)]
         for sets, origins in self._map(results, range(0, total, self._per_call)):
@@ -136,44 +116,86 @@ class ArrayKernel:
         origins = range(letters.start * len(batch), letters.stop * len(batch))
         self._table(True)
 
-        def merged(first: int) -> tuple[Sets, Ints]:
-            sets, spans = self._results(batch, True, first, min(first + step, origins.stop))
+        def merged(first: int, room: Piece | None) -> Piece:
+            sets, spans = self._results(batch, True, first, min(first + step, origins.stop), room)
             count = merge_runs(sets, spans, len(spans), self._words, len(batch), keep)
             return sets[: count * self._words], spans[:count]
 
         step = 2 * self._per_call
-        return self._joined(self._map(merged, origins[::step]), len(origins))
+        return self._joined(merged, origins[::step], len(origins))
 
     def prune(self, batch: ArrayBatch, older: Sequence[ArrayBatch], forward: bool) -> ArrayBatch:
         words, block = self._words, self._block
         history = [level.sets[: 2 * block * words] for level in older if len(batch) <= block]
 
-        def pruned(start: int) -> tuple[Sets, Ints]:
+        def pruned(start: int, _: Piece | None) -> Piece:
             own = batch.sets[start * words : (start + block) * words]
             pool = np.concatenate([own, *history])[: 3 * block * words]
             return self._uncovered(pool, batch.origins[start : start + block].copy(), forward)
 
-        return self._joined(self._map(pruned, range(0, len(batch), block)), len(batch))
+        return self._joined(pruned, range(0, len(batch), block), len(batch))
 
     def pruned_step(self, batch: ArrayBatch, forward: bool) -> ArrayBatch:
         total = len(batch) * len(self.problem.rows)
         self.limits.require(total * self.set_bytes, "the next level of sets")
         self._table(forward)
 
-        def pruned(first: int) -> tuple[Sets, Ints]:
+        def pruned(first: int, room: Piece | None) -> Piece:
             stop = min(first + self._block, total)
-            return self._uncovered(*self._results(batch, forward, first, stop), forward)
+            return self._uncovered(*self._results(batch, forward, first, stop, room), forward)
 
-        return self._joined(self._map(pruned, range(0, total, self._block)), total)
+        return self._joined(pruned, range(0, total, self._block), total)
 
-    def best(self, batch: ArrayBatch, count: int, forward: bool) -> ArrayBatch:
+    def best(self, batch: ArrayBatch, count: int, forward: bool, ranks: Ints = None) -> ArrayBatch:
         if len(batch) <= count:
             return batch
-        ranks = batch.sizes if forward else -batch.sizes
+        if ranks is None:
+            ranks = batch.sizes if forward else -batch.sizes
         worst = np.partition(ranks, count - 1)[count - 1]
         chosen = ranks < worst
         chosen[np.flatnonzero(ranks == worst)[: count - np.count_nonzero(chosen)]] = True
         return batch.take(np.flatnonzero(chosen))
+
+    def part(self, batch: ArrayBatch, start: int, stop: int) -> ArrayBatch:
+        sets = batch.sets[start * self._words : stop * self._words]
+        # A copy, since a view would keep all the sets seen alive.
+        return ArrayBatch(sets.copy(), batch.origins[start:stop], self._words)
+
+    def narrow_run(
+        self,
+        batch: ArrayBatch,
+        forward: bool,
+        seen: Seen,
+        other: ArrayBatch,
+        widest: int,
+        most_sets: int,
+    ) -> NarrowRun:
+        words, most_children = self._words, widest * len(self.problem.rows)
+        room = most_sets + most_children
+        seen.reserve(room)
+        level = np.empty(most_children * words, np.uint64)
+        level[: len(batch.sets)] = batch.sets
+        origins, widths = np.empty(room, np.int64), np.empty(room, np.int64)
+        cursor = np.array([len(batch), 0, 0, seen.count], np.int64)
+        automaton = self._targets, self._table(forward), self._guards, self.problem.size
+        memory = seen.slots, seen.sets, room, origins, widths, cursor
+        narrow.run_narrow(*automaton, words, forward, level, other.sets, widest, *memory)
+        width, levels, written, seen.count = cursor.tolist()
+        last = ArrayBatch(level[: width * words], origins[written - width : written], words)
+        return NarrowRun(last, origins[:written].data, widths[:levels].data)
+
+    def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> ArrayPairs:
+        return ArrayPairs(self._sources, goal_pairs, self.limits)
+
+    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> ArrayTriples:
+        return ArrayTriples(self._sources, self._words, goal_triples, self.limits)
+
+    def subset_table(self) -> BitTable:
+        return BitTable(self.problem, self._targets)
+
+    @cached_property
+    def _sources(self) -> Sources:
+        return Sources(self._targets, self.problem.size)
 
     def prepare(self, large: ArrayBatch) -> None:
         self._table(True)
@@ -203,9 +225,12 @@ class ArrayKernel:
                 ]
         return [(i, j) for i, j in hits[1 : 2 * hits[0] + 1].reshape(-1, 2).tolist()]
 
-    def _map(self, function: Callable[[int], Result], starts: range) -> Iterable[Result]:
+    def _shares(self, starts: range) -> bool:
         # Handing a single call to a thread only adds delay, and a helper is a thread already.
-        if len(starts) > 1 and threading.get_ident() == self._owner:
+        return self.threads > 1 and len(starts) > 1 and threading.get_ident() == self._owner
+
+    def _map(self, function: Callable[[int], Result], starts: range) -> Iterable[Result]:
+        if self._shares(starts):
             yield from self._workers.map(function, starts)
             return
         for start in starts:
@@ -213,25 +238,36 @@ class ArrayKernel:
             yield function(start)
 
     def _results(
-        self, batch: ArrayBatch, forward: bool, first: int, stop: int
-    ) -> tuple[Sets, Ints]:
-        sets = np.empty((stop - first) * self._words, np.uint64)
-        origins = np.empty(stop - first, np.int64)
+        self, batch: ArrayBatch, forward: bool, first: int, stop: int, room: Piece | None = None
+    ) -> Piece:
+        most = stop - first
+        sets, origins = room or (np.empty(most * self._words, np.uint64), np.empty(most, np.int64))
         automaton = self._targets, self._table(forward), self._guards, self.problem.size
         count = apply_letters(
             *automaton, self._words, forward, batch.sets, first, stop, sets, origins
         )
         return sets[: count * self._words], origins[:count]
 
-    def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> tuple[Sets, Ints]:
+    def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> Piece:
         count = drop_covered(pool, origins, self._words, self._used, forward)
         return pool[: count * self._words], origins[:count]
 
-    def _joined(self, pieces: Iterable[tuple[Sets, Ints]], most: int) -> ArrayBatch:
+    def _joined(
+        self, make: Callable[[int, Piece | None], Piece], starts: range, most: int
+    ) -> ArrayBatch:
+        """Pieces end to end. One thread alone lets `make` write each straight into its place."""
         sets, origins, count = _aligned(most * self._words), np.empty(most, np.int64), 0
-        for piece, came_from in pieces:
-            sets[count * self._words :][: len(piece)] = piece
-            origins[count:][: len(came_from)] = came_from
+        is_shared = self._shares(starts)
+
+        def piece_at(start: int) -> Piece:
+            return make(
+                start, None if is_shared else (sets[count * self._words :], origins[count:])
+            )
+
+        for piece, came_from in self._map(piece_at, starts):
+            if came_from.base is not origins:
+                sets[count * self._words :][: len(piece)] = piece
+                origins[count:][: len(came_from)] = came_from
             count += len(came_from)
         return ArrayBatch(sets[: count * self._words], origins[:count], self._words)
 

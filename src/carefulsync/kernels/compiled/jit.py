@@ -9,12 +9,23 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-#: Arrays of uint64 and of int64, and a SIMD vector. numba checks them; mypy cannot follow it.
+#: Arrays of uint64, int64, int32, float64 and uint8, and a SIMD vector. Only numba can check them.
 Sets: TypeAlias = Any
 Ints: TypeAlias = Any
+Shorts: TypeAlias = Any
+Floats: TypeAlias = Any
+Bytes: TypeAlias = Any
 Vector: TypeAlias = Any
 
-_TYPES = {"Sets": "uint64[::1]", "Ints": "int64[::1]", "int": "int64", "bool": "boolean"}
+_TYPES = {
+    "Sets": "uint64[::1]",
+    "Ints": "int64[::1]",
+    "Shorts": "int32[::1]",
+    "Floats": "float64[::1]",
+    "Bytes": "uint8[::1]",
+    "int": "int64",
+    "bool": "boolean",
+}
 
 #: Each function that Python calls, with its one signature.
 ENTRY_POINTS: list[tuple[Any, str]] = []

@@ -24,34 +24,34 @@ class Seen:
         self.count = 0
         self._words = words
         self._check = check
-        self._sets: Sets = np.empty(0, np.uint64)
-        self._slots: Ints = np.zeros(64, np.int64)
+        self.sets: Sets = np.empty(0, np.uint64)
+        self.slots: Ints = np.zeros(64, np.int64)
 
     def add(self, sets: Sets, origins: Ints) -> Ints:
         """Add the sets that are new, and give their origins. The array of origins is reused."""
         self.reserve(len(origins))
-        added = _insert(self._slots, self._sets, self.count, self._words, sets, origins)
+        added = insert(self.slots, self.sets, self.count, self._words, sets, origins)
         self.count += added
         return origins[:added]
 
     def since(self, count: int) -> Sets:
-        return self._sets[count * self._words : self.count * self._words]
+        return self.sets[count * self._words : self.count * self._words]
 
     def reserve(self, extra: int) -> None:
         total = self.count + extra
-        if total * self._words > len(self._sets):
+        if total * self._words > len(self.sets):
             sets, used = np.empty(2 * total * self._words, np.uint64), self.since(0)
             for start in range(0, len(used), _WORDS_PER_CHECK):
                 self._check()
                 piece = used[start : start + _WORDS_PER_CHECK]
                 sets[start : start + len(piece)] = piece
-            self._sets = sets
-        if 2 * total > len(self._slots):
+            self.sets = sets
+        if 2 * total > len(self.slots):
             slots = np.zeros(1 << (2 * total).bit_length(), np.int64)
-            for start in range(0, len(self._slots), _WORDS_PER_CHECK):
+            for start in range(0, len(self.slots), _WORDS_PER_CHECK):
                 self._check()
-                _move_slots(self._slots[start : start + _WORDS_PER_CHECK], slots)
-            self._slots = slots
+                _move_slots(self.slots[start : start + _WORDS_PER_CHECK], slots)
+            self.slots = slots
 
 
 @inlined
@@ -79,7 +79,7 @@ def _are_equal(left: Sets, left_at: int, right: Sets, right_at: int, words: int)
 
 
 @entry_point
-def _insert(slots: Ints, known: Sets, count: int, words: int, sets: Sets, origins: Ints) -> int:
+def insert(slots: Ints, known: Sets, count: int, words: int, sets: Sets, origins: Ints) -> int:
     tags = np.zeros(len(origins) + _LOOKAHEAD, np.int64)
     for i in range(len(origins)):
         mixed = _MULTIPLIER

@@ -94,6 +94,19 @@ def _byte(builder: Any, data: Any, offset: Any) -> Any:
     return builder.zext(builder.load(address), _WORD)
 
 
+def _get(builder: Any, data: Any, offset: Any) -> Any:
+    value = builder.load(builder.gep(data, [offset]))
+    # Bytes are unsigned, and the wider elements signed.
+    return (builder.zext if value.type.width == 8 else builder.sext)(value, _WORD)
+
+
+def _bytes_below(builder: Any, data: Any, offset: Any, bound: Any) -> Any:
+    vector = ir.VectorType(ir.IntType(8), 64)
+    values = builder.load(_address(builder, data, offset, vector), align=1)
+    bounds = _splat(builder, builder.trunc(bound, vector.element), vector)
+    return builder.bitcast(builder.icmp_unsigned("<", values, bounds), _WORD)
+
+
 def _prefetch(builder: Any, data: Any, offset: Any) -> None:
     address = builder.bitcast(builder.gep(data, [offset]), ir.IntType(8).as_pointer())
     _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INDEX(0), _INDEX(3), _INDEX(1))
@@ -127,7 +140,11 @@ bit = _operation(types.uint64, 1, lambda b, x: b.shl(_WORD(1), b.and_(x, _WORD(6
 has = _operation(types.int64, 3, _has)
 #: ``byte(sets, offset)`` counts its offset in bytes.
 byte = _operation(types.int64, 2, _byte)
+#: ``bytes_below(bytes, offset, bound)`` has a bit for each of 64 bytes that is below the bound.
+bytes_below = _operation(types.int64, 3, _bytes_below)
 #: Array access without numba's handling of negative indices, which inner loops cannot afford.
-get = _operation(types.int64, 2, lambda b, data, at: b.load(b.gep(data, [at])))
-put = _operation(types.void, 3, lambda b, data, at, x: b.store(x, b.gep(data, [at])))
+get = _operation(types.int64, 2, _get)
+put = _operation(
+    types.void, 3, lambda b, data, at, x: b.store(b.trunc(x, data.type.pointee), b.gep(data, [at]))
+)
 prefetch = _operation(types.void, 2, _prefetch)

@@ -3,57 +3,33 @@
 from __future__ import annotations
 
 from array import array
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import chain
+from typing import cast
 
 from ...core.bitsets import members, transpose
 from ...core.limits import Limits
 from ...core.problem import Problem
-from ..protocol import LONGEST_RUN, Check
+from ..protocol import LONGEST_RUN, Check, NarrowRun, Screen
+from .batch import IntBatch
 from .containment import block_size, holders, uncovered
-from .steppers import Run, Stepper, stepper_for
+from .distances import IntPairs, IntTriples, sources_of
+from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
 # Up to this many pairs of sets, comparing each pair is quicker than transposing.
 _FEW_PAIRS = 400
-
-
-class IntBatch:
-    def __init__(self, masks: list[int], origins: Iterable[int]) -> None:
-        self.masks = masks
-        self.origins = array("q", origins)
-        self.columns: list[list[int]] | None = None
-        self._size_range: tuple[int, int] | None = None
-
-    def __len__(self) -> int:
-        return len(self.masks)
-
-    def mask(self, index: int) -> int:
-        return self.masks[index]
-
-    @property
-    def size_range(self) -> tuple[int, int]:
-        # Not a cached_property, whose lock costs more than the work on a tiny level.
-        if self._size_range is None:
-            sizes = list(map(int.bit_count, self.masks))
-            self._size_range = min(sizes), max(sizes)
-        return self._size_range
-
-    @cached_property
-    def size_counts(self) -> list[int]:
-        counts = Counter(map(int.bit_count, self.masks))
-        return [counts.get(size, 0) for size in range(max(counts, default=0) + 1)]
-
-    def take(self, indices: Sequence[int]) -> IntBatch:
-        return IntBatch([self.masks[i] for i in indices], [self.origins[i] for i in indices])
+# Entries of a table of distances that take about as long as one image of a set.
+_PAIRS_PER_SET = 16
 
 
 class IntKernel:
-    """See `Kernel`. `watch` is told the size of each piece of work, and may raise to end it."""
+    """See `Kernel`. `watch` is told of each piece of work, in images, and may raise to end it."""
 
     name = "python"
     threads = 1
     balance = 1.0
+    triple_bytes = 5.0
 
     def __init__(
         self, problem: Problem, limits: Limits, watch: Callable[[int], None] | None = None
@@ -67,6 +43,11 @@ class IntKernel:
         self._block = block_size(problem.size)
         self._steppers: dict[bool, Stepper] = {}
 
+    @cached_property
+    def entry_work(self) -> float:
+        # The more letters there are, the less each image takes. A circuit's come nearly free.
+        return 100.0 if is_circuit_like(self.problem) else min(len(self.problem.rows) / 40, 1)
+
     def for_problem(self, problem: Problem) -> IntKernel:
         return IntKernel(problem, self.limits, self._watch)
 
@@ -76,7 +57,9 @@ class IntKernel:
     def remember(self, batch: IntBatch) -> set[int]:
         return set(batch.masks)
 
-    def step(self, batch: IntBatch, forward: bool, seen: set[int]) -> IntBatch:
+    def step(
+        self, batch: IntBatch, forward: bool, seen: set[int], screen: Screen | None = None
+    ) -> IntBatch:
         anchor, everything = self.problem.anchor, self._everything
         fresh: list[int] = []
         came_from: list[int] = []
@@ -88,7 +71,8 @@ class IntKernel:
                     came_from.append(origin)
             needed = len(fresh) * self.seen_bytes + (len(fresh) + len(batch.masks)) * self.set_bytes
             self.limits.require(needed, "the next level of sets")
-        return IntBatch(fresh, came_from)
+        children = IntBatch(fresh, came_from)
+        return cast(IntBatch, screen(children)) if screen else children
 
     def merged_images(self, batch: IntBatch, letters: range, keep: int) -> IntBatch:
         parents = len(batch)
@@ -114,22 +98,77 @@ class IntKernel:
 
     def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
         history = [mask for level in older for mask in level.masks]
-        check = partial(self._check, len(batch))
+        check = self._check
         return batch.take(uncovered(batch.masks, history, self.problem.size, forward, check))
 
     def pruned_step(self, batch: IntBatch, forward: bool) -> IntBatch:
         return self.prune(self.step(batch, forward, set()), (), forward)
 
-    def best(self, batch: IntBatch, count: int, forward: bool) -> IntBatch:
-        sizes = list(map(int.bit_count, batch.masks))
-        ranked = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=not forward)
-        return batch.take(sorted(ranked[:count]))
+    def best(
+        self, batch: IntBatch, count: int, forward: bool, ranks: list[float] | None = None
+    ) -> IntBatch:
+        ranks = ranks or [
+            mask.bit_count() if forward else -mask.bit_count() for mask in batch.masks
+        ]
+        return batch.take(sorted(sorted(range(len(ranks)), key=ranks.__getitem__)[:count]))
+
+    def part(self, batch: IntBatch, start: int, stop: int) -> IntBatch:
+        return IntBatch(batch.masks[start:stop], batch.origins[start:stop])
+
+    def narrow_run(
+        self,
+        batch: IntBatch,
+        forward: bool,
+        seen: set[int],
+        other: IntBatch,
+        widest: int,
+        most_sets: int,
+    ) -> NarrowRun:
+        self._announce(most_sets * len(self.problem.rows))
+        letters, stepper = range(len(self.problem.rows)), self._stepper(forward)
+        anchor, everything = self.problem.anchor, self._everything
+        origins, widths, level = array("q"), array("q"), dict.fromkeys(batch.masks, 0)
+        # With backward sets turned inside out, a set is covered by its subsets on either side.
+        flip = 0 if forward else everything
+        while 0 < len(level) <= widest and len(origins) < most_sets:
+            self.limits.check()
+            parents, level = list(level), {}
+            for results, came_from in stepper.runs(parents, letters):
+                for mask, origin in zip(results, came_from, strict=True):
+                    if mask in seen or not mask & anchor or mask > everything:
+                        continue
+                    own = mask ^ flip
+                    if all((rival ^ flip) & ~own for rival in chain(parents, level)):
+                        level = {old: at for old, at in level.items() if own & ~(old ^ flip)}
+                        level[mask] = origin
+            seen.update(level)
+            widths.append(len(parents))
+            origins.extend(level.values())
+            if any(not (mask ^ flip) & ~(end ^ flip) for mask in level for end in other.masks):
+                break
+        return NarrowRun(IntBatch(list(level), level.values()), origins, widths)
+
+    def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> IntPairs:
+        size = self.problem.size
+        self._announce(len(self.problem.rows) * size**2 // _PAIRS_PER_SET)
+        return IntPairs(
+            sources_of(self.problem, self.limits), size, goal_pairs, self.limits, self._check
+        )
+
+    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> IntTriples:
+        size = self.problem.size
+        self._announce(len(self.problem.rows) * size**3 // _PAIRS_PER_SET)
+        sources = sources_of(self.problem, self.limits)
+        return IntTriples(sources, size, goal_triples, self.limits, self._check)
+
+    def subset_table(self) -> None:
+        """Python's own sets serve as well, and the ``"powerset"`` strategy has those."""
 
     def prepare(self, large: IntBatch) -> None:
         if large.columns is None:
             blocks = []
             for start in range(0, len(large), self._block):
-                self._check(len(large))
+                self._check()
                 blocks.append(
                     transpose(large.masks[start : start + self._block], self.problem.size)
                 )
@@ -149,22 +188,27 @@ class IntKernel:
         pairs: list[tuple[int, int]] = []
         for block, columns in enumerate(large.columns or ()):
             check()
-            for i, found in holders(small.masks, columns, partial(self._check, len(small))):
+            for i, found in holders(small.masks, columns, self._check):
                 pairs += [(i, block * self._block + j) for j in members(found)]
                 if len(pairs) >= most:
                     return pairs[:most]
         return pairs
 
-    def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:
-        width = len(batch.masks) * len(letters)
+    def _stepper(self, forward: bool) -> Stepper:
         if forward not in self._steppers:
-            self._check(width)
             self._steppers[forward] = stepper_for(self.problem, forward, self.limits)
-        for run in self._steppers[forward].runs(batch.masks, letters):
-            self._check(width)
+        return self._steppers[forward]
+
+    def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:
+        self._announce(len(batch.masks) * len(letters))
+        for run in self._stepper(forward).runs(batch.masks, letters):
+            self._check()
             yield run
 
-    def _check(self, width: int) -> None:
-        self.limits.check()
+    def _announce(self, images: int) -> None:
         if self._watch is not None:
-            self._watch(width)
+            self._watch(images)
+
+    def _check(self) -> None:
+        self.limits.check()
+        self._announce(0)

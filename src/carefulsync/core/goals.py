@@ -1,0 +1,57 @@
+"""Goals that are too many to store as masks, and what any sequence of goals can be asked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import overload
+
+import attrs
+
+from .bitsets import members
+
+# The masks of n single states take n²/15 bytes. Up to this many states they are a plain tuple.
+_MOST_STORED = 2048
+
+
+@attrs.frozen
+class SingleStates(Sequence[int]):
+    """The masks of some single states, each made when it is asked for."""
+
+    states: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    @overload
+    def __getitem__(self, index: int) -> int: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[int]: ...
+
+    def __getitem__(self, index: int | slice) -> int | Sequence[int]:
+        if isinstance(index, slice):
+            return SingleStates(self.states[index])
+        return 1 << self.states[index]
+
+
+def single_states(states: Sequence[int]) -> Sequence[int]:
+    """One goal for each of these states, which are in ascending order."""
+    is_small = not states or states[-1] < _MOST_STORED
+    return tuple([1 << q for q in states]) if is_small else SingleStates(states)
+
+
+def goal_members(goals: Sequence[int]) -> Iterator[Sequence[int]]:
+    """The states of each goal."""
+    if isinstance(goals, SingleStates):
+        return zip(goals.states)
+    return map(members, goals)
+
+
+def widest_goal(goals: Sequence[int]) -> int:
+    return 1 if isinstance(goals, SingleStates) else max(map(int.bit_count, goals), default=0)
+
+
+def lies_in_a_goal(goals: Sequence[int], states: int) -> bool:
+    if isinstance(goals, SingleStates):
+        return not states or (states.bit_count() == 1 and states.bit_length() - 1 in goals.states)
+    return any(states & goal == states for goal in goals)

@@ -1,0 +1,111 @@
+"""Breadth-first search over sets of at most 32 states, with one bit to mark each set as seen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.goals import widest_goal
+from ...core.problem import Problem
+from .jit import Ints, Sets, Shorts, entry_point, inlined
+from .vectors import bit, get, has, prefetch, put, word_bits
+
+# Images are made in blocks, so that their bits are on the way from memory before they are read.
+_BLOCK = 256
+_LOW_HALF = (1 << 32) - 1
+# The images of one letter: 256 for each of a set's four bytes.
+_ENTRIES = 1024
+
+
+class BitTable:
+    """See `SubsetTable`. A piece of a level is an array of 32-bit sets."""
+
+    def __init__(self, problem: Problem, targets: Ints) -> None:
+        self._images = np.zeros(_ENTRIES * len(problem.rows), np.int64)
+        _fill_images(targets, problem.size, self._images)
+        self._widest = widest_goal(problem.goals)
+        self._starts = np.array(problem.starts, np.uint32).view(np.int32)
+        self._words = max((1 << problem.size) // 64, 1)
+
+    def restart(self) -> Shorts:
+        self._seen = np.zeros(self._words, np.uint64)
+        # An undefined image counts as the empty set, which is marked so that it is never new.
+        for mask in (0, *self._starts.view(np.uint32).tolist()):
+            self._seen[mask >> 6] |= np.uint64(1 << (mask & 63))
+        return self._starts
+
+    def new_images(self, piece: Shorts) -> Shorts:
+        out = np.empty(len(piece) * (len(self._images) // _ENTRIES) + 1, np.int32)
+        return out[: _expand(self._images, self._seen, piece, out)].copy()
+
+    def small_sets(self, piece: Shorts) -> list[int]:
+        out = np.empty(len(piece) + 1, np.int64)
+        found: list[int] = out[: _select_small(piece, self._widest, out)].tolist()
+        return found
+
+    def parent(self, piece: Shorts, mask: int) -> tuple[int, int] | None:
+        letter, index = divmod(_find_parent(self._images, piece, mask), len(piece))
+        return None if letter < 0 else (letter, int(piece[index]) & _LOW_HALF)
+
+    def joined(self, pieces: Sequence[Shorts]) -> Shorts:
+        return np.concatenate(pieces)
+
+
+@entry_point
+def _fill_images(targets: Ints, size: int, images: Ints) -> None:
+    """An image with an undefined transition is negative."""
+    for letter in range(len(targets) // size):
+        for first in range(0, size, 8):
+            table = letter * _ENTRIES + 32 * first
+            for offset in range(min(8, size - first)):
+                target = targets[letter * size + first + offset]
+                for value in range(1 << offset):
+                    own = -1 if target < 0 else 1 << target
+                    images[table + (1 << offset) + value] = images[table + value] | own
+
+
+@inlined
+def _image(images: Ints, table: int, mask: int) -> int:
+    low = get(images, table + (mask & 255)) | get(images, table + 256 + (mask >> 8 & 255))
+    high = get(images, table + 512 + (mask >> 16 & 255)) | get(
+        images, table + 768 + (mask >> 24 & 255)
+    )
+    return int(max(low | high, 0))
+
+
+@entry_point
+def _expand(images: Ints, seen: Sets, piece: Shorts, out: Shorts) -> int:
+    block, count = np.empty(_BLOCK, np.int64), 0
+    for table in range(0, len(images), _ENTRIES):
+        for first in range(0, len(piece), _BLOCK):
+            made = 0
+            for i in range(first, min(first + _BLOCK, len(piece))):
+                image = _image(images, table, get(piece, i))
+                prefetch(seen, image >> 6)
+                put(block, made, image)
+                made += image != get(piece, i)
+            for i in range(made):
+                image = get(block, i)
+                put(out, count, image)
+                count += 1 - has(seen, 0, image)
+                put(seen, image >> 6, get(seen, image >> 6) | np.int64(bit(image)))
+    return count
+
+
+@entry_point
+def _select_small(piece: Shorts, most: int, out: Ints) -> int:
+    count = 0
+    for i in range(len(piece)):
+        put(out, count, get(piece, i) & _LOW_HALF)
+        count += word_bits(get(piece, i) & _LOW_HALF) <= most
+    return count
+
+
+@entry_point
+def _find_parent(images: Ints, piece: Shorts, mask: int) -> int:
+    for table in range(0, len(images), _ENTRIES):
+        for i in range(len(piece)):
+            if _image(images, table, get(piece, i)) == mask:
+                return table // _ENTRIES * len(piece) + i
+    return -1

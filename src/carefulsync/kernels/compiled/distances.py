@@ -1,0 +1,288 @@
+"""Distances of pairs and triples of states, and the test of sets against them.
+
+A queue's head and tail are in `cursor`, so that a breadth-first search can go on in another call.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.limits import Limits
+from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Screen
+from .batch import ArrayBatch
+from .jit import Bytes, Floats, Ints, Sets, Shorts, entry_point, inlined
+from .vectors import (
+    bit,
+    both,
+    bytes_below,
+    get,
+    has,
+    is_empty,
+    load4,
+    lowest_bit,
+    put,
+    without_lowest,
+)
+
+# Table entries looked at in one call.
+_STEPS_PER_CALL = 1 << 22
+# A queued triple has this many bits for each state.
+_BITS = 10
+_FIELD = (1 << _BITS) - 1
+
+
+_WEIGHTS = np.array(PAIR_WEIGHTS)
+
+
+class Sources:
+    """The states that letter a sends to q are ``states[starts[i]:starts[i + 1]]``, i = a·n + q."""
+
+    def __init__(self, targets: Ints, size: int) -> None:
+        self.size = size
+        self.starts, self.states = (
+            np.zeros(len(targets) + 2, np.int32),
+            np.empty(len(targets), np.int32),
+        )
+        _sort_by_target(targets, size, self.starts, self.states)
+
+
+@entry_point
+def _sort_by_target(targets: Ints, size: int, starts: Shorts, states: Shorts) -> None:
+    for row in range(0, len(targets), size):
+        for state in range(size):
+            if targets[row + state] >= 0:
+                starts[row + targets[row + state] + 2] += 1
+    for i in range(2, len(starts)):
+        starts[i] += starts[i - 1]
+    for row in range(0, len(targets), size):
+        for state in range(size):
+            if targets[row + state] >= 0:
+                states[starts[row + targets[row + state] + 1]] = state
+                starts[row + targets[row + state] + 1] += 1
+
+
+class ArrayPairs:
+    """See `PairTable`."""
+
+    def __init__(
+        self, sources: Sources, goal_pairs: Iterable[Sequence[int]], limits: Limits
+    ) -> None:
+        self.size = size = sources.size
+        limits.hold(4 * size * size, "the table of pairs")
+        limits.require(2 * size * size, "the queue of pairs")
+        self.table = table = np.empty(size * size, np.int32)
+        for start in range(0, len(table), 16 * _STEPS_PER_CALL):
+            limits.check()
+            table[start : start + 16 * _STEPS_PER_CALL] = NEVER
+        self.distances: Any = table.data
+        first = np.array(list({p * size + q for p, q in goal_pairs}), np.int64)
+        table[first] = table[first % size * size + first // size] = 0
+        queue = np.empty(size * (size + 1) // 2, np.int32)
+        queue[: len(first)] = first
+        cursor = np.array([0, len(first)], np.int64)
+        while cursor[0] < cursor[1]:
+            limits.check()
+            _search_pairs(sources.starts, sources.states, size, table, queue, cursor)
+
+    def slowest_with(self, state: int, others: Sequence[int]) -> int:
+        row = self.table[state * self.size : (state + 1) * self.size]
+        return int((row if len(others) == self.size else row.take(others)).max())
+
+    def spreads(self, batch: ArrayBatch) -> Floats:
+        spreads = np.empty(len(batch), np.float64)
+        _measure_spreads(self.table, _WEIGHTS, self.size, batch.sets, batch.words, spreads)
+        return spreads
+
+
+@entry_point
+def _search_pairs(
+    starts: Shorts, states: Shorts, size: int, table: Shorts, queue: Shorts, cursor: Ints
+) -> None:
+    head, tail, steps = cursor[0], cursor[1], 0
+    while head < tail and steps < _STEPS_PER_CALL:
+        pair = get(queue, head)
+        p, q, distance = pair // size, pair % size, get(table, pair) + 1
+        head += 1
+        for row in range(0, len(states), size):
+            first, last = get(starts, row + q), get(starts, row + q + 1)
+            steps += 1
+            for i in range(get(starts, row + p), get(starts, row + p + 1)):
+                r = get(states, i)
+                steps += last - first
+                for j in range(first, last):
+                    s = get(states, j)
+                    if get(table, r * size + s) == NEVER:
+                        put(table, r * size + s, distance)
+                        put(table, s * size + r, distance)
+                        put(queue, tail, r * size + s)
+                        tail += 1
+    cursor[0], cursor[1] = head, tail
+
+
+@entry_point
+def _measure_spreads(
+    table: Shorts, weights: Floats, size: int, sets: Sets, words: int, spreads: Floats
+) -> None:
+    listed = np.empty(size, np.int64)
+    for i in range(len(spreads)):
+        count, total = 0, 0.0
+        for w in range(words):
+            word = sets[i * words + w]
+            while word:
+                state = 64 * w + lowest_bit(word)
+                put(listed, count, state)
+                count += 1
+                for k in range(count):
+                    distance = get(table, state * size + get(listed, k))
+                    total += weights[np.uint64(min(distance, len(weights) - 1))]
+                word = without_lowest(word)
+        spreads[i] = total
+
+
+@inlined
+def _row(high: int, middle: int) -> int:
+    return high * (high + 1) // 2 + middle
+
+
+class ArrayTriples:
+    """See `TripleTable`.
+
+    Each pair ``high >= middle`` has a row with a byte for each third state ``low <= middle``. The
+    byte is `FARTHEST_TRIPLE` less the distance, so that fresh zeros mean "farther than that".
+    """
+
+    def __init__(
+        self,
+        sources: Sources,
+        words: int,
+        goal_triples: Iterable[Sequence[int]],
+        limits: Limits,
+    ) -> None:
+        self._size, self._words = size, words = sources.size, words
+        rows, stride, count = size * (size + 1) // 2, -(-size // 64) * 64, (size + 2) ** 3 // 6
+        limits.hold(rows * (stride + 8 * words), "the table of triples")
+        limits.require(4 * count, "the queue of triples")
+        self._table, queue = np.zeros(rows * stride, np.uint8), np.empty(count, np.int32)
+        cursor = np.zeros(2, np.int64)
+        for low, middle, high in {tuple(triple) for triple in goal_triples}:
+            self._table[(high * (high + 1) // 2 + middle) * stride + low] = FARTHEST_TRIPLE
+            queue[cursor[1]] = (high << _BITS | middle) << _BITS | low
+            cursor[1] += 1
+        while cursor[0] < cursor[1]:
+            limits.check()
+            _search_triples(sources.starts, sources.states, size, self._table, queue, cursor)
+        self._slow = np.zeros(rows * words, np.uint64)
+        self._partners = np.zeros(size * words, np.uint64)
+
+    def screen(self, left: int) -> Screen | None:
+        if left >= FARTHEST_TRIPLE:
+            return None
+        _mark_slow(self._table, self._size, self._words, left, self._slow, self._partners)
+        return self._quick_sets
+
+    def _quick_sets(self, batch: ArrayBatch) -> ArrayBatch:
+        kept = np.empty(len(batch), np.int64)
+        count = _keep_quick(self._slow, self._partners, batch.sets, self._words, kept)
+        return batch if count == len(batch) else batch.take(kept[:count])
+
+
+@entry_point
+def _search_triples(
+    starts: Shorts, states: Shorts, size: int, table: Bytes, queue: Shorts, cursor: Ints
+) -> None:
+    head, tail, steps, stride = cursor[0], cursor[1], 0, (size + 63) // 64 * 64
+    while head < tail and steps < _STEPS_PER_CALL:
+        triple = get(queue, head)
+        p, q, r = triple >> 2 * _BITS, triple >> _BITS & _FIELD, triple & _FIELD
+        mark = get(table, _row(p, q) * stride + r) - 1
+        head += 1
+        for row in range(0, len(states) if mark else 0, size):
+            first, last = get(starts, row + r), get(starts, row + r + 1)
+            steps += 1
+            if first == last:
+                continue
+            for i in range(get(starts, row + p), get(starts, row + p + 1)):
+                for j in range(get(starts, row + q), get(starts, row + q + 1)):
+                    larger, smaller = (
+                        max(get(states, i), get(states, j)),
+                        min(get(states, i), get(states, j)),
+                    )
+                    steps += last - first
+                    for k in range(first, last):
+                        third = get(states, k)
+                        high, low = max(larger, third), min(smaller, third)
+                        middle = larger + smaller + third - high - low
+                        at = _row(high, middle) * stride + low
+                        if not get(table, at):
+                            put(table, at, mark)
+                            put(queue, tail, (high << _BITS | middle) << _BITS | low)
+                            tail += 1
+    cursor[0], cursor[1] = head, tail
+
+
+@entry_point
+def _mark_slow(table: Bytes, size: int, words: int, left: int, slow: Sets, partners: Sets) -> None:
+    """For each pair, the third states that need more than `left` letters with it.
+
+    A state's `partners` are the states with which it has any such third.
+    """
+    stride = (size + 63) // 64 * 64
+    partners[:] = 0
+    for high in range(size):
+        for middle in range(high + 1):
+            row, any_slow = _row(high, middle), 0
+            for w in range((middle >> 6) + 1):
+                found = bytes_below(table, row * stride + 64 * w, FARTHEST_TRIPLE - left)
+                if w == middle >> 6:
+                    found &= (2 << (middle & 63)) - 1
+                put(slow, row * words + w, found)
+                any_slow |= found
+            if any_slow:
+                partners[high * words + (middle >> 6)] |= bit(middle)
+
+
+@inlined
+def _completes(slow: Sets, row: int, sets: Sets, at: int, words: int) -> bool:
+    for w in range(0, words, 4):
+        if not is_empty(both(load4(slow, row * words + w), load4(sets, at + w))):
+            return True
+    return False
+
+
+@inlined
+def _slow_pair(slow: Sets, partners: Sets, sets: Sets, at: int, words: int) -> tuple[int, int]:
+    """Two states of a slow triple inside a set, or -1 twice."""
+    for v in range(words):
+        highs = np.uint64(get(sets, at + v))
+        while highs:
+            high = 64 * v + lowest_bit(highs)
+            highs = without_lowest(highs)
+            for w in range(v + 1):
+                middles = np.uint64(get(sets, at + w) & get(partners, high * words + w))
+                while middles:
+                    middle = 64 * w + lowest_bit(middles)
+                    middles = without_lowest(middles)
+                    if _completes(slow, _row(high, middle), sets, at, words):
+                        return high, middle
+    return -1, -1
+
+
+@entry_point
+def _keep_quick(slow: Sets, partners: Sets, sets: Sets, words: int, kept: Ints) -> int:
+    count = high = middle = 0
+    for i in range(len(kept)):
+        at = i * words
+        # Neighbouring sets are alike, so the pair that doomed the last one is tried first.
+        has_pair = has(sets, at, high) & has(sets, at, middle)
+        if has_pair and _completes(slow, _row(high, middle), sets, at, words):
+            continue
+        found_high, found_middle = _slow_pair(slow, partners, sets, at, words)
+        if found_high < 0:
+            put(kept, count, i)
+            count += 1
+        else:
+            high, middle = found_high, found_middle
+    return count
