@@ -1,236 +1,94 @@
-"""Bidirectional search for words that direct a nondeterministic automaton.
+"""Bidirectional and greedy search for words that direct a nondeterministic automaton.
 
-Idea: forward, a word is known by its rows, the sets that it sends single states to. Backward, it is
-known by its columns, the sets of states that it can send to a given state. Each kind of word keeps
-only as much of either as its condition needs, and `MeetInTheMiddle` joins the two.
+Idea: `MeetInTheMiddle` joins the two sides of `directing_sets`. Beside it, a greedy best-first
+search looks for any word, and the distances of pairs give a bound once the work repays them.
 
-Proves: a shortest word, or that there is none. Source: the kinds are Imreh and Steinby's, as
-Shabana and Volkov state them; the search is ours.
+Proves: a shortest word, or that there is none. Source: as for deterministic automata.
 """
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import reduce
-from itertools import compress
-from operator import or_
-from typing import Any
+import heapq
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
 
-from ..core.bitsets import flags, lowest, mask_of, transpose
-from ..core.directing import BranchingRows, DirectingKind, DirectingProblem
+from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger
-from ..core.limits import Limits
-from ..core.problem import Word
-from ..kernels.python.containment import block_size, uncovered
-from .frontier import Trail, follow_trail
+from ..core.limits import OutOfMemory
+from ..kernels.python.distances import IntPairs
+from .directing_sets import Rules, rules_for
 from .meet_in_the_middle import MeetInTheMiddle
+from .pair_distances import report_slowest_pair
 
-# Python's overhead for a remembered item, and for each set in it.
-_ITEM_BYTES = 300
-_SET_BYTES = 100
-
-
-def _union(sets: Sequence[int], chosen: int) -> int:
-    return reduce(or_, compress(sets, flags(chosen)), 0)
-
-
-class _Side:
-    def __init__(
-        self,
-        first: Iterable[Hashable],
-        move: Callable[[Any, int], Hashable | None],
-        rules: _Rules,
-        prune: Callable[[list[Any], list[Any]], Sequence[int]] | None = None,
-    ) -> None:
-        self.items: list[Any] = list(first)
-        self.depth = 0
-        self.growth = float(rules.letters)
-        self._move, self._rules, self._prune = move, rules, prune
-        self._seen = set(self.items)
-        self._older: list[Any] = []
-        self._trail: Trail = []
-
-    def __len__(self) -> int:
-        return len(self.items)
-
-    def advance(self) -> None:
-        rules, parents = self._rules, self.items
-        children, origins = [], array("q")
-        for letter in range(rules.letters):
-            for origin, parent in enumerate(parents, letter * len(parents)):
-                rules.limits.check()
-                child = self._move(parent, letter)
-                if child is not None and child not in self._seen:
-                    sets = len(child) if isinstance(child, frozenset) else 0
-                    size = _ITEM_BYTES + (sets + 1) * (_SET_BYTES + rules.size // 4)
-                    rules.limits.hold(size, "the next level of sets")
-                    self._seen.add(child)
-                    children.append(child)
-                    origins.append(origin)
-        if self._prune is not None:
-            self._older = (parents + self._older)[: block_size(rules.size)]
-            kept = self._prune(children, self._older)
-            children, origins = [children[i] for i in kept], array("q", [origins[i] for i in kept])
-        self.items, self.growth = children, len(children) / len(parents)
-        self.depth += 1
-        self._trail.append((origins, len(parents)))
-
-    def letters(self, index: int) -> Word:
-        return tuple(follow_trail(self._trail, index)[0])
-
-
-class _Rules:
-    """The transition relation as sets, and the join that every kind goes through."""
-
-    def __init__(self, size: int, table: BranchingRows, limits: Limits) -> None:
-        self.size, self.letters, self.limits = size, len(table), limits
-        self.everything = (1 << size) - 1
-        limits.hold(2 * size * len(table) * (size // 7 + 40), "the transition table")
-        self.targets: list[list[int]] = []
-        self.sources: list[list[int]] = []
-        self.undefined: list[int] = []
-        for row in table:
-            sources = [0] * size
-            for state, cell in enumerate(row):
-                limits.check()
-                for target in cell:
-                    sources[target] |= 1 << state
-            self.sources.append(sources)
-            self.targets.append([mask_of(cell) for cell in row])
-            self.undefined.append(mask_of(state for state, cell in enumerate(row) if not cell))
-
-    def singletons(self) -> frozenset[int]:
-        return frozenset(1 << state for state in range(self.size))
-
-    def sides(self) -> tuple[_Side, _Side]:
-        raise NotImplementedError
-
-    def matcher(self, ends: list[Any]) -> Callable[[Any], int | None]:
-        """A function that finds, for a forward item, the position of an end that completes it."""
-        raise NotImplementedError
-
-    def join(self, forward: _Side, backward: _Side) -> Word | None:
-        block = block_size(2 * self.size) // 4
-        for start in range(0, len(backward), block):
-            match = self.matcher(backward.items[start : start + block])
-            for i, beginning in enumerate(forward.items):
-                self.limits.check()
-                j = match(beginning)
-                if j is not None:
-                    return forward.letters(i)[::-1] + backward.letters(start + j)
-        return None
-
-
-class _TowardOneState(_Rules):
-    """D1, D3 and careful words, which all end with a state r.
-
-    A backward item is one int. Its low half holds the states that can reach r, which every row must
-    meet (D1, D3). Its high half holds those that can reach nothing else, which must hold every row
-    (D1, careful). For careful words those must meet no undefined transition either.
-    """
-
-    def __init__(
-        self, size: int, table: BranchingRows, limits: Limits, kind: DirectingKind
-    ) -> None:
-        super().__init__(size, table, limits)
-        self._is_careful = kind == "careful"
-        self._allows_strays = kind == "D3"
-
-    def sides(self) -> tuple[_Side, _Side]:
-        rows = frozenset([self.everything]) if self._is_careful else self.singletons()
-        ends = [self._end(1 << r, 1 << r) for r in range(self.size)]
-
-        def prune(masks: list[int], older: list[int]) -> list[int]:
-            return uncovered(masks, older, 2 * self.size, False, self.limits.check)
-
-        return _Side([rows], self._image, self), _Side(ends, self._preimage, self, prune)
-
-    def _end(self, reaching: int, safe: int) -> int:
-        if self._allows_strays:
-            return reaching
-        return safe << self.size | (0 if self._is_careful else reaching)
-
-    def _image(self, rows: frozenset[int], letter: int) -> frozenset[int] | None:
-        if self._is_careful and any(row & self.undefined[letter] for row in rows):
-            return None
-        images = frozenset([_union(self.targets[letter], row) for row in rows])
-        return None if 0 in images else images
-
-    def _preimage(self, end: int, letter: int) -> int | None:
-        sources, everything = self.sources[letter], self.everything
-        reaching = _union(sources, end & everything)
-        if self._allows_strays:
-            return reaching or None
-        safe = everything ^ _union(sources, everything ^ end >> self.size)
-        if self._is_careful:
-            return self._end(0, safe & ~self.undefined[letter]) or None
-        return self._end(reaching, safe) if reaching & safe else None
-
-    def matcher(self, ends: list[int]) -> Callable[[frozenset[int]], int | None]:
-        columns = transpose(ends, 2 * self.size)
-        reaching, safe = columns[: self.size], columns[self.size :]
-
-        def match(rows: frozenset[int]) -> int | None:
-            found = (1 << len(ends)) - 1
-            for column in () if self._allows_strays else compress(safe, flags(reduce(or_, rows))):
-                found &= column
-                if not found:
-                    return None
-            for row in () if self._is_careful else rows:
-                found &= _union(reaching, row)
-                if not found:
-                    return None
-            return lowest(found)
-
-        return match
-
-
-class _TowardOneSet(_Rules):
-    """D2 words: each column of the ending meets all rows of the beginning, or none."""
-
-    def sides(self) -> tuple[_Side, _Side]:
-        def image(rows: frozenset[int], letter: int) -> frozenset[int]:
-            return frozenset([_union(self.targets[letter], row) for row in rows])
-
-        def preimage(columns: frozenset[int], letter: int) -> frozenset[int]:
-            return frozenset([_union(self.sources[letter], column) for column in columns]) - {0}
-
-        return _Side([self.singletons()], image, self), _Side([self.singletons()], preimage, self)
-
-    def matcher(self, ends: list[frozenset[int]]) -> Callable[[frozenset[int]], int | None]:
-        # Each end gets a bit for each column and a guard bit above them. Adding ones to all column
-        # bits carries into the guard exactly when one of them was set.
-        slots = [column for columns in ends for column in (*columns, 0)]
-        holding = [0] * self.size
-        block = block_size(self.size)
-        for start in range(0, len(slots), block):
-            self.limits.check()
-            for state, part in enumerate(transpose(slots[start : start + block], self.size)):
-                holding[state] |= part << start
-        ones = reduce(or_, holding)
-        guards = ones ^ (1 << len(slots)) - 1
-
-        def match(rows: frozenset[int]) -> int | None:
-            met = (_union(holding, row) for row in rows)
-            first, found = next(met), guards
-            for other in met:
-                found &= ~((first ^ other) + ones)
-                if not found:
-                    return None
-            return (guards & (1 << lowest(found)) - 1).bit_count()
-
-        return match
+# The greedy search expands one item for so many of the exact search, after a free start for that.
+_EXACT_PER_GREEDY = 8
+_FREE_ITEMS = 64
+# The items that the greedy search expands on its own, for each state.
+_GREEDY_ITEMS_PER_STATE = 40
+# The entries of the table of pairs that take as long as one expanded item does for each state.
+_PAIRS_PER_MOVE = 4
 
 
 def directing_search(problem: DirectingProblem, ledger: Ledger, *, forward_only: bool) -> None:
     """Settle the ledger."""
-    size, table, kind, limits = problem.size, problem.rows, problem.kind, ledger.limits
-    rules = (
-        _TowardOneSet(size, table, limits)
-        if kind == "D2"
-        else _TowardOneState(size, table, limits, kind)
-    )
+    rules = rules_for(problem, ledger.limits)
     meeting = MeetInTheMiddle(*rules.sides(), rules.join, ledger, forward_only=forward_only)
+    greedy, greedy_items, has_tried_pairs = _greedy(problem, rules, ledger), 0, False
     while not ledger.is_settled:
-        meeting.step()
+        work = meeting.expanded + len(meeting.cheaper_side) - _FREE_ITEMS
+        if not forward_only and work > 0:
+            due = work // _EXACT_PER_GREEDY - greedy_items
+            greedy_items += sum(islice(greedy, max(due, 0)))
+            if not has_tried_pairs and _PAIRS_PER_MOVE * work >= problem.size:
+                has_tried_pairs = True
+                with suppress(OutOfMemory), ledger.limits.scope():
+                    _report_pair_bound(problem, ledger)
+        if not ledger.is_settled:
+            meeting.step()
+
+
+def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
+    """Look for any word, with a bounded amount of work."""
+    greedy = _greedy(problem, rules_for(problem, ledger.limits), ledger)
+    sum(islice(greedy, _GREEDY_ITEMS_PER_STATE * problem.size))
+
+
+def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator[int]:
+    """Always extend the word with the fewest distinct rows. Yields 1 for each word extended."""
+    forward, backward = rules.sides()
+    is_end, (first,) = rules.matcher(backward.items), forward.items
+    # Rows that grow come to share a state or to be equal. For the other kinds they must shrink.
+    sign = -1 if problem.kind in ("D2", "D3") else 1
+    order, seen = count(), {first}
+    queue: list[tuple[int, int, int, frozenset[int], tuple[int, ...]]] = [(0, 0, 0, first, ())]
+    while queue and not ledger.is_decided:
+        *_, rows, word = heapq.heappop(queue)
+        if is_end(rows) is not None:
+            ledger.method = "greedy search"
+            ledger.offer(word)
+        for letter in range(len(problem.rows)):
+            ledger.check()
+            image = forward.move(rows, letter)
+            if isinstance(image, frozenset) and image not in seen:
+                ledger.limits.hold(
+                    (len(image) + 4) * (100 + problem.size // 4) + 8 * len(word), "the sets visited"
+                )
+                seen.add(image)
+                size = sign * sum(map(int.bit_count, image))
+                heapq.heappush(queue, (len(image), size, next(order), image, (*word, letter)))
+        yield 1
+
+
+def _report_pair_bound(problem: DirectingProblem, ledger: Ledger) -> None:
+    """A directing word can take any two states to a common one, or for D2 let both fall off."""
+    sink, size = problem.size, problem.size + 1
+    sources: list[list[list[int]]] = [[[] for _ in range(size)] for _ in problem.rows]
+    for before, row in zip(sources, problem.rows, strict=True):
+        before[sink].append(sink)
+        for state, targets in enumerate(row):
+            for target in targets or [sink] * (problem.kind == "D2"):
+                before[target].append(state)
+    pairs = IntPairs(sources, size, [(q, q) for q in range(size)], ledger.limits, ledger.check)
+    states = range(problem.size)
+    report_slowest_pair(max(pairs.slowest_with(q, states) for q in states), ledger)

@@ -25,6 +25,8 @@ _LEVEL_BYTES = 400
 # so that a search with no word still runs out of new sets in the end.
 _NARROW_BYTES = 16 << 20
 _FORGETTINGS_PER_DOUBLING = 16
+# A beam remembers sets only to avoid going in circles, and forgets them once they take this much.
+_BEAM_BYTES = 8 << 20
 
 
 class Frontier:
@@ -90,6 +92,9 @@ class Frontier:
             self._hold(len(children) * kernel.seen_bytes + _LEVEL_BYTES)
             if self._width is not None:
                 children = self._best(children, self._width)
+                if self._held > _BEAM_BYTES:
+                    self._seen = kernel.remember(children)
+                    self.release()
             elif self._prunes:
                 children = self._pruned(children)
         self._trail.append((children.origins, self._count))

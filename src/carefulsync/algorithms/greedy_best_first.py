@@ -36,6 +36,7 @@ class GreedySearch:
         self._ledger = ledger
         self._searches = [self._forward(), self._backward()]
         self._spent = [0, 0]
+        self._held = 0
 
     def advance(self, work: int) -> None:
         """Go on for about this many state visits, or until it is known whether a word exists."""
@@ -47,6 +48,15 @@ class GreedySearch:
             # Forward sets are small and quick, so that side gets the larger share.
             side = int(spent[0] > 3 * spent[1] + 64 * self._problem.size)
             spent[side] += next(self._searches[side], 0)
+
+    def release(self) -> None:
+        """Give up, and give the memory back to the budget."""
+        self._searches = []
+        self._hold(-self._held, "")
+
+    def _hold(self, size: int, purpose: str) -> None:
+        self._ledger.limits.hold(size, purpose)
+        self._held += size
 
     def _forward(self) -> Iterator[int]:
         problem = self._problem
@@ -68,7 +78,7 @@ class GreedySearch:
 
         def preimage(states: Sequence[int], letter: int) -> Iterable[int]:
             if letter not in sources:
-                self._ledger.limits.hold(100 * problem.size, "the table of preimages")
+                self._hold(100 * problem.size, "the table of preimages")
                 sources[letter] = [[] for _ in range(problem.size + 1)]
                 for state, target in enumerate(problem.rows[letter]):
                     sources[letter][target].append(state)
@@ -96,7 +106,7 @@ class GreedySearch:
         def visit(states: Iterable[int], depth: int, origin: tuple[bytes, int] | None) -> None:
             key = array("i", sorted(states)).tobytes()
             if key and key not in came_from:
-                self._ledger.limits.hold(len(key) + _SET_BYTES, "the sets visited")
+                self._hold(len(key) + _SET_BYTES, "the sets visited")
                 came_from[key] = origin
                 heapq.heappush(queue, (len(key) if forward else -len(key), depth, key))
 

@@ -15,13 +15,17 @@ from .cheap_proofs import CheapProofs
 from .frontier import Frontier, meeting_word
 from .greedy_best_first import GreedySearch
 from .meet_in_the_middle import MeetInTheMiddle
+from .pair_merging import PairMerging
+from .sparse_beam_search import Prefix
 
 # Work is counted in sets generated. The first look ahead comes after this much, and each later
 # one after four times more, so that looking ahead stays a fixed share of the whole.
 _FIRST_LOOK = 1500
 _WORK_PER_BEAM_SET = 60
-# From this many states on, levels are so slow that a greedy word comes first.
-_LARGE = 500
+#: From this many states on, levels are so slow that a sparse beam looks for a word first.
+LARGE = 500
+# For each image of the levels, pair merging may move this many states while no word is known.
+_MERGING_SHARE = 1
 # What a level costs besides its sets, in images of a small set.
 _LEVEL_WORK = 600
 # A set of this many states costs twice a small one.
@@ -34,12 +38,11 @@ _NARROW_WORDS = 1 << 17
 
 
 class LookaheadSearch:
-    def __init__(self, kernel: Kernel, ledger: Ledger) -> None:
+    def __init__(self, kernel: Kernel, ledger: Ledger, prefix: Prefix | None = None) -> None:
         self._ledger = ledger
         self._problem = problem = kernel.problem
         self._greedy = GreedySearch(problem, ledger)
-        if problem.size >= _LARGE:
-            self._greedy.advance(400 * problem.size)
+        self._merging = PairMerging(problem, ledger, prefix)
         self.proofs = CheapProofs(kernel, ledger)
         self.forward, self.backward = Frontier(kernel, True), Frontier(kernel, False)
         self._meeting = MeetInTheMiddle(self.forward, self.backward, meeting_word, ledger)
@@ -64,7 +67,11 @@ class LookaheadSearch:
         return len(self._meeting.cheaper_side) * len(self._problem.rows) * self._image_work
 
     def step(self) -> None:
-        self.proofs.try_within(self.spent + self.next_work - self._steps * _LEVEL_WORK)
+        images = self.spent + self.next_work - self._steps * _LEVEL_WORK
+        self.proofs.try_within(images)
+        if self._ledger.best is None and images >= _FIRST_LOOK:
+            self._merging.pairs = self.proofs.pairs
+            self._merging.run_until(_MERGING_SHARE * images)
         if self._ledger.is_settled:
             return
         self._steps += 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from ..core.limits import Limits
@@ -86,6 +86,19 @@ class SubsetTable(Protocol):
     def joined(self, pieces: Sequence[Any]) -> Any: ...
 
 
+class SparseBeam(Protocol):
+    """One level of forward sets as lists of states, from the smallest to the largest."""
+
+    def __len__(self) -> int: ...
+
+    def size(self, index: int) -> int: ...
+
+    def states(self, index: int) -> Collection[int]: ...
+
+    def advance(self, most_states: int) -> Any:
+        """Keep the smallest new images, one or up to so many states in all. Give their origins."""
+
+
 class NarrowRun(NamedTuple):
     """Many levels that were made at once."""
 
@@ -107,6 +120,8 @@ class Kernel(Protocol):
     seen_bytes: int
     #: The memory of a table of triples while it is made, over the cube of the number of states.
     triple_bytes: float
+    #: The memory of one state of a sparse set.
+    sparse_bytes: int
     #: How many threads can usefully call the kernel at once.
     threads: int
     #: How many merged forward sets cost as much as one backward set, to make and to join.
@@ -150,6 +165,8 @@ class Kernel(Protocol):
         It ends after a level that meets `other`, is empty or has more than `widest` sets, or when
         about `most_sets` sets have been made.
         """
+
+    def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SparseBeam: ...
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
 

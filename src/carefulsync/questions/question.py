@@ -5,6 +5,7 @@ An answer is a word, None, or `LimitReached`.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -12,6 +13,7 @@ from typing import Any, Generic, TypeVar
 
 import attrs
 
+from ..algorithms.directing_search import find_directing_word
 from ..algorithms.letter_dominance import useful_letters
 from ..algorithms.short_words import SHORT_WORK, find_word
 from ..automaton import Table
@@ -26,7 +28,7 @@ from ..kernels.choice import KernelName
 from ..kernels.loading import LOADER
 from ..labels import quote
 from ..nfa import NFA
-from ..pfa import PFA
+from ..pfa import PFA, UNDEFINED
 from ..result import Bounds, Stats, SyncWord
 from ..runtime.progress import ProgressBar
 from ..search import choose_strategy, solve_branching
@@ -38,6 +40,8 @@ Progress = bool | Report | None
 
 # How long after a timeout a search that has no word yet may still look for one.
 _GRACE_SECONDS = 0.25
+# On more states, merely setting up that search would take longer.
+_MOST_GRACE_STATES = 50_000
 
 
 @contextmanager
@@ -56,7 +60,7 @@ def reporting(progress: Progress) -> Iterator[Report | None]:
         raise ValueError(f"progress must be True, False or a callable, not {quote(progress)}")
 
 
-def stopped(work: Callable[[], None]) -> Stop | None:
+def stopped(work: Callable[[], object]) -> Stop | None:
     """Do the work, and give the limit that ended it, cut loose from the memory that it held."""
     try:
         work()
@@ -173,13 +177,19 @@ class Question(Generic[AnyProblem]):
 
     def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""
-        problem = self.problem
-        if not isinstance(problem, Problem):
-            return
+        problem, limits = self.problem, self._limits
         if stop.limit == "timeout":
-            self._limits.restart_clock(min(_GRACE_SECONDS, self._limits.elapsed / 4))
-        aside = Ledger(problem, self._limits, is_capped=False)
-        # Loading numba would take longer than there is.
-        kernel: KernelName = "auto" if LOADER.is_loaded else "python"
-        stopped(lambda: find_word(problem, aside, most_work=SHORT_WORK, polish=True, kernel=kernel))
+            if problem.size > _MOST_GRACE_STATES:
+                return
+            limits.restart_clock(min(_GRACE_SECONDS, limits.elapsed / 4))
+        aside = Ledger(problem, limits, is_capped=False)
+        if isinstance(problem, Problem):
+            # Loading numba would take longer than there is.
+            kernel: KernelName = "auto" if LOADER.is_loaded else "python"
+            # On a complete automaton a word is sure to come in polynomial time, if there is one.
+            is_sure = problem.is_monotone and all(UNDEFINED not in row for row in problem.rows)
+            most_work = math.inf if is_sure and ledger.best is None else SHORT_WORK
+            stopped(lambda: find_word(problem, aside, effort=1, most_work=most_work, kernel=kernel))
+        else:
+            stopped(lambda: find_directing_word(problem, aside))
         adopt_word(ledger, aside)

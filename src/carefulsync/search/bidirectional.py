@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import get_args
 
 import attrs
 
 from ..algorithms.closing_search import closing_search, suits_closing
 from ..algorithms.last_letter import with_useful_goals
-from ..algorithms.lookahead_search import LookaheadSearch
-from ..algorithms.short_words import SHORT_WORK, find_word
+from ..algorithms.lookahead_search import LARGE, LookaheadSearch
+from ..algorithms.short_words import find_word
 from ..core.ledger import Ledger
 from ..core.limits import OutOfMemory
 from ..kernels.choice import KernelName, run_on_kernel
@@ -59,6 +60,8 @@ def search_subsets(
 
     If the levels do not fit, `in_less_memory` is tried in between.
     """
+    if search.problem.size >= LARGE:
+        find_word(search.problem, search, most_work=0, kernel=choice)
     problem = with_useful_goals(search.problem, search)
     if search.is_settled:
         return
@@ -76,7 +79,8 @@ def search_subsets(
         shortage = shortage_in(by_levels, kernel)
         if shortage is not None:
             if not search.is_decided:
-                find_word(problem, search, most_work=SHORT_WORK, polish=True, kernel=choice)
+                with suppress(OutOfMemory), search.limits.scope():
+                    find_word(problem, search, effort=1, kernel=choice)
             if in_less_memory is not None and not search.is_settled:
                 shortage_in(in_less_memory, kernel)
             if not search.is_decided:

@@ -58,13 +58,13 @@ class ExistenceCheck:
         # Its lower bounds stay in a ledger of its own, so that the proof is the solver's.
         aside = Ledger(search.problem, search.limits, is_capped=False)
         try:
-            find_word(search.problem, aside, most_work=self._work, polish=tuned)
+            exists = find_word(search.problem, aside, effort=int(tuned), most_work=self._work)
         finally:
             if tuned:
                 adopt_word(search, aside)
             search.method = SAT_METHOD
         self._work *= 2
-        self._word_exists = aside.best is not None
+        self._word_exists = exists
         if aside.is_impossible:
             search.rule_out_all()
 

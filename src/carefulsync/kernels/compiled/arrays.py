@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -24,6 +24,8 @@ from .join import match_some
 from .moves import TABLE_ENTRIES, apply_letters, fill_tables, merge_runs
 from .prune import drop_covered
 from .seen import Seen
+from .sliced import apply_sliced
+from .sparse import ArraySparseBeam
 
 Result = TypeVar("Result")
 #: Some sets and their origins.
@@ -37,6 +39,9 @@ _WORDS_PER_INDEX = 1 << 22
 _PRUNE_BLOCK = 2048
 # Larger tables fall out of the cache, and following each transition is then as quick.
 _MOST_TABLE_BYTES = 48 << 20
+# Slicing pays for sets of this many words, in batches that fill enough of a block. Larger blocks
+# than those of the upper limit take too much memory.
+_LEAST_SLICED_WORDS, _MOST_SLICED_WORDS, _LEAST_SLICED_SETS = 8, 2048, 96
 
 
 def _aligned(words: int) -> Sets:
@@ -51,6 +56,7 @@ class ArrayKernel:
 
     name = "numba"
     balance = 4.0
+    sparse_bytes = 12
     entry_work = 1 / 40
     triple_bytes = 1.5
 
@@ -65,8 +71,9 @@ class ArrayKernel:
         self.set_bytes = 8 * words + 16
         # A growing memory holds its old and new arrays together for a moment.
         self.seen_bytes = 16 * words + 56
-        self._per_call = max(_WORDS_PER_CALL // words, 1)
-        self._block = max(min(_PRUNE_BLOCK, 4 * self._per_call), 16)
+        self._slices = _LEAST_SLICED_WORDS <= words <= _MOST_SLICED_WORDS
+        self._per_call = max(_WORDS_PER_CALL // words, BLOCK if self._slices else 1)
+        self._block = max(min(_PRUNE_BLOCK, 4 * _WORDS_PER_CALL // words), 16)
         self._tables: dict[bool, Sets] = {}
 
         letters, size = len(problem.rows), problem.size
@@ -81,13 +88,21 @@ class ArrayKernel:
         return ArrayKernel(problem, self.limits, self._workers)
 
     def pack(self, masks: Sequence[int]) -> ArrayBatch:
-        data = bytearray().join([mask.to_bytes(8 * self._words, "little") for mask in masks])
+        data = bytearray()
+        for start in range(0, len(masks), self._per_call):
+            self.limits.check()
+            part = masks[start : start + self._per_call]
+            data += b"".join([mask.to_bytes(8 * self._words, "little") for mask in part])
         origins = np.arange(len(masks), dtype=np.int64)
         return ArrayBatch(np.frombuffer(data, np.uint64), origins, self._words)
 
     def remember(self, batch: ArrayBatch) -> Seen:
         seen = Seen(self._words, self.limits.check)
-        seen.add(batch.sets, batch.origins.copy())
+        seen.reserve(len(batch))
+        for start in range(0, len(batch), self._per_call):
+            self.limits.check()
+            piece = batch.sets[start * self._words : (start + self._per_call) * self._words]
+            seen.add(piece, np.empty(len(piece) // self._words, np.int64))
         return seen
 
     def step(
@@ -184,6 +199,9 @@ class ArrayKernel:
         last = ArrayBatch(level[: width * words], origins[written - width : written], words)
         return NarrowRun(last, origins[:written].data, widths[:levels].data)
 
+    def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> ArraySparseBeam:
+        return ArraySparseBeam(self._targets, self.problem.size, sets, most_sets)
+
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> ArrayPairs:
         return ArrayPairs(self._sources, goal_pairs, self.limits)
 
@@ -242,10 +260,21 @@ class ArrayKernel:
     ) -> Piece:
         most = stop - first
         sets, origins = room or (np.empty(most * self._words, np.uint64), np.empty(most, np.int64))
-        automaton = self._targets, self._table(forward), self._guards, self.problem.size
-        count = apply_letters(
-            *automaton, self._words, forward, batch.sets, first, stop, sets, origins
+        work: tuple[Any, ...] = (
+            self._guards,
+            self.problem.size,
+            self._words,
+            forward,
+            batch.sets,
+            first,
+            stop,
+            sets,
+            origins,
         )
+        if self._slices and len(batch) >= _LEAST_SLICED_SETS:
+            count = apply_sliced(self._targets, *work)
+        else:
+            count = apply_letters(self._targets, self._table(forward), *work)
         return sets[: count * self._words], origins[:count]
 
     def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> Piece:

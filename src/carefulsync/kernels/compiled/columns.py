@@ -57,6 +57,15 @@ def _exchange_twice(columns: Sets, base: int, near: int, near_mask: int, far_mas
 
 
 @helper
+def flip_squares(columns: Sets, base: int, used: int) -> None:
+    """Turn one block's rows into columns, or its columns back into rows."""
+    for square in range(base, base + BLOCK * used, BLOCK):
+        _exchange_twice(columns, square, 16, 0x0000FFFF0000FFFF, 0x00000000FFFFFFFF)
+        _exchange_twice(columns, square, 4, 0x0F0F0F0F0F0F0F0F, 0x00FF00FF00FF00FF)
+        _exchange_twice(columns, square, 1, 0x5555555555555555, 0x3333333333333333)
+
+
+@helper
 def transpose(sets: Sets, words: int, used: int, rows: Ints, count: int, columns: Sets) -> None:
     """Fill `columns` from the first `used` words of the sets at the first `count` of `rows`."""
     for first in range(0, count, BLOCK):
@@ -73,10 +82,7 @@ def transpose(sets: Sets, words: int, used: int, rows: Ints, count: int, columns
             else:
                 for w in range(used):
                     put(columns, to + w * BLOCK, get(sets, source + w))
-        for square in range(base, base + BLOCK * used, BLOCK):
-            _exchange_twice(columns, square, 16, 0x0000FFFF0000FFFF, 0x00000000FFFFFFFF)
-            _exchange_twice(columns, square, 4, 0x0F0F0F0F0F0F0F0F, 0x00FF00FF00FF00FF)
-            _exchange_twice(columns, square, 1, 0x5555555555555555, 0x3333333333333333)
+        flip_squares(columns, base, used)
 
 
 @inlined

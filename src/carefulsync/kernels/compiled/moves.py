@@ -45,7 +45,7 @@ def fill_tables(targets: Ints, size: int, words: int, forward: bool, tables: Set
 
 
 @inlined
-def _meet(left: Sets, left_at: int, right: Sets, right_at: int, words: int) -> bool:
+def meet(left: Sets, left_at: int, right: Sets, right_at: int, words: int) -> bool:
     common = both(load4(left, left_at), load4(right, right_at))
     for w in range(4, words, 4):
         common = either(common, both(load4(left, left_at + w), load4(right, right_at + w)))
@@ -109,7 +109,7 @@ def apply_letters(
         base, table = letter * count, letter * width * TABLE_ENTRIES
         for parent in range(max(first - base, 0), min(stop - base, count)):
             at, to = parent * words, written * words
-            if forward and _meet(sets, at, guards, (letter + 1) * words, words):
+            if forward and meet(sets, at, guards, (letter + 1) * words, words):
                 continue
             if len(tables) == 0:
                 for w in range(words):
@@ -121,7 +121,7 @@ def apply_letters(
             else:
                 _look_up(tables, table * words, width, sets, at, words, out, to)
             put(origins, written, base + parent)
-            written += forward or _meet(out, to, guards, 0, words)
+            written += forward or meet(out, to, guards, 0, words)
     return written
 
 

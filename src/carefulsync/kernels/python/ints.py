@@ -15,6 +15,7 @@ from ..protocol import LONGEST_RUN, Check, NarrowRun, Screen
 from .batch import IntBatch
 from .containment import block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
+from .sparse import SetSparseBeam
 from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
 # Up to this many pairs of sets, comparing each pair is quicker than transposing.
@@ -29,6 +30,7 @@ class IntKernel:
     name = "python"
     threads = 1
     balance = 1.0
+    sparse_bytes = 100
     triple_bytes = 5.0
 
     def __init__(
@@ -52,7 +54,11 @@ class IntKernel:
         return IntKernel(problem, self.limits, self._watch)
 
     def pack(self, masks: Sequence[int]) -> IntBatch:
-        return IntBatch(list(masks), range(len(masks)))
+        batch = IntBatch([], range(len(masks)))
+        for mask in masks:
+            self.limits.check()
+            batch.masks.append(mask)
+        return batch
 
     def remember(self, batch: IntBatch) -> set[int]:
         return set(batch.masks)
@@ -147,6 +153,11 @@ class IntKernel:
             if any(not (mask ^ flip) & ~(end ^ flip) for mask in level for end in other.masks):
                 break
         return NarrowRun(IntBatch(list(level), level.values()), origins, widths)
+
+    def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SetSparseBeam:
+        # About so many images of sets as masks take as long as the whole beam.
+        self._announce(4 * most_sets * len(self.problem.rows))
+        return SetSparseBeam(self.problem.rows, sets, most_sets, self._check)
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> IntPairs:
         size = self.problem.size
