@@ -36,6 +36,29 @@ def shortest(rows, states=None, target=None, exact=False):
     return distance(start, rows, step, lambda s: len(s) == 1 and target in (None, *s))
 
 
+def careful_images(rows, states=None):
+    """Each set that a careful word leaves, with the length of the shortest such word."""
+    level = {frozenset(range(len(rows[0])) if states is None else states)}
+    depths, depth = {}, 0
+    while level:
+        depths |= dict.fromkeys(level, depth)
+        images = {frozenset(row[q] for q in subset) for subset in level for row in rows}
+        level, depth = {image for image in images if None not in image} - set(depths), depth + 1
+    return depths
+
+
+def proves_no_word(rows, target, states, direction, sets):
+    everything = range(len(rows[0]))
+    goals = [{q} for q in everything] if target is None else [{target}]
+    if direction == "forward":
+        needed = [states] + [{row[q] for q in member} for member in sets for row in rows]
+        is_closed = all(None in s or any(member <= s for member in sets) for s in needed)
+        return is_closed and not any(member <= goal for member in sets for goal in goals)
+    needed = goals + [{q for q in everything if row[q] in s} for s in sets for row in rows]
+    is_closed = all(not s or any(s <= member for member in sets) for s in needed)
+    return is_closed and not any(states <= member for member in sets)
+
+
 def all_words(rows, length):
     words = product(range(len(rows)), repeat=length)
     return [w for w in words if len(end := ends(rows, w)) == 1 and None not in end]

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import random
 import subprocess
 import sys
 import textwrap
@@ -64,6 +65,21 @@ def tables(draw, most_states=7, most_letters=3):
     for letter, state in draw(st.lists(holes, max_size=3)):
         rows[letter][state] = None
     return rows
+
+
+@st.composite
+def questions(draw, most_states):
+    """Rows, start states, target and whether the word is exact. Many letters are permutations
+    with a flaw or two, which gives the long words that pruning is about."""
+    n, rng = draw(st.integers(1, most_states)), random.Random(draw(st.integers(0, 10**9)))
+    rows = []
+    for _ in range(rng.choice([1, 2, 2, 2, 3])):
+        is_loose = n > 11 or rng.random() < 0.4
+        rows.append(rng.choices(range(n), k=n) if is_loose else rng.sample(range(n), n))
+        for _ in range(rng.randrange(3)):
+            rows[-1][rng.randrange(n)] = rng.choice([None, *rng.choices(range(n), k=2)])
+    states = rng.choice([None, set(rng.choices(range(n), k=n))])
+    return rows, states, rng.choice([None, rng.randrange(n)]), rng.random() < 0.3
 
 
 @st.composite

@@ -20,7 +20,7 @@ from .nfa import NFA
 from .pfa import PFA
 from .runtime import moved_modules as _moved_modules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CNF",
@@ -40,6 +40,7 @@ __all__ = [
     "IncrementalBackend",
     "InvalidAutomaton",
     "LimitReached",
+    "Obstacle",
     "Problem",
     "Search",
     "Session",
@@ -59,11 +60,16 @@ __all__ = [
     "iter_csws",
     "load",
     "load_all",
+    "load_obstacle",
     "loads",
     "short_csw",
+    "shortest_compressing_word",
     "shortest_csw",
     "shortest_directing_word",
     "shortest_exact_word",
+    "shortest_lengths",
+    "shortest_word_into",
+    "why_no_word",
 ]
 
 _moved_modules.register(__name__)
@@ -75,15 +81,19 @@ if _typing.TYPE_CHECKING:
     from .backends.protocol import Backend, IncrementalBackend, Session
     from .cnf.builder import CNF, CNFBuilder
     from .core.problem import Problem
-    from .formats import dump, dumps, load, load_all, loads
+    from .formats import dump, dumps, load, load_all, load_obstacle, loads
     from .formats.objects import from_object
     from .questions.careful import shortest_csw
     from .questions.certificate import Certificate, certify
+    from .questions.compressing import shortest_compressing_word
     from .questions.directing import shortest_directing_word
     from .questions.exact import shortest_exact_word
     from .questions.fixed_length import csw_of_length, iter_csws
+    from .questions.many import shortest_lengths
+    from .questions.obstacle import why_no_word
+    from .questions.region import shortest_word_into
     from .questions.short import is_carefully_synchronizing, short_csw
-    from .result import Attempt, Bounds, Stats, SyncWord
+    from .result import Attempt, Bounds, Obstacle, Stats, SyncWord
     from .search.bidirectional import Bidirectional
     from .search.protocol import Search, Strategy
 else:
@@ -94,15 +104,19 @@ else:
         "backends.protocol": "Backend IncrementalBackend Session",
         "cnf.builder": "CNF CNFBuilder",
         "core.problem": "Problem",
-        "formats": "dump dumps load load_all loads",
+        "formats": "dump dumps load load_all load_obstacle loads",
         "formats.objects": "from_object",
         "questions.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
+        "questions.compressing": "shortest_compressing_word",
         "questions.directing": "shortest_directing_word",
         "questions.exact": "shortest_exact_word",
         "questions.fixed_length": "csw_of_length iter_csws",
+        "questions.many": "shortest_lengths",
+        "questions.obstacle": "why_no_word",
+        "questions.region": "shortest_word_into",
         "questions.short": "is_carefully_synchronizing short_csw",
-        "result": "Attempt Bounds Stats SyncWord",
+        "result": "Attempt Bounds Obstacle Stats SyncWord",
         "search.protocol": "Search Strategy",
         "search.bidirectional": "Bidirectional",
     }

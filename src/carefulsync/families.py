@@ -14,7 +14,19 @@ from .nfa import NFA
 from .options import amount, one_of, whole_number
 from .pfa import PFA, UNDEFINED
 
-__all__ = ["cerny", "p_series", "p_series_length", "random_nfa", "random_pfa", "wielandt"]
+__all__ = [
+    "cerny",
+    "cerny_family",
+    "eulerian",
+    "kari",
+    "p_series",
+    "p_series_length",
+    "random_nfa",
+    "random_pfa",
+    "rystsov",
+    "slow_series",
+    "wielandt",
+]
 
 
 def p_series(n: int) -> PFA[int, str]:
@@ -46,6 +58,70 @@ def wielandt(n: int) -> PFA[int, str]:
     """The complete automaton on Wielandt's digraph, whose shortest word has n²-3n+3 letters."""
     n = whole_number("n", n, 2)
     return PFA.from_letters({"a": [*range(1, n), 1], "b": [*range(1, n), 0]})
+
+
+def slow_series(name: Literal["B", "D'", "D''", "E", "F", "H"], n: int) -> PFA[int, str]:
+    """One of Ananichev, Gusev and Volkov's complete automata, whose words have nearly n² letters.
+
+    B and F need an odd n of 5 or more, and the others an n of 4 or more. The manual's page on named
+    automata has each definition and length.
+    """
+    one_of("series", name, ("B", "D'", "D''", "E", "F", "H"))
+    n = whole_number("n", n, 5 if name in "BF" else 4)
+    if name in "BF" and not n % 2:
+        raise ValueError(f"the series {name} needs an odd n, not {n}")
+    onward, fixed = [*range(1, n - 1)], [*range(n)]
+    cycle = [*onward, n - 1, 0]
+    a, b = {
+        "B": ([*fixed[:-2], 0, 1], cycle),
+        "D'": ([*onward, 0, 1], cycle),
+        "D''": ([*onward, 0, 0], [*onward, n - 1, 1]),
+        "E": ([1, 2, *fixed[2:]], [2, *cycle[1:]]),
+        "F": ([*fixed[:-1], 1], cycle),
+        "H": ([n - 1, *fixed[1:-1], 0], [*onward, 0, 2]),
+    }[name]
+    return PFA.from_letters({"a": a, "b": b})
+
+
+def cerny_family(n: int, c: int) -> PFA[int, str]:
+    """Cambie, de Bondt and Don's automata, with c undefined transitions, from 0 up to n-2.
+
+    c = 0 has the length of `cerny`, and c = 1 that of `p_series`. From n = 10 on, some larger c has
+    a longer shortest word still.
+    """
+    n, c = whole_number("n", n, 2), whole_number("c", c, 0)
+    if c > n - 2:
+        raise ValueError(f"c must be at most n-2, which is {n - 2}, not {c}")
+    m = n - c - 1
+    return PFA.from_letters(
+        {"a": [*range(1, m + 1), *[None] * c, 0], "b": [*range(m), *range(m + 1, n), 0]}
+    )
+
+
+def rystsov(n: int) -> PFA[int, str]:
+    """Rystsov's automaton with a sink and n-1 letters, whose shortest word has n(n-1)/2 letters."""
+    n = whole_number("n", n, 2)
+    rows = [[0, 0, *range(2, n)]]
+    rows += [[*range(k), k + 1, k, *range(k + 2, n)] for k in range(1, n - 1)]
+    return from_rows(PFA, range(n), _alphabet(n - 1), rows)
+
+
+def eulerian(n: int) -> PFA[int, str]:
+    """Szykuła and Vorel's Eulerian automaton on four letters, for n = 5, 9, 13 and so on.
+
+    Its shortest word has (n²-3)/2 letters.
+    """
+    n = whole_number("n", n, 5)
+    if n % 4 != 1:
+        raise ValueError(f"n must be 1 more than a multiple of 4, not {n}")
+    mirrors = [[(shift - q) % n for q in range(n)] for shift in (-1, 1)]
+    merges = [[state, state, *range(2, n)] for state in (0, 1)]
+    return from_rows(PFA, range(n), _alphabet(4), mirrors + merges)
+
+
+def kari() -> PFA[int, str]:
+    """Kari's automaton of 6 states, whose shortest word meets Černý's bound of 25 letters."""
+    return PFA.from_letters({"a": [1, 2, 0, 5, 3, 4], "b": [0, 1, 3, 2, 2, 5]})
 
 
 def random_pfa(

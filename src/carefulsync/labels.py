@@ -28,6 +28,12 @@ def listing(values: Iterable[object], most: int = 12) -> str:
     return ", ".join([*shown[:most], "…"] if len(shown) > most else shown)
 
 
+def in_order(labels: Iterable[Any]) -> list[Any]:
+    """The labels of a set, in an order that is the same in every run."""
+    listed = sorted(labels, key=repr)
+    return sorted(listed) if all(isinstance(label, int) for label in listed) else listed
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

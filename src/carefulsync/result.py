@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby, islice
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias
 
 import attrs
 
-from .labels import Letter, State, quote, shorten
+from .labels import Letter, State, in_order, listing, quote, shorten
 
 if TYPE_CHECKING:
     from .automaton import Automaton
+    from .pfa import PFA
 
 #: The automaton that a word was found for, and the numbers of the states that it starts from.
 Origin: TypeAlias = "tuple[Automaton[Any, Any] | None, Sequence[int]]"
@@ -65,13 +66,14 @@ class Stats:
     __setstate__ = _restore_fields
 
 
-@attrs.frozen(repr=False)
+@attrs.frozen(repr=False, getstate_setstate=False)
 class SyncWord(Generic[State, Letter]):
     """A word that has been replayed on its automaton. It is truthy even when the word is empty."""
 
     #: The letters.
     word: tuple[Letter, ...]
-    #: The state it ends in.
+    #: The state it ends in, or None if it leaves several. A directing word has the first state
+    #: that it can take every state to.
     state: State
     #: No shorter word exists.
     lower_bound: int
@@ -80,6 +82,23 @@ class SyncWord(Generic[State, Letter]):
     # Kept for the picture that notebooks draw.
     _automaton: Automaton[Any, Letter] | None = attrs.field(default=None, eq=False, kw_only=True)
     _start: Sequence[int] = attrs.field(default=(), eq=False, kw_only=True)
+    _ends: frozenset[State] | None = attrs.field(default=None, eq=False, kw_only=True)
+
+    __getstate__ = _stored_fields
+    __setstate__ = _restore_fields
+
+    @property
+    def ends(self) -> frozenset[State]:
+        """The states that it leaves."""
+        if self._ends is not None:
+            return self._ends
+        # Release 0.1.0 stored no ends, and users can make a word without them.
+        automaton: Any = self._automaton
+        if automaton is None:
+            return frozenset([] if self.state is None else [self.state])
+        return frozenset(
+            automaton.image(self.word, states=[automaton.states[q] for q in self._start])
+        )
 
     @property
     def length(self) -> int:
@@ -100,15 +119,50 @@ class SyncWord(Generic[State, Letter]):
     def __repr__(self) -> str:
         shown = [a if count == 1 else f"{a}^{count}" for a, count in islice(runs(self.word), 40)]
         proof = "shortest" if self.is_shortest else f"at least {self.lower_bound} needed"
+        has_several = self.state is None and self.ends
+        ending = f"{{{listing(in_order(self.ends), 6)}}}" if has_several else quote(self.state)
         return (
             f"<SyncWord {shorten(' '.join(shown), 60) or 'ε'}: length {self.length} ({proof}),"
-            f" ends in {quote(self.state)}>"
+            f" ends in {ending}>"
         )
 
     def _repr_html_(self) -> str:
         from .display import word_html
 
         return word_html(self, (self._automaton, self._start))
+
+
+@attrs.frozen(repr=False, getstate_setstate=False)
+class Obstacle(Generic[State]):
+    """Why no careful word exists, with a proof that has been checked. ``str`` gives the reason."""
+
+    #: Start states that already have no word: two at most whenever a pair will do, and none of them
+    #: can be left out.
+    states: frozenset[State]
+    #: Whether `sets` is closed under images (``"forward"``) or preimages (``"backward"``).
+    direction: Literal["forward", "backward"]
+    #: The proof: a closed family of sets of states.
+    sets: tuple[frozenset[State], ...]
+    #: The state that the word was to end in, or None for any.
+    target: State | None
+    #: One sentence, in the automaton's labels.
+    reason: str
+    #: The automaton.
+    automaton: PFA[State, Any]
+
+    __getstate__ = _stored_fields
+    __setstate__ = _restore_fields
+
+    def __str__(self) -> str:
+        return self.reason
+
+    def __repr__(self) -> str:
+        return f"<Obstacle: {self.reason}>"
+
+    def _repr_html_(self) -> str:
+        from .display import obstacle_html
+
+        return obstacle_html(self)
 
 
 def runs(word: Iterable[object]) -> Iterable[tuple[str, int]]:

@@ -1,15 +1,17 @@
 """The two kernels against each other, and against plain loops."""
 
 import random
+from itertools import product
 
 import pytest
 
 import carefulsync as cs
+from carefulsync.automaton import Table
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.kernels.choice import run_on_kernel
 
-from support import KERNELS, checked_length, needs, random_rows
+from support import KERNELS, checked_length, needs, pfa_of, random_rows
 
 
 @needs("numba")
@@ -35,3 +37,25 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n):
         assert sorted(pairs) == expected
 
     run_on_kernel(join, problem, cs.Search(problem, Limits()), kernel)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("forward", [True, False])
+@pytest.mark.parametrize("n", [500, 777])
+def test_a_step_of_many_large_sets(kernel, forward, n):
+    rows, rng = random_rows(n, n, undefined=9), random.Random(n)
+    sets = [set(rng.sample(range(n), rng.randint(1, 60))) for _ in range(700)]
+    expected = {}
+    for origin, (row, states) in enumerate(product(rows, sets)):
+        moved = {row[q] for q in states} if forward else {q for q in range(n) if row[q] in states}
+        if moved and None not in moved:
+            expected.setdefault(sum(1 << q for q in moved), origin)
+    problem = careful_problem(n, Table(pfa_of(rows)).rows)
+
+    def step(k):
+        batch = k.step(
+            k.pack([sum(1 << q for q in s) for s in sets]), forward, k.remember(k.pack([]))
+        )
+        assert {batch.mask(i): batch.origins[i] for i in range(len(batch))} == expected
+
+    run_on_kernel(step, problem, cs.Search(problem, Limits()), kernel)

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import carefulsync as cs
+from carefulsync.algorithms import directing_search
 
 import oracles
 from support import nfa_of, nfa_tables, pfa_of, rows_of, tables
@@ -66,3 +67,19 @@ def test_limits_and_bad_options():
         cs.shortest_directing_word(nfa, "D4")
     with pytest.raises(ValueError, match="needs a deterministic automaton"):
         cs.shortest_directing_word(nfa, "D1", strategy="binary")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(nfa_tables(5))
+def test_with_the_greedy_search_and_the_pair_bound_from_the_start(monkeypatch, kind, rows):
+    monkeypatch.setattr(directing_search, "_FREE_ITEMS", -20)
+    assert length_of(nfa_of(rows), rows, kind) == oracles.shortest_directing(rows, kind)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_limit_leaves_a_branching_automaton_a_word(kind):
+    nfa = cs.families.random_nfa(30, branching=0.1, seed=1)
+    with pytest.raises(cs.LimitReached) as reached:
+        cs.shortest_directing_word(nfa, kind, max_length=2)
+    word = [nfa.alphabet.index(letter) for letter in reached.value.best.word]
+    assert oracles.directs(rows_of(nfa), word, kind)

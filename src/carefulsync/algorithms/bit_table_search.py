@@ -92,8 +92,7 @@ class BitTableSearch:
         self._levels.append(level)
 
     def _goal_in(self, level: Level) -> int | None:
-        small = (mask for piece in level for mask in self._table.small_sets(piece))
-        return next(filter(self._problem.is_goal, small), None)
+        return next(filter(None, map(self._table.goal_in, level)), None)
 
     def _word_to(self, mask: int, depth: int) -> list[int]:
         word = []

@@ -44,10 +44,16 @@ class CheapProofs:
                 with suppress(OutOfMemory):
                     check_components(problem, ledger)
         pair_work = self._kernel.entry_work * pair_distances.pair_work(problem)
-        if not self._has_tried_pairs and pair_work <= spare:
-            self._has_tried_pairs = True
-            # The search that goes on afterwards needs room too.
-            fits = ledger.limits.fits(12 * problem.size**2 + 160 * transitions)
-            if fits and problem.size <= pair_distances.MOST_STATES and not ledger.is_settled:
-                self.pairs = pair_distances.pair_distances(self._kernel)
-                self.pair_bound = pair_distances.report_pair_bound(self.pairs, problem, ledger)
+        if pair_work <= spare:
+            self.try_pairs()
+
+    def try_pairs(self) -> None:
+        problem, ledger = self._kernel.problem, self._ledger
+        if self._has_tried_pairs:
+            return
+        self._has_tried_pairs = True
+        # The search that goes on afterwards needs room too.
+        fits = ledger.limits.fits(problem.size * (12 * problem.size + 160 * len(problem.rows)))
+        if fits and pair_distances.is_within_reach(problem) and not ledger.is_settled:
+            self.pairs = pair_distances.pair_distances(self._kernel)
+            self.pair_bound = pair_distances.report_pair_bound(self.pairs, problem, ledger)

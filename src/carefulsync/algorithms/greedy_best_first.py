@@ -10,12 +10,13 @@ textbook search, with the size of a set as its heuristic.
 from __future__ import annotations
 
 import heapq
+import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 from ..core.bitsets import mask_of, members
-from ..core.goals import goal_members, widest_goal
+from ..core.goals import are_too_many, goal_members, widest_goal
 from ..core.ledger import Ledger
 from ..core.problem import Problem, Word
 from ..pfa import UNDEFINED
@@ -36,9 +37,10 @@ class GreedySearch:
         self._ledger = ledger
         self._searches = [self._forward(), self._backward()]
         self._spent = [0, 0]
+        self._head_start = math.inf if are_too_many(problem.goals) else 64 * problem.size
         self._held = 0
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: float) -> None:
         """Go on for about this many state visits, or until it is known whether a word exists."""
         ledger, spent = self._ledger, self._spent
         total = sum(spent) + work
@@ -46,7 +48,7 @@ class GreedySearch:
             ledger.check()
             ledger.method = "greedy search"
             # Forward sets are small and quick, so that side gets the larger share.
-            side = int(spent[0] > 3 * spent[1] + 64 * self._problem.size)
+            side = int(spent[0] > 3 * spent[1] + self._head_start)
             spent[side] += next(self._searches[side], 0)
 
     def release(self) -> None:

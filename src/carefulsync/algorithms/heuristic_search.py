@@ -20,7 +20,7 @@ from ..core.problem import Problem
 from ..kernels.protocol import Kernel, PairTable, Screen
 from .beam_search import beam_search
 from .frontier import Frontier, meeting_word
-from .pair_distances import goal_tuples
+from .pair_distances import goal_tuples, is_within_reach
 
 #: A triple's three states must fit 30 bits.
 _MOST_STATES = 1024
@@ -33,6 +33,8 @@ _BACKWARD_COST = 12
 # The beam before a horizon has this share of the sets that the horizon is expected to take.
 _BEAM_SHARE = 0.2
 _LEAST_BEAM = 16
+# Parts within parts, each of which takes two frames of Python's stack.
+_MOST_SPLITS = 200
 
 
 def triple_work(problem: Problem) -> int:
@@ -43,7 +45,8 @@ def triple_work(problem: Problem) -> int:
 def triples_fit(kernel: Kernel) -> bool:
     """Whether the table and its queue leave room for the search."""
     size = kernel.problem.size
-    return size <= _MOST_STATES and kernel.limits.fits(kernel.triple_bytes * (size + 16) ** 3)
+    is_small = size <= _MOST_STATES and is_within_reach(kernel.problem, 3)
+    return is_small and kernel.limits.fits(kernel.triple_bytes * (size + 16) ** 3)
 
 
 class HeuristicSearch:
@@ -100,13 +103,13 @@ class HeuristicSearch:
     def _test_horizon(self) -> Iterator[int]:
         forward = Frontier(self._kernel, True)
         forward.screen_at = self._screen_at
-        yield from self._descend(forward, is_whole=True)
+        yield from self._descend(forward, splits=0)
         self._ledger.method = _METHOD
         self._ledger.record(self._horizon, None)
 
-    def _descend(self, forward: Frontier, *, is_whole: bool) -> Iterator[int]:
+    def _descend(self, forward: Frontier, *, splits: int) -> Iterator[int]:
         """Offer the shortest word within the horizon that passes through these sets."""
-        ledger, backward = self._ledger, self._backward
+        ledger, backward, is_whole = self._ledger, self._backward, not splits
         while len(forward):
             # Another search may have found a word meanwhile.
             self._horizon = min(self._horizon, len(ledger.best or ()) - 1)
@@ -128,16 +131,18 @@ class HeuristicSearch:
                 yield len(forward)
                 forward.advance()
             else:
-                yield from self._descend_by_parts(forward)
+                yield from self._descend_by_parts(forward, splits + 1)
                 break
         forward.release()
 
-    def _descend_by_parts(self, forward: Frontier) -> Iterator[int]:
+    def _descend_by_parts(self, forward: Frontier, splits: int) -> Iterator[int]:
         """Where the next level would not fit, go on depth-first from one part after another."""
+        if splits > _MOST_SPLITS:
+            raise OutOfMemory("even small parts of the levels do not fit")
         forward.release_history()
         size = -(-len(forward) // 4)
         for start in range(0, len(forward), size):
-            yield from self._descend(forward.part(start, start + size), is_whole=False)
+            yield from self._descend(forward.part(start, start + size), splits=splits)
 
     def _should_deepen_backward(self, forward: Frontier) -> bool:
         backward = self._backward

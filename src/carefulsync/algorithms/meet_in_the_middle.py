@@ -39,19 +39,20 @@ class MeetInTheMiddle(Generic[AnySide]):
     def __init__(
         self,
         forward: AnySide,
-        backward: AnySide,
+        backward: AnySide | None,
         join: Callable[[AnySide, AnySide], Word | None],
         ledger: Ledger,
         *,
         forward_only: bool = False,
     ) -> None:
+        """With no backward side, `join` looks at the forward one alone."""
         self.forward = forward
-        self.backward = backward
+        self.backward = forward if backward is None else backward
         #: The number of sets expanded so far.
         self.expanded = 0
         self._join = join
         self._ledger = ledger
-        self._forward_only = forward_only
+        self._forward_only = forward_only or backward is None
         self.advanced(forward)
 
     @property
@@ -76,7 +77,7 @@ class MeetInTheMiddle(Generic[AnySide]):
 
     def _test(self) -> None:
         self._ledger.check()
-        length = self.forward.depth + self.backward.depth
+        length = self.forward.depth + (0 if self._forward_only else self.backward.depth)
         if length >= self._ledger.lower_bound:
             word = self._join(self.forward, self.backward)
             self._ledger.record(length, word)

@@ -8,22 +8,31 @@ arrives. Source: Černý's criterion, as Eppstein computes it.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations_with_replacement
 
 from ..core.bitsets import members
-from ..core.goals import goal_members
+from ..core.goals import goal_members, widest_goal
 from ..core.ledger import Ledger
 from ..core.problem import Problem
 from ..kernels.protocol import NEVER, Kernel, PairTable
 
-#: A pair's place in the table must fit 31 bits.
-MOST_STATES = 46_000
+# A pair's place in the table must fit 31 bits.
+_MOST_STATES = 46_000
+# The pairs or triples inside goals are listed in Python, which cannot be stopped meanwhile.
+_MOST_GOAL_TUPLES = 500_000
 
 
 def pair_work(problem: Problem) -> int:
     """The table entries that the search may look at."""
     return len(problem.rows) * problem.size**2
+
+
+def is_within_reach(problem: Problem, width: int = 2) -> bool:
+    """Whether a table of pairs, or of triples, can be started."""
+    in_a_goal = math.comb(widest_goal(problem.goals) + width - 1, width)
+    return problem.size <= _MOST_STATES and len(problem.goals) * in_a_goal <= _MOST_GOAL_TUPLES
 
 
 def goal_tuples(problem: Problem, width: int) -> Iterator[Sequence[int]]:

@@ -42,6 +42,8 @@ class PairMerging:
     def __init__(self, problem: Problem, ledger: Ledger, prefix: Prefix | None = None) -> None:
         self._problem, self._ledger = problem, ledger
         self.pairs: PairTable | None = None
+        #: The smallest set that it has reached.
+        self.smallest = prefix or Prefix((), members(problem.starts[0]))
         self._work = 0
         self._steps = self._merge_all(prefix) if widest_goal(problem.goals) == 1 else iter(())
 
@@ -68,6 +70,8 @@ class PairMerging:
                 if letters and image:
                     break
             else:
+                if len(states) < len(self.smallest.states):
+                    self.smallest = Prefix(tuple(word), states)
                 # A prefix may have led into a dead end that the start avoids.
                 yield from self._merge_all(None) if prefix and prefix.word else ()
                 return
@@ -122,7 +126,7 @@ class PairMerging:
             limits.require(len(queue) * _PAIR_BYTES, "the search for a merge")
             yield _PAIR_WORK * len(rows)
         if self._problem.is_monotone and not is_single:
-            # From all states, a word would merge these pairs too, since they are among them.
+            # From all states, a word would have to merge these pairs too.
             self._ledger.method = _METHOD
             self._ledger.rule_out_all()
         return None

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
+from ..core.goals import are_too_many, widest_goal
 from ..core.ledger import Ledger
 from ..core.limits import OutOfMemory
 from ..core.problem import Problem
@@ -64,6 +65,12 @@ def find_word(
     return exists
 
 
+def pairs_decide(problem: Problem) -> bool:
+    """Whether a word exists as soon as every pair has one, and pair merging is sure to find it."""
+    is_complete = all(UNDEFINED not in row for row in problem.rows)
+    return problem.is_monotone and is_complete and widest_goal(problem.goals) == 1
+
+
 class _ShortWordSearch:
     def __init__(self, kernel: Kernel, ledger: Ledger, effort: float) -> None:
         self._kernel, self._ledger, self._effort = kernel, ledger, effort
@@ -71,22 +78,19 @@ class _ShortWordSearch:
         self._letters = max(len(problem.rows), 2)
         self._prefix: Prefix | None = None
         #: Whether a word exists as soon as every pair merges, and no word is asked for.
-        self._pairs_decide = not effort and problem.is_monotone
-        self._pairs_decide = self._pairs_decide and all(
-            UNDEFINED not in row for row in problem.rows
-        )
+        self._pairs_decide = not effort and pairs_decide(problem)
         self._exists = False
 
     def run(self, most_work: float) -> bool:
         ledger, size = self._ledger, self._problem.size
-        if size >= LARGE:
+        if size >= LARGE or are_too_many(self._problem.goals):
             # A first word comes quickly, so that a limit does not leave the caller with none.
             self._sparse_beam(_ANY_WORD_EFFORT)
             if self._effort > _ANY_WORD_EFFORT:
                 # Where the backward beam runs too, further effort is better spent on that one.
                 is_last = size > _MOST_DENSE_STATES or self._width() < _MOST_WIDTH / 4
                 self._sparse_beam(self._effort if is_last else min(self._effort, 1) / 4)
-        if not most_work:
+        if not most_work or are_too_many(self._problem.goals):
             return ledger.best is not None
         has_given_up = False
         if size <= _MOST_DENSE_STATES and (not ledger.is_decided or self._width() >= _LEAST_WIDTH):

@@ -81,6 +81,13 @@ class CNFBuilder(Generic[Letter]):
         with raising_limit_reached():
             self._encoder = Encoder(problem, encoding, Limits(max_memory=max_memory))
 
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Unpickle by building the encoder again, since its fields differ between releases."""
+        old = vars(stored["_encoder"])
+        limits = Limits(max_memory=vars(old["limits"])["_max_memory"])
+        self._alphabet = stored["_alphabet"]
+        self._encoder = Encoder(old["problem"], "tuned" if old["_is_tuned"] else "paper", limits)
+
     @cached_property
     def template(self) -> CNF[Letter]:
         """The instance for length 1."""

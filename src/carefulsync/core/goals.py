@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import math
+import sys
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import combinations
 from typing import overload
 
 import attrs
 
-from .bitsets import members
+from .bitsets import mask_of, members
 
 # The masks of n single states take n²/15 bytes. Up to this many states they are a plain tuple.
 _MOST_STORED = 2048
+_MOST_SMALL_SETS = 30_000
 
 
 @attrs.frozen
@@ -34,6 +39,39 @@ class SingleStates(Sequence[int]):
         return 1 << self.states[index]
 
 
+@attrs.frozen(slots=False)
+class SmallSets(Sequence[int]):
+    """The masks of all sets of `rank` states, in which every smaller set lies too."""
+
+    size: int
+    rank: int
+
+    def __len__(self) -> int:
+        return min(math.comb(self.size, self.rank), sys.maxsize)
+
+    def __iter__(self) -> Iterator[int]:
+        return map(mask_of, combinations(range(self.size), self.rank))
+
+    @overload
+    def __getitem__(self, index: int) -> int: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[int]: ...
+
+    def __getitem__(self, index: int | slice) -> int | Sequence[int]:
+        """This lists them all, so it is for problems with few goals."""
+        return self._listed[index]
+
+    @cached_property
+    def _listed(self) -> tuple[int, ...]:
+        return tuple(self)
+
+
+def are_too_many(goals: Sequence[int]) -> bool:
+    """Whether the goals are too many for a search to start from them."""
+    return isinstance(goals, SmallSets) and len(goals) > _MOST_SMALL_SETS
+
+
 def single_states(states: Sequence[int]) -> Sequence[int]:
     """One goal for each of these states, which are in ascending order."""
     is_small = not states or states[-1] < _MOST_STORED
@@ -48,10 +86,14 @@ def goal_members(goals: Sequence[int]) -> Iterator[Sequence[int]]:
 
 
 def widest_goal(goals: Sequence[int]) -> int:
+    if isinstance(goals, SmallSets):
+        return goals.rank
     return 1 if isinstance(goals, SingleStates) else max(map(int.bit_count, goals), default=0)
 
 
 def lies_in_a_goal(goals: Sequence[int], states: int) -> bool:
     if isinstance(goals, SingleStates):
         return not states or (states.bit_count() == 1 and states.bit_length() - 1 in goals.states)
+    if isinstance(goals, SmallSets):
+        return states.bit_count() <= goals.rank
     return any(states & goal == states for goal in goals)

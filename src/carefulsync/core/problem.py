@@ -30,7 +30,8 @@ class Problem:
     rows: tuple[Row, ...]
     #: The sets to start from. Several differ from each other in one state each.
     starts: tuple[int, ...]
-    #: The sets to end inside. A set lies inside one as soon as each pair of its states does.
+    #: The sets to end inside. In what a strategy is given, a set lies inside one as soon as each
+    #: pair of its states does.
     goals: Sequence[int]
     #: Every set on the way holds one of these states, so a backward set without one is useless.
     anchor: int

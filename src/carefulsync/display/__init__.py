@@ -5,15 +5,15 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any
 
-from ..automaton import Automaton
-from ..labels import counted
-from ..result import Origin, SyncWord, runs
+from ..automaton import Automaton, Table
+from ..labels import counted, in_order
+from ..result import Obstacle, Origin, SyncWord, runs
 from .diagram import state_diagram
 from .markup import text
 from .merging import merging_picture
 from .table import transition_table
 
-_MOST_RUNS = 80
+_MOST_RUNS, _MOST_SETS, _MOST_NAMES = 80, 6, 8
 # Readable on white and on near-black, for a picture that cannot see its page.
 _NEUTRAL_TEXT = "#767d87"
 
@@ -33,12 +33,37 @@ def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:
     powers = [text(a, 24) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:_MOST_RUNS]]
     word = " ".join([*powers, "…"] if len(shown) > _MOST_RUNS else powers) or "ε"
     proof = "proven shortest" if found.is_shortest else f"at least {found.lower_bound:,} needed"
-    ending = "undefined everywhere" if found.state is None else f"ends in {text(found.state, 24)}"
+    ending = "undefined everywhere"
+    if found.ends:
+        ending = "ends in " + (_names(found.ends) if found.state is None else text(found.state, 24))
     return (
         f'<div><div style="font-size:1.2em;font-family:monospace">{word}</div>'
         f"<div>{counted(found.length, 'letter')}, {proof}; {ending}</div>"
         f"{merging_picture(found, origin, 'currentColor')}</div>"
     )
+
+
+def obstacle_html(obstacle: Obstacle[Any]) -> str:
+    """The table is there beside a diagram too, since some viewers strip SVG."""
+    automaton, table = obstacle.automaton, Table(obstacle.automaton)
+    stuck = sorted(table.state_numbers(obstacle.states))
+    # The states that the stuck ones can come to, where the proof lists them.
+    near = obstacle.sets[:_MOST_SETS] if obstacle.direction == "forward" else ()
+    shown = list(dict.fromkeys([*stuck, *sorted(table.state_numbers(frozenset().union(*near)))]))
+    sets = ", ".join(map(_names, obstacle.sets[:_MOST_SETS])) + ", …" * (
+        len(obstacle.sets) > _MOST_SETS
+    )
+    return (
+        f"<div><div><b>No careful word:</b> {text(obstacle.reason, 1000)}</div>"
+        f"{state_diagram(automaton, stuck) or ''}{transition_table(automaton, shown, stuck)}"
+        f"<div>Proof: a {obstacle.direction} closed family of"
+        f" {counted(len(obstacle.sets), 'set')}: {sets}</div></div>"
+    )
+
+
+def _names(states: frozenset[Any]) -> str:
+    shown = [text(state, 24) for state in in_order(states)[:_MOST_NAMES]]
+    return "{" + ", ".join(shown + ["…"] * (len(states) > _MOST_NAMES)) + "}"
 
 
 def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:

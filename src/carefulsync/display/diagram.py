@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shutil
+from collections.abc import Sequence
 from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
@@ -11,14 +12,14 @@ from ..automaton import Automaton, Table
 from ..formats.dot import edge_statements
 from ..formats.dot_escapes import escape
 from ..runtime.children import child_process
-from .markup import visible
+from .markup import MARK, visible
 
 # Beyond these a table is easier to read.
 _MOST_STATES, _MOST_LETTERS, _MOST_TRANSITIONS = 16, 8, 64
 _MOST_SECONDS = 5
 
 
-def state_diagram(automaton: Automaton[Any, Any]) -> str | None:
+def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) -> str | None:
     if len(automaton.states) > _MOST_STATES or len(automaton.alphabet) > _MOST_LETTERS:
         return None
     table = Table(automaton)
@@ -38,6 +39,10 @@ def state_diagram(automaton: Automaton[Any, Any]) -> str | None:
         'node [fontname="sans-serif", fontsize=12, width=0.4, height=0.4, margin=0.04];',
         'edge [fontname="sans-serif", fontsize=11, arrowsize=0.7];',
         *(f'"{q}" [label="{label(state)}"];' for q, state in enumerate(automaton.states)),
+        *(
+            f'"{q}" [style=filled, fillcolor="{MARK}55", color="{MARK}", penwidth=2];'
+            for q in marked
+        ),
         *edge_statements(automaton, ids, [label(letter) for letter in automaton.alphabet]),
         "}",
     ]

@@ -6,6 +6,9 @@ import html
 
 from ..labels import shorten
 
+#: The colour of the states that an obstacle names.
+MARK = "#e08a1e"
+
 
 def visible(label: object, width: int) -> str:
     """A short form with no character that XML forbids or a reader would miss."""

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..automaton import Automaton, Table
-from .markup import text
+from .markup import MARK, text
 
 _MOST_STATES, _MOST_LETTERS, _MOST_TARGETS = 20, 12, 5
 _UNDEFINED = '<td title="undefined" style="background:rgba(220,70,70,.25)">—</td>'
 
 
-def transition_table(automaton: Automaton[Any, Any]) -> str:
-    states, letters = automaton.states[:_MOST_STATES], automaton.alphabet[:_MOST_LETTERS]
+def transition_table(
+    automaton: Automaton[Any, Any], shown: Sequence[int] | None = None, marked: Sequence[int] = ()
+) -> str:
+    """The rows of the states `shown`, by default of all, as far as there is room."""
+    states = (range(len(automaton.states)) if shown is None else shown)[:_MOST_STATES]
+    letters = automaton.alphabet[:_MOST_LETTERS]
     more_letters = len(automaton.alphabet) - len(letters)
     more_states = len(automaton.states) - len(states)
 
@@ -24,9 +29,10 @@ def transition_table(automaton: Automaton[Any, Any]) -> str:
 
     header = "".join(f"<th>{text(letter, 20)}</th>" for letter in letters)
     rows = [f"<th></th>{header}" + (f"<th>… {more_letters:,} more</th>" if more_letters else "")]
-    for q, state in enumerate(states):
+    for q in states:
         cells = "".join(cell(a, q) for a in range(len(letters)))
-        rows.append(f"<th>{text(state, 20)}</th>{cells}")
+        style = f' style="background:{MARK}55"' if q in marked else ""
+        rows.append(f"<th{style}>{text(automaton.states[q], 20)}</th>{cells}")
     if more_states:
         rows.append(f'<td colspan="{len(letters) + 1}">… {more_states:,} more states</td>')
     body = "".join(f"<tr>{row}</tr>" for row in rows)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import importlib
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import IO, Any, Literal, get_args
@@ -12,9 +14,9 @@ from typing import IO, Any, Literal, get_args
 from ..automaton import Automaton
 from ..errors import FormatError
 from ..labels import listing, quote
-from ..nfa import NFA, not_an_automaton
+from ..nfa import not_an_automaton
 from ..options import one_of
-from ..pfa import PFA
+from ..result import Obstacle
 from ..runtime.files import replacing
 from .detection import EXTENSIONS, detect
 from .reading import Columns, LetterReader, Loaded, Options, StatesIn, checked_options
@@ -86,8 +88,26 @@ def loads(
     return _only(_read(text, None, format, "", checked_options(letters, columns, states_in)), None)
 
 
-def dumps(automaton: PFA[Any, Any] | NFA[Any, Any], format: Format = "json") -> str:
-    """The automaton as text, in ``"json"``, ``"csv"``, ``"table"``, ``"gap"`` or ``"dot"``."""
+def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
+    """Read an `Obstacle` that `dump` wrote, and check its proof.
+
+    Raises:
+        FormatError: The file is no obstacle, or its sets are no proof.
+    """
+    with _content_of(path) as data:
+        found: Obstacle[Any] = _module("obstacle_json").read(decode(data, None))
+        return found
+
+
+def dumps(automaton: Loaded | Obstacle[Any], format: Format = "json") -> str:
+    """The automaton as text, in ``"json"``, ``"csv"``, ``"table"``, ``"gap"`` or ``"dot"``.
+
+    An `Obstacle` can be written too, as JSON.
+    """
+    if isinstance(automaton, Obstacle):
+        if format != "json":
+            raise FormatError(f"an obstacle can only be written as json, not as {quote(format)}")
+        return str(_module("obstacle_json").write(automaton))
     if not isinstance(automaton, Automaton):
         raise not_an_automaton(automaton)
     if one_of("format", format, _FORMATS) not in _WRITABLE:
@@ -97,9 +117,9 @@ def dumps(automaton: PFA[Any, Any] | NFA[Any, Any], format: Format = "json") -> 
 
 
 def dump(
-    automaton: PFA[Any, Any] | NFA[Any, Any], path: FilePath, *, format: Format | None = None
+    automaton: Loaded | Obstacle[Any], path: FilePath, *, format: Format | None = None
 ) -> None:
-    """Write the automaton to a file, which is replaced either whole or not at all."""
+    """Write an automaton or an `Obstacle` to a file, which is replaced whole or not at all."""
     format = format or _format_named_by(path)
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"
@@ -128,17 +148,23 @@ def _name_of(source: FilePath | IO[Any]) -> str | None:
     return os.fspath(name) if isinstance(name, str | os.PathLike) else None
 
 
-def _load(
-    source: FilePath | IO[Any], format: str | None, encoding: str | None, options: Options
-) -> list[Loaded]:
+@contextmanager
+def _content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
+    """A file's content. Errors inside the block are given its name."""
     name = _name_of(source)
     if name is None and not hasattr(source, "read"):
         raise TypeError(f"expected a path or an open file, not {quote(source)}; loads() takes text")
     try:
-        data = read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
-        return _read(data, encoding, format, _extension(name), options)
+        yield read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
     except FormatError as error:
         raise FormatError(error.cause, error.line, name) from None
+
+
+def _load(
+    source: FilePath | IO[Any], format: str | None, encoding: str | None, options: Options
+) -> list[Loaded]:
+    with _content_of(source) as data:
+        return _read(data, encoding, format, _extension(_name_of(source)), options)
 
 
 def _read(

@@ -47,7 +47,7 @@ def _plain(label: object, depth: int = 2) -> object:
 
 
 def read(text: str, _: Options) -> list[Loaded]:
-    document = _parse(text)
+    document = parse(text)
 
     def fail(key: str, cause: str) -> NoReturn:
         raise FormatError(cause, line_at(text, max(text.find(f'"{key}"'), 0)))
@@ -102,7 +102,7 @@ def read(text: str, _: Options) -> list[Loaded]:
     ]
 
 
-def _parse(text: str) -> Any:
+def parse(text: str) -> Any:
     depth = 0
     for token in _STRING_OR_BRACKET.finditer(text):
         depth += (token[0] in "[{") - (token[0] in "]}")

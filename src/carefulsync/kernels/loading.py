@@ -107,7 +107,10 @@ class Loader:
             compile_here(check)
             self.is_loaded, self.obstacle = True, None
         if not self.is_loaded:
-            raise BackendError(f"{purpose} needs carefulsync's 'fast' extra: {self.obstacle}")
+            raise BackendError(
+                f"{purpose} needs the 'fast' extra; install carefulsync[fast], or numba and NumPy:"
+                f" {self.obstacle}"
+            )
 
 
 LOADER = Loader()

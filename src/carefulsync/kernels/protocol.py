@@ -16,6 +16,8 @@ Screen = Callable[[Any], "Batch"]
 LONGEST_RUN = 64
 #: The distance of a pair that no careful word takes into a goal.
 NEVER = 2**31 - 1
+#: In an array of lengths, an automaton that was too hard for the search of many at once.
+GAVE_UP = -2
 #: Distances of triples take a byte each, and are only known to be at least this from here on.
 FARTHEST_TRIPLE = 255
 #: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
@@ -77,8 +79,8 @@ class SubsetTable(Protocol):
     def new_images(self, piece: Any) -> Any:
         """The careful images that were not seen before."""
 
-    def small_sets(self, piece: Any) -> list[int]:
-        """The sets that are no larger than a goal."""
+    def goal_in(self, piece: Any) -> int | None:
+        """A set that lies inside a goal."""
 
     def parent(self, piece: Any, mask: int) -> tuple[int, int] | None:
         """A letter, and a set of the piece that it takes to this one."""

@@ -77,7 +77,7 @@ def _check_claim(pfa: PFA[Any, Any], found: object) -> None:
     if not isinstance(found, SyncWord):
         raise CertificateError(
             f"only a SyncWord can be certified, not {quote(found)}: one formula cannot show that"
-            " no word of any length exists"
+            " no word of any length exists, but why_no_word gives a proof of that"
         )
     if not set(found.word) <= set(pfa.alphabet) or not pfa.is_csw(found.word):
         raise CertificateError(

@@ -15,7 +15,7 @@ import attrs
 
 from ..algorithms.directing_search import find_directing_word
 from ..algorithms.letter_dominance import useful_letters
-from ..algorithms.short_words import SHORT_WORK, find_word
+from ..algorithms.short_words import SHORT_WORK, find_word, pairs_decide
 from ..automaton import Table
 from ..backends import BackendChoice, check_backend
 from ..cnf.encoding import Encoding, check_encoding
@@ -28,7 +28,7 @@ from ..kernels.choice import KernelName
 from ..kernels.loading import LOADER
 from ..labels import quote
 from ..nfa import NFA
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from ..result import Bounds, Stats, SyncWord
 from ..runtime.progress import ProgressBar
 from ..search import choose_strategy, solve_branching
@@ -106,8 +106,8 @@ class Question(Generic[AnyProblem]):
             self._letters: Sequence[int] = range(len(table.rows))
             if not keeps_letters:
                 self._letters = useful_letters(table.rows, kind.is_careful, limits.check)
-        rows = [table.rows[letter] for letter in self._letters]
-        self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)
+            rows = [table.rows[letter] for letter in self._letters]
+            self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)
 
     def shortest(
         self,
@@ -115,8 +115,12 @@ class Question(Generic[AnyProblem]):
         backend: BackendChoice | None,
         encoding: Encoding,
         progress: Progress,
+        known: Iterable[Word] = (),
     ) -> SyncWord[Any, Any] | None:
-        """Run a strategy, and give the answer of a function that promises a shortest word."""
+        """Run a strategy, and give the answer of a function that promises a shortest word.
+
+        `known` are words to start from.
+        """
         strategy = choose_strategy(choice, backend is not None)
         backend = None if backend is None else check_backend(backend)
         problem, limits, encoding = self.problem, self._limits, check_encoding(encoding)
@@ -128,7 +132,7 @@ class Question(Generic[AnyProblem]):
                 ledger = Ledger(problem, limits, report)
                 solve = partial(solve_branching, strategy, problem, ledger)
             with limits.scope():
-                stop = stopped(solve)
+                stop = stopped(lambda: list(map(ledger.offer, known))) or stopped(solve)
             if stop is not None and not ledger.is_settled:
                 self._improve_best(ledger, stop)
         return self.conclude(ledger, stop, strategy.name)
@@ -151,29 +155,38 @@ class Question(Generic[AnyProblem]):
     def answer(self, ledger: Ledger, strategy: str) -> SyncWord[Any, Any]:
         """The ledger's best word in the user's labels, with what is proven of it."""
         automaton, word = self._automaton, self.spelled(ledger.best or ())
-        # A careful problem has the automaton's own rows, on which the ledger has replayed the word.
-        is_replayed = self._kind.is_careful
-        state = automaton.states[min(ledger.ends)] if is_replayed else self._end_state(word)
+        if self._kind.is_careful:
+            # The problem has the automaton's own rows, on which the ledger has replayed the word.
+            ends = frozenset(automaton.states[q] for q in ledger.ends)
+            state = next(iter(ends)) if len(ends) == 1 else None
+        else:
+            ends, state = self._replayed(word)
         attempts, seconds = tuple(ledger.attempts), ledger.limits.elapsed
         stats = Stats(strategy, ledger.engine, seconds, attempts, method=ledger.settled_by)
         return SyncWord(
-            word, state, ledger.lower_bound, stats, automaton=automaton, start=self._start
+            word,
+            state,
+            ledger.lower_bound,
+            stats,
+            automaton=automaton,
+            start=self._start,
+            ends=ends,
         )
 
     def spelled(self, word: Word) -> tuple[Any, ...]:
         return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
 
-    def _end_state(self, word: tuple[Any, ...]) -> object:
-        """Replay a word on the user's own automaton, and give the state that it ends in."""
+    def _replayed(self, word: tuple[Any, ...]) -> tuple[frozenset[Any], object]:
+        """On the user's own automaton: the states that a word leaves, and the one it ends in."""
         automaton = self._automaton
         start = [automaton.states[q] for q in self._start]
+        ends = automaton.image(word, states=start)
         if isinstance(automaton, NFA):
             common = frozenset.intersection(*(automaton.image(word, states=[q]) for q in start))
-            return next((state for state in automaton.states if state in common), None)
-        ends = automaton.image(word, states=start)
+            return ends, next((state for state in automaton.states if state in common), None)
         if len(ends) > 1:
             raise CarefulSyncError("the word found does not synchronize the automaton")
-        return next(iter(ends), None)
+        return ends, next(iter(ends), None)
 
     def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""
@@ -186,9 +199,7 @@ class Question(Generic[AnyProblem]):
         if isinstance(problem, Problem):
             # Loading numba would take longer than there is.
             kernel: KernelName = "auto" if LOADER.is_loaded else "python"
-            # On a complete automaton a word is sure to come in polynomial time, if there is one.
-            is_sure = problem.is_monotone and all(UNDEFINED not in row for row in problem.rows)
-            most_work = math.inf if is_sure and ledger.best is None else SHORT_WORK
+            most_work = math.inf if ledger.best is None and pairs_decide(problem) else SHORT_WORK
             stopped(lambda: find_word(problem, aside, effort=1, most_work=most_work, kernel=kernel))
         else:
             stopped(lambda: find_directing_word(problem, aside))

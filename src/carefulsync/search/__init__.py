@@ -39,11 +39,15 @@ def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
     return choice
 
 
-def solve_branching(strategy: Strategy, problem: DirectingProblem, ledger: Ledger) -> None:
-    """Only the subset searches have a form for automata that branch."""
+def require_subset_search(strategy: Strategy, need: str) -> None:
+    """Refuse the other strategies for a question that they cannot serve."""
     if not isinstance(strategy, Auto | Bidirectional | Powerset):
         raise ValueError(
-            f"the {strategy.name} strategy needs a deterministic automaton; for this one, choose"
-            " from 'auto', 'bidirectional', 'powerset', with no backend"
+            f"the {strategy.name} strategy needs {need}; choose from 'auto', 'bidirectional',"
+            " 'powerset', with no backend"
         )
+
+
+def solve_branching(strategy: Strategy, problem: DirectingProblem, ledger: Ledger) -> None:
+    require_subset_search(strategy, "a deterministic automaton")
     directing_search(problem, ledger, forward_only=isinstance(strategy, Powerset))

@@ -111,7 +111,7 @@ def _by_distances(
     table_work = _TRIPLE_ENTRY * kernel.entry_work * heuristic_search.triple_work(problem)
     if ledger.best is None or table_work > work:
         return None
-    levels.proofs.try_within(math.inf)
+    levels.proofs.try_pairs()
     pairs = levels.proofs.pairs
     if pairs is None or levels.proofs.pair_bound < _PROMISING_SHARE * len(ledger.best):
         return None

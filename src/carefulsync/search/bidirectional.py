@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import get_args
 
 import attrs
 
 from ..algorithms.closing_search import closing_search, suits_closing
+from ..algorithms.forward_search import forward_search
 from ..algorithms.last_letter import with_useful_goals
 from ..algorithms.lookahead_search import LARGE, LookaheadSearch
 from ..algorithms.short_words import find_word
+from ..core.goals import are_too_many
 from ..core.ledger import Ledger
 from ..core.limits import OutOfMemory
 from ..kernels.choice import KernelName, run_on_kernel
@@ -62,6 +65,10 @@ def search_subsets(
     """
     if search.problem.size >= LARGE:
         find_word(search.problem, search, most_work=0, kernel=choice)
+    if are_too_many(search.problem.goals):
+        forward = partial(forward_search, ledger=search, prunes=True)
+        run_on_kernel(forward, search.problem, search, choice)
+        return
     problem = with_useful_goals(search.problem, search)
     if search.is_settled:
         return

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.goals import widest_goal
+from ...core.goals import SmallSets, widest_goal
 from ...core.problem import Problem
 from .jit import Ints, Sets, Shorts, entry_point, inlined
 from .vectors import bit, get, has, prefetch, put, word_bits
@@ -25,6 +25,9 @@ class BitTable:
         self._images = np.zeros(_ENTRIES * len(problem.rows), np.int64)
         _fill_images(targets, problem.size, self._images)
         self._widest = widest_goal(problem.goals)
+        # Where every small set is a goal, the size decides, and one mask lets each of them pass.
+        goals = [_LOW_HALF] if isinstance(problem.goals, SmallSets) else problem.goals
+        self._goals = np.array(goals, np.int64)
         self._starts = np.array(problem.starts, np.uint32).view(np.int32)
         self._words = max((1 << problem.size) // 64, 1)
 
@@ -39,10 +42,8 @@ class BitTable:
         out = np.empty(len(piece) * (len(self._images) // _ENTRIES) + 1, np.int32)
         return out[: _expand(self._images, self._seen, piece, out)].copy()
 
-    def small_sets(self, piece: Shorts) -> list[int]:
-        out = np.empty(len(piece) + 1, np.int64)
-        found: list[int] = out[: _select_small(piece, self._widest, out)].tolist()
-        return found
+    def goal_in(self, piece: Shorts) -> int | None:
+        return _find_goal(piece, self._widest, self._goals) or None
 
     def parent(self, piece: Shorts, mask: int) -> tuple[int, int] | None:
         letter, index = divmod(_find_parent(self._images, piece, mask), len(piece))
@@ -94,12 +95,15 @@ def _expand(images: Ints, seen: Sets, piece: Shorts, out: Shorts) -> int:
 
 
 @entry_point
-def _select_small(piece: Shorts, most: int, out: Ints) -> int:
-    count = 0
+def _find_goal(piece: Shorts, widest: int, goals: Ints) -> int:
+    """A set that lies inside a goal, or 0."""
     for i in range(len(piece)):
-        put(out, count, get(piece, i) & _LOW_HALF)
-        count += word_bits(get(piece, i) & _LOW_HALF) <= most
-    return count
+        mask = get(piece, i) & _LOW_HALF
+        if word_bits(mask) <= widest:
+            for goal in goals:
+                if not mask & ~goal:
+                    return int(mask)
+    return 0
 
 
 @entry_point

@@ -1,0 +1,241 @@
+"""Finding a few states that no careful word brings together, with a closed family as the proof.
+
+Idea: try the reasons from the cheapest up. One state cannot reach the target; two share no letter;
+two are shut in different closed sets; two never merge. Failing those, a side of the bidirectional
+search that runs out of sets is a closed family, and states are left out while no word appears.
+
+Proves: that there is no word. Source: such families are the inductive invariants of model checking.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
+from itertools import compress, count, islice
+from operator import or_
+from typing import Literal, NamedTuple
+
+import attrs
+
+from ..core.bitsets import lowest, mask_of, members
+from ..core.closed_family import ClosedFamily, States, fault_in
+from ..core.ledger import Ledger
+from ..core.limits import Limits, Stop
+from ..core.problem import Problem
+from ..kernels.choice import run_on_kernel
+from ..kernels.protocol import NEVER, Kernel, PairTable
+from ..pfa import UNDEFINED
+from .closed_components import closed_components, successors_in
+from .frontier import Frontier, meeting_word
+from .meet_in_the_middle import MeetInTheMiddle
+from .pair_distances import pair_distances
+from .short_words import find_word
+
+Cause = Literal["unreachable", "no letter", "closed sets", "minimal", "not minimal"]
+
+# A forward family of pairs is easiest to follow, and is preferred while it has at most so many.
+_FEW_PAIRS = 64
+# Up to this many sets, those that others make needless are weeded out of a family.
+_MOST_TO_WEED = 2000
+# What a set of a family takes, besides its states.
+_SET_BYTES = 300
+
+
+class Finding(NamedTuple):
+    family: ClosedFamily
+    cause: Cause
+    #: For "closed sets", the two sets.
+    closed: Sequence[States] = ()
+
+
+class ObstacleSearch:
+    """For a careful problem with one start, whose goals are every state or one `target`."""
+
+    def __init__(self, problem: Problem, target: int | None, limits: Limits) -> None:
+        self._problem, self._target, self._limits = problem, target, limits
+        self._start = members(problem.starts[0])
+        self._everything = frozenset(range(problem.size))
+
+    def run(self) -> Finding | None:
+        finding = self._unreachable() or self._no_common_letter() or self._closed_sets()
+        if finding is None and not self._has_word(self._start):
+            finding = self._pair() or self._larger_set()
+        return finding
+
+    def _unreachable(self) -> Finding | None:
+        if self._target is None:
+            return None
+        sources: list[set[int]] = [set() for _ in range(self._problem.size + 1)]
+        for row in self._problem.rows:
+            self._limits.check()
+            for state, target in enumerate(row):
+                sources[target].add(state)
+        reaching, level = {self._target}, {self._target}
+        while level:
+            level = set[int]().union(*map(sources.__getitem__, level)) - reaching
+            reaching |= level
+        for state in self._start:
+            if state not in reaching:
+                family = ClosedFamily(frozenset([state]), "backward", [frozenset(reaching)])
+                return Finding(family, "unreachable")
+        return None
+
+    def _no_common_letter(self) -> Finding | None:
+        rows, start = self._problem.rows, self._problem.starts[0]
+        if any(UNDEFINED not in row for row in rows):
+            return None
+        defined = [mask_of(compress(count(), map(UNDEFINED.__ne__, row))) for row in rows]
+        for p in self._start:
+            self._limits.check()
+            sharing = reduce(
+                or_, [mask for row, mask in zip(rows, defined, strict=True) if row[p] >= 0], 1 << p
+            )
+            if start & ~sharing:
+                pair = frozenset([p, lowest(start & ~sharing)])
+                return Finding(ClosedFamily(pair, "forward", [pair]), "no letter")
+        return None
+
+    def _closed_sets(self) -> Finding | None:
+        in_start = set(self._start)
+        closed = (frozenset(c) for c in self._disjoint_closed_sets() if not in_start.isdisjoint(c))
+        two = list(islice(closed, 2))
+        if len(two) < 2:
+            return None
+        pair = frozenset(min(in_start & states) for states in two)
+        # A state outside a closed set comes only from outside it, so the two outsides are closed
+        # under preimages.
+        outsides = ClosedFamily(pair, "backward", [self._everything - states for states in two])
+        return Finding(self._forward_from(pair, _FEW_PAIRS) or outsides, "closed sets", two)
+
+    def _disjoint_closed_sets(self) -> Iterator[Iterable[int]]:
+        problem = self._problem
+        # Where whole levels of states can be followed at once, that is far quicker than Tarjan's.
+        if len(problem.rows) > _FEW_PAIRS // 8:
+            first = self._reached_from(self._reached_from(self._start[0])[-1])
+            outside = sorted(set(self._start).difference(first))
+            second = self._reached_from(self._reached_from(outside[-1])[-1]) if outside else first
+            if set(first).isdisjoint(second) and problem.is_monotone:
+                return iter([first, second])
+        self._limits.require(300 * problem.size, "the search for components")
+        return closed_components(
+            problem.size, successors_in(problem.rows), self._start, self._limits.check
+        )
+
+    def _reached_from(self, state: int) -> list[int]:
+        """In order of distance."""
+        reached, level, known = [state], [state], {state, UNDEFINED}
+        while level:
+            self._limits.check()
+            targets = (map(row.__getitem__, level) for row in self._problem.rows)
+            level = sorted(set[int]().union(*targets) - known)
+            known.update(level)
+            reached += level
+        return reached
+
+    def _forward_from(self, states: States, most: float) -> ClosedFamily | None:
+        """Every image of some states, unless there are more than `most`."""
+        found, known = [states], {states}
+        for member in found:
+            self._limits.check()
+            images = {frozenset(map(row.__getitem__, member)) for row in self._problem.rows} - known
+            found += sorted((image for image in images if UNDEFINED not in image), key=sorted)
+            known |= images
+            self._limits.require(len(known) * _SET_BYTES, "the sets of the proof")
+            if len(found) > most:
+                return None
+        return ClosedFamily(states, "forward", found)
+
+    def _from(self, states: Iterable[int]) -> Problem:
+        start = mask_of(states)
+        return attrs.evolve(
+            self._problem, starts=(start,), is_monotone=start == self._problem.anchor
+        )
+
+    def _has_word(self, states: Iterable[int]) -> bool:
+        problem = self._from(states)
+        with self._limits.scope():
+            return find_word(problem, Ledger(problem, self._limits))
+
+    def _pair(self) -> Finding | None:
+        tables: list[PairTable] = []
+        ledger = Ledger(self._problem, self._limits)
+        run_on_kernel(lambda kernel: tables.append(pair_distances(kernel)), self._problem, ledger)
+        pairs, start, size = tables[0], self._start, self._problem.size
+        p = next((p for p in start if pairs.slowest_with(p, start) == NEVER), None)
+        if p is None:
+            return None
+        pair = frozenset([p, next(q for q in start if pairs.distances[p * size + q] == NEVER)])
+        family = self._forward_from(pair, _FEW_PAIRS) or self._by_partners(pair, pairs)
+        family = family or self._forward_from(pair, float("inf"))
+        assert family is not None
+        if family.direction == "forward":
+            # The pair found last is deep in the family, and often has a much smaller one.
+            deep = [s for s in family.sets if len(s) == 2 and s.issubset(start)][-1:]
+            family = self._forward_from(deep[0], len(family.sets) - 1) or family
+        return Finding(family, "minimal")
+
+    def _by_partners(self, pair: States, pairs: PairTable) -> ClosedFamily | None:
+        """Where states fall into a few classes that merge inside, those are a backward family."""
+        size, partners = self._problem.size, set[States]()
+        for p in range(size):
+            self._limits.check()
+            row = pairs.distances[p * size : (p + 1) * size]
+            partners.add(frozenset(compress(count(), map(NEVER.__ne__, row))))
+            if len(partners) > _FEW_PAIRS:
+                return None
+        family = ClosedFamily(pair, "backward", sorted(filter(None, partners), key=sorted))
+        fault = fault_in(family, size, self._problem.rows, self._target, self._limits.check)
+        return None if fault else family
+
+    def _larger_set(self) -> Finding:
+        finding = Finding(self._closed_side(self._start), "not minimal")
+        with suppress(Stop, MemoryError):
+            states, chunk = self._start, len(self._start) // 2
+            # A set with no word stays so when it grows, so one pass over single states is enough.
+            while chunk:
+                for dropped in [states[i : i + chunk] for i in range(0, len(states), chunk)]:
+                    fewer = sorted(set(states).difference(dropped))
+                    if len(fewer) > 2 and not self._has_word(fewer):
+                        states = fewer
+                        finding = Finding(self._closed_side(states), "not minimal")
+                chunk //= 2
+            finding = finding._replace(cause="minimal")
+        return finding
+
+    def _closed_side(self, states: Sequence[int]) -> ClosedFamily:
+        """All levels of whichever side runs out of sets first."""
+        problem, kept = self._from(states), dict[bool, list[int]]()
+        ledger = Ledger(problem, self._limits)
+
+        def search(kernel: Kernel) -> None:
+            kept.update({True: list(problem.starts), False: list(problem.goals)})
+            meeting = MeetInTheMiddle(
+                Frontier(kernel, True), Frontier(kernel, False), meeting_word, ledger
+            )
+            while not ledger.is_impossible:
+                side = meeting.cheaper_side
+                meeting.step()
+                self._limits.hold(
+                    len(side) * (_SET_BYTES + 40 * problem.size), "the sets of the proof"
+                )
+                kept[side.is_forward] += map(side.sets.mask, range(len(side)))
+            del kept[not side.is_forward]
+
+        run_on_kernel(search, problem, ledger)
+        ((is_forward, masks),) = kept.items()
+        sets = [frozenset(members(mask)) for mask in _weeded(masks, is_forward)]
+        return ClosedFamily(frozenset(states), "forward" if is_forward else "backward", sets)
+
+
+def _weeded(masks: list[int], is_forward: bool) -> list[int]:
+    """Only the smallest members of a forward family matter, and the largest of a backward one."""
+    if len(masks) > _MOST_TO_WEED:
+        return masks
+    return [
+        mask
+        for mask in masks
+        if not any(
+            mask != other and mask & other == (other if is_forward else mask) for other in masks
+        )
+    ]

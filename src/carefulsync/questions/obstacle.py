@@ -1,0 +1,81 @@
+"""Why there is no word."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..algorithms.obstacle_search import Finding, ObstacleSearch
+from ..automaton import Table
+from ..core.closed_family import States, fault_in
+from ..core.limits import Limits, raising_limit_reached
+from ..errors import CarefulSyncError
+from ..labels import State, listing, quote
+from ..nfa import NFA, require_pfa
+from ..pfa import PFA
+from ..result import Obstacle
+from .careful import CAREFUL
+from .question import Question
+
+# A sentence names at most so many states of one set.
+_MOST_NAMED = 8
+
+
+def why_no_word(
+    pfa: PFA[State, Any] | NFA[State, Any],
+    *,
+    states: Iterable[State] | None = None,
+    target: State | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+    threads: int | None = None,
+) -> Obstacle[State] | None:
+    """Say why no careful word exists, with a proof that others can check, or give None if one does.
+
+    The arguments and errors are those of `shortest_csw`. If a limit comes while the obstacle's
+    states are being narrowed down, the larger set is returned.
+
+    >>> print(why_no_word(PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}})))
+    no letter is defined at both 'idle' and 'jam'
+    """
+    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
+    # Dropping letters would take longer than the common reasons do.
+    question, table = Question(pfa, CAREFUL, limits, states, target, keeps_letters=True), Table(pfa)
+    end = None if target is None else table.state_number(target)
+    with raising_limit_reached():
+        finding = ObstacleSearch(question.problem, end, limits).run()
+        if finding is None:
+            return None
+        check = (lambda: None) if finding.cause == "not minimal" else limits.check
+        fault = fault_in(finding.family, table.size, table.rows, end, check)
+    if fault is not None:
+        raise CarefulSyncError(f"the proof that no word exists is at fault: {fault}")
+
+    def labelled(numbers: States) -> frozenset[State]:
+        return frozenset(map(pfa.states.__getitem__, numbers))
+
+    stuck, direction, sets = finding.family
+    reason = _sentence(finding, pfa, target)
+    return Obstacle(labelled(stuck), direction, tuple(map(labelled, sets)), target, reason, pfa)
+
+
+def _sentence(finding: Finding, pfa: PFA[Any, Any], target: object) -> str:
+    def named(numbers: States) -> str:
+        shown = listing((pfa.states[q] for q in sorted(numbers)), _MOST_NAMED)
+        return f"{{{shown}}}" + f" ({len(numbers):,} states)" * (len(numbers) > _MOST_NAMED)
+
+    stuck = finding.family.states
+    first, *others = (quote(pfa.states[q]) for q in sorted(stuck)[:2])
+    where = "together" if target is None else f"to {quote(target)}"
+    if finding.cause == "unreachable":
+        return f"no word leads from {first} {where}"
+    if finding.cause == "no letter":
+        return f"no letter is defined at both {first} and {others[0]}"
+    if finding.cause == "closed sets":
+        return "nothing leads out of {}, nor out of {}".format(*map(named, finding.closed))
+    if len(stuck) == 2:
+        return f"no careful word brings {first} and {others[0]} {where}"
+    if all(-1 in map(row.__getitem__, stuck) for row in Table(pfa).rows):
+        return f"no letter is defined at all of {named(stuck)}"
+    fewer = ", though one does for any fewer of them" if finding.cause == "minimal" else ""
+    return f"no careful word brings all of {named(stuck)} {where}{fewer}"

@@ -1,0 +1,57 @@
+"""Words that bring every state into a region, merged or not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import attrs
+
+from ..automaton import Table
+from ..backends import BackendChoice
+from ..cnf.encoding import Encoding
+from ..core.bitsets import mask_of
+from ..core.limits import Limits
+from ..core.problem import Problem, Row, careful_problem
+from ..labels import Letter, State, quote
+from ..nfa import NFA, require_pfa
+from ..pfa import PFA
+from ..result import SyncWord
+from ..search.protocol import Strategy
+from .question import Kind, Progress, Question
+
+
+def shortest_word_into(
+    pfa: PFA[State, Letter] | NFA[State, Letter],
+    region: Iterable[State],
+    *,
+    strategy: str | Strategy = "auto",
+    backend: BackendChoice | None = None,
+    encoding: Encoding = "tuned",
+    states: Iterable[State] | None = None,
+    max_length: int | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> SyncWord[State | None, Letter] | None:
+    """Find a shortest careful word that leaves every state inside a region, merged or not.
+
+    With all states but one as the region, it is an avoiding word. The result's ``ends`` are the
+    states left. The other arguments, and the errors, are those of `shortest_csw`.
+
+    >>> from carefulsync import families
+    >>> shortest_word_into(families.cerny(4), [1, 3])
+    <SyncWord b a^2 b: length 4 (shortest), ends in {1, 3}>
+    """
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
+    if not isinstance(region, Iterable):
+        raise ValueError(f"region must be a collection of states, such as [{quote(region)}]")
+    goal = mask_of(Table(pfa).state_numbers(region))
+    if not goal:
+        raise ValueError("region is empty; give at least one state")
+
+    def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:
+        return attrs.evolve(careful_problem(size, rows, start), goals=(goal,))
+
+    question = Question(pfa, Kind(pose, is_careful=True), limits, states)
+    return question.shortest(strategy, backend, encoding, progress)
