@@ -67,8 +67,10 @@ def test_a_formula_too_large_is_refused_before_it_is_built():
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-def test_the_search_goes_on_when_levels_no_longer_fit(kernel):
-    pfa, strategy = families.random_pfa(110, undefined=0, seed=3), cs.Bidirectional(kernel=kernel)
+@pytest.mark.parametrize("seed", [1, 3])
+def test_the_search_goes_on_when_levels_no_longer_fit(kernel, seed):
+    pfa = families.random_pfa(110, undefined=0, seed=seed)
+    strategy = cs.Bidirectional(kernel=kernel)
     expected = cs.shortest_csw(pfa, strategy=strategy).length
     assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
 

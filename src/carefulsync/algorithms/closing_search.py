@@ -44,7 +44,7 @@ _KEEP_SLOPE = 1.5
 # From one length tested to the next, the forward side grows by about e to this power.
 _LOG_GROWTH_PER_TEST = 6.5
 # Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
-_BACKWARD_SETS_PER_BEAM_SET = 96
+_BACKWARD_SETS_PER_BEAM_SET = 64
 # Each chunk repeats some work on the backward sets, but threads need several to share.
 _CHUNKS = 8
 # The fewest and most merged sets that are joined at once.
@@ -158,14 +158,15 @@ class _ClosingSearch:
                 return
             if len(backward) > _SETS_TO_FORGET:
                 backward.forget()
+            left = self._last_length() - reach
             try:
                 # Room must remain for the index of this level, and for the forward chunks.
                 expected = len(backward) * max(backward.growth, 2) * kernel.set_bytes
-                limits.require(2 * expected + limits.held / 4, "the next level of sets")
+                chunks = max(left * len(forward) * kernel.set_bytes, limits.held / 4)
+                limits.require(2 * expected + chunks, "the next level of sets")
                 backward.advance()
             except OutOfMemory:
                 self._is_backward_full = True
-                left = self._last_length() - forward.depth - backward.depth
                 if left * math.log2(forward.letters) > _HOPELESS_BITS:
                     raise
 

@@ -21,7 +21,7 @@ from .sparse_beam_search import Prefix
 # Work is counted in sets generated. The first look ahead comes after this much, and each later
 # one after four times more, so that looking ahead stays a fixed share of the whole.
 _FIRST_LOOK = 1500
-_WORK_PER_BEAM_SET = 60
+_WORK_PER_BEAM_SET = 20
 #: From this many states on, levels are so slow that a sparse beam looks for a word first.
 LARGE = 500
 # For each image of the levels, pair merging may move this many states while no word is known.
@@ -66,7 +66,21 @@ class LookaheadSearch:
         """The time that the next step will take, in the same unit."""
         return len(self._meeting.cheaper_side) * len(self._problem.rows) * self._image_work
 
+    @property
+    def is_young(self) -> bool:
+        """Whether the work up to the end of the next step is too little to weigh anything else."""
+        sets = self._meeting.expanded + len(self._meeting.cheaper_side)
+        return (
+            sets * len(self._problem.rows) * self._image_work < _FIRST_LOOK
+            and self._steps < _NARROW_LEVELS
+        )
+
     def step(self) -> None:
+        if self.is_young:
+            self._steps += 1
+            self._narrow_levels += 1
+            self._meeting.step()
+            return
         images = self.spent + self.next_work - self._steps * _LEVEL_WORK
         self.proofs.try_within(images)
         if self._ledger.best is None and images >= _FIRST_LOOK:

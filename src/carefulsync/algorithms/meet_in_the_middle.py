@@ -55,12 +55,6 @@ class MeetInTheMiddle(Generic[AnySide]):
         self._forward_only = forward_only or backward is None
         self.advanced(forward)
 
-    @property
-    def cheaper_side(self) -> AnySide:
-        forward, backward = self.forward, self.backward
-        cheaper = len(forward) * max(forward.growth, 1) <= len(backward) * max(backward.growth, 1)
-        return forward if cheaper or self._forward_only else backward
-
     def step(self) -> None:
         side = self.cheaper_side
         self.expanded += len(side)
@@ -69,6 +63,10 @@ class MeetInTheMiddle(Generic[AnySide]):
 
     def advanced(self, side: AnySide) -> None:
         """Draw the conclusion from a side's newest level. It did not meet at any level before."""
+        forward, backward = self.forward, self.backward
+        cheaper = len(forward) * max(forward.growth, 1) <= len(backward) * max(backward.growth, 1)
+        #: The side that the next step will advance.
+        self.cheaper_side = forward if cheaper or self._forward_only else backward
         self._ledger.method = "breadth-first search" if self._forward_only else "meet in the middle"
         if len(side):
             self._test()
@@ -81,4 +79,5 @@ class MeetInTheMiddle(Generic[AnySide]):
         if length >= self._ledger.lower_bound:
             word = self._join(self.forward, self.backward)
             self._ledger.record(length, word)
-            self._ledger.rule_out(length - 1)
+            if length > self._ledger.lower_bound:
+                self._ledger.rule_out(length - 1)

@@ -138,7 +138,7 @@ class _Batch:
         if not self._is_small:
             return list(range(start, start + len(chunk)))
         tables, done = np.array(chunk, np.int32, order="C").ravel(), 0
-        images, seen, queue = scratch = self._scratch.get() or (
+        images, seen, queue = self._scratch.get() or (
             np.empty(4 * self._letters << (self._size + 3) // 4, np.int64),
             np.zeros((1 << self._size) // 64 + 1, np.uint64),
             np.empty(min((1 << self._size) * (self._letters + 1) + 1, _MOST_IMAGES), np.int32),
@@ -150,7 +150,7 @@ class _Batch:
                     tables, self._letters, self._size, done, images, seen, queue, lengths
                 )
         finally:
-            self._scratch.put(scratch)
+            self._scratch.put((images, seen, queue))
         left: list[int] = (start + np.flatnonzero(lengths == GAVE_UP)).tolist()
         return left
 

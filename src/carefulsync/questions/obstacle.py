@@ -12,7 +12,7 @@ from ..core.limits import Limits, raising_limit_reached
 from ..errors import CarefulSyncError
 from ..labels import State, listing, quote
 from ..nfa import NFA, require_pfa
-from ..pfa import PFA
+from ..pfa import PFA, UNDEFINED
 from ..result import Obstacle
 from .careful import CAREFUL
 from .question import Question
@@ -75,7 +75,7 @@ def _sentence(finding: Finding, pfa: PFA[Any, Any], target: object) -> str:
         return "nothing leads out of {}, nor out of {}".format(*map(named, finding.closed))
     if len(stuck) == 2:
         return f"no careful word brings {first} and {others[0]} {where}"
-    if all(-1 in map(row.__getitem__, stuck) for row in Table(pfa).rows):
+    if all(UNDEFINED in map(row.__getitem__, stuck) for row in Table(pfa).rows):
         return f"no letter is defined at all of {named(stuck)}"
     fewer = ", though one does for any fewer of them" if finding.cause == "minimal" else ""
     return f"no careful word brings all of {named(stuck)} {where}{fewer}"

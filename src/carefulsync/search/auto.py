@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..algorithms import bit_table_search, heuristic_search
+from ..algorithms import bit_table_search, breadth_first_search, heuristic_search
 from ..algorithms.bit_table_search import BitTableSearch
 from ..algorithms.closing_search import closing_work, suits_closing
 from ..algorithms.heuristic_search import HeuristicSearch
@@ -41,8 +41,10 @@ class Auto:
         self.name = "bidirectional"
 
     def solve(self, search: Search) -> None:
-        search_subsets(search, "auto", _share_time, _rival_alone)
-        if search.settled_by == bit_table_search.METHOD:
+        breadth_first_search.try_breadth_first(search.problem, search)
+        if not search.is_settled:
+            search_subsets(search, "auto", _share_time, _rival_alone)
+        if search.settled_by in (bit_table_search.METHOD, breadth_first_search.METHOD):
             self.name = "powerset"
 
 
@@ -64,6 +66,8 @@ class _Rival:
 
 def _share_time(kernel: Kernel, ledger: Ledger) -> None:
     levels, rival = LookaheadSearch(kernel, ledger), None
+    while not ledger.is_settled and levels.is_young:
+        levels.step()
     while not ledger.is_settled:
         is_closing = suits_closing(levels.forward, levels.backward, ledger)
         work = levels.spent + (
