@@ -39,6 +39,10 @@ def _status_mib(field):
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
+def peak_mib():
+    return _status_mib("VmHWM")
+
+
 def with_growth(call):
     """As `timed`, with the peak growth of this process in MiB between the two. Linux only."""
     Path("/proc/self/clear_refs").write_text("5")
@@ -48,6 +52,8 @@ def with_growth(call):
 
 
 def duration(seconds):
+    if seconds < 1e-3:
+        return f"{1e6 * seconds:.3g} µs"
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 

@@ -8,8 +8,10 @@ import random
 import statistics
 import sys
 from functools import partial
+from itertools import permutations
 from pathlib import Path
 
+import numpy as np
 from matplotlib import pyplot
 from measuring import duration, print_header, print_row, timed
 from workloads import synchronizing
@@ -104,13 +106,13 @@ def undefined():
 
 
 def onward():
-    results = run("onward", families.random_pfa, [20, 50, 100, 150, 200, 250, 300], 60)
+    results = run("onward", families.random_pfa, [20, *range(50, 401, 50)], 30)
     root = results.fit(powers=(0, 0.5))
     print_header("n", "Solved", "Hit a limit", "Mean", "Square-root fit", "Paper's cubic")
     for s in results.summary():
         print_row(s.n, s.solved, s.limited, mean(s), f"{root(s.n):.1f}", f"{PAPER_FIT(s.n):.1f}")
     axes = pyplot.subplots(figsize=(6, 3.6), layout="constrained")[1]
-    axes.plot(range(20, 301), [PAPER_FIT(n) for n in range(20, 301)], "k--", label="paper's cubic")
+    axes.plot(range(20, 401), [PAPER_FIT(n) for n in range(20, 401)], "k--", label="paper's cubic")
     results.plot(fit=root, label="measured", ax=axes).set_ylim(0, 70)
     save("onward")
     print(f"\n{root}")
@@ -123,6 +125,31 @@ def series():
         seconds, found = timed(partial(cs.shortest_csw, families.p_series(n), **options))
         method = "SAT" if options else "search"
         print_row(n, families.p_series_length(n), found.length, method, duration(seconds))
+
+
+def maps(n, least=0):
+    """Every map of n states, one in each row. With a least target of -1, partial ones too."""
+    return np.indices((n - least,) * n, np.int8).reshape(n, -1).T + least
+
+
+def maps_up_to_renaming(n):
+    """Of the maps that differ only in the names of the states, the first."""
+    every, place_values = maps(n), n ** np.arange(n - 1, -1, -1)
+    first = np.arange(len(every))
+    for names in map(np.array, permutations(range(n))):
+        first = np.minimum(first, names[every[:, np.argsort(names)]] @ place_values)
+    return every[np.unique(first)]
+
+
+def census():
+    """A careful word starts with a letter that is defined everywhere, so let that be the first."""
+    print_header("n", "First letters", "Automata", "Longest", "Longest if complete", "Time")
+    for n in range(2, 7):
+        firsts, seconds = maps_up_to_renaming(n), maps(n, least=-1)
+        tables = np.stack(np.broadcast_arrays(firsts[:, None], seconds), axis=2).reshape(-1, 2, n)
+        took, found = timed(partial(cs.shortest_lengths, tables))
+        complete = found.reshape(len(firsts), -1)[:, seconds.min(axis=1) >= 0]
+        print_row(n, len(firsts), f"{len(tables):,}", found.max(), complete.max(), duration(took))
 
 
 def power_automaton():
@@ -187,7 +214,7 @@ def differences(left, right):
 
 
 def main():
-    sections = (models, undefined, onward, series, power_automaton, removal)
+    sections = (models, undefined, onward, series, census, power_automaton, removal)
     by_name = {section.__name__: section for section in sections}
     if unknown := set(sys.argv[1:]) - set(by_name):
         sys.exit(f"unknown sections {sorted(unknown)}; choose from {list(by_name)}")

@@ -1,0 +1,99 @@
+"""Sections of the benchmark on memory, stopping, starting and certificates."""
+
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from functools import partial
+
+from exact_speed import METHODS
+from measuring import duration, isolated, print_header, print_row, timed, with_growth
+from workloads import complete_automata, synchronizing
+
+import carefulsync as cs
+from carefulsync import families
+
+
+def within_budget(pfa, mib):
+    return with_growth(lambda: cs.shortest_csw(pfa, max_memory=mib and mib << 20).length)
+
+
+def million_samples(samples):
+    run = partial(cs.experiments.run, families.random_pfa, [3], samples=samples)
+    return with_growth(lambda: len(run()))
+
+
+def memory(_):
+    """Budgets on the hardest of the 300-state automata. Growth includes loading numba."""
+    pfa = max(complete_automata(300), key=lambda pfa: cs.short_csw(pfa).length)
+    print_header("max_memory", "Time", "Process grew by", "Length")
+    for mib in (None, 256):
+        seconds, growth, length = isolated(within_budget, pfa, mib)
+        print_row(
+            f"{mib} MiB" if mib else "default", duration(seconds), f"{growth:.0f} MiB", length
+        )
+
+
+def experiment(_):
+    """The memory of the process that runs an experiment."""
+    print_header("Samples", "Time", "Process grew by")
+    for samples in (10**4, 10**6):
+        seconds, growth, count = isolated(million_samples, samples)
+        print_row(f"{count:,}", duration(seconds), f"{growth:.1f} MiB")
+
+
+def lateness(options, after):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    pfa = families.random_pfa(700, undefined=0, seed=1)
+    seconds, reached = timed(lambda: cs.shortest_csw(pfa, timeout=after, **options))
+    assert reached.limit == "timeout"
+    threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
+    started = time.perf_counter()
+    try:
+        cs.shortest_csw(pfa, **options)
+    except KeyboardInterrupt:
+        return seconds - after, time.perf_counter() - started - after
+    raise AssertionError("the search ended by itself")
+
+
+def stopping(_):
+    """How late a timeout of 3 s, and Ctrl-C after 3 s, end a search on 700 states."""
+    print_header("Search", "Timeout late by", "Ctrl-C late by")
+    searches = {name: METHODS[name] for name in ("auto", "powerset", "incremental", "paper")}
+    for name, options in (searches | {"kissat404": {"backend": "kissat404"}}).items():
+        print_row(name, *(f"{late:.2f} s" for late in isolated(lateness, options, 3)))
+    with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+        print_row("auto, compiling", *(f"{late:.2f} s" for late in isolated(lateness, {}, 3)))
+    del os.environ["NUMBA_CACHE_DIR"]
+
+
+def certificates(_):
+    """The cost of certify, on the first synchronizing PFA of each size."""
+    print_header("States", "Length", "Time", "Proof")
+    for n in (20, 40, 60, 80):
+        (pfa,) = synchronizing(n, 1)
+        found = cs.shortest_csw(pfa)
+        with tempfile.TemporaryDirectory() as folder:
+            seconds, files = timed(partial(cs.certify, pfa, found, folder))
+            size = files.proof.stat().st_size / 2**20
+        print_row(n, found.length, duration(seconds), f"{size:.2g} MiB")
+
+
+def startup(_):
+    """Importing, loading the numba kernel, and compiling it."""
+    clock = "import time; t = time.perf_counter(); import carefulsync as cs; {}; print(time.perf_counter() - t)"  # noqa: E501
+    numba = "cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel='numba'))"
+
+    def seconds(statement, **environment):
+        command = [sys.executable, "-c", clock.format(statement)]
+        return float(subprocess.check_output(command, env=os.environ | environment))
+
+    print_header("Step", "Time")
+    print_row("import", duration(statistics.median(seconds("pass") for _ in range(9))))
+    with tempfile.TemporaryDirectory() as cache:
+        for step in ("compile and load numba kernel", "load cached numba kernel"):
+            print_row(step, duration(seconds(numba, NUMBA_CACHE_DIR=cache)))

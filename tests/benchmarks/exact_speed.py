@@ -1,0 +1,176 @@
+"""Sections of the benchmark that time proofs: shortest words, and that there is none."""
+
+import math
+import statistics
+import time
+from functools import partial
+
+import numpy as np
+import structured
+from measuring import duration, isolated, prepare, print_header, print_row, timed, with_growth
+from peer import run_peer
+from workloads import REACH, STRUCTURED, WORKLOADS, complete_automata, synchronizing
+
+import carefulsync as cs
+from carefulsync import families
+
+METHODS = {
+    "auto": {},
+    "auto, no extra": {},
+    "bidirectional": {"strategy": "bidirectional"},
+    "powerset": {"strategy": "powerset"},
+    "binary": {"strategy": "binary"},
+    "incremental": {"strategy": "incremental"},
+    "linear": {"strategy": "linear"},
+    "paper": {"strategy": "binary", "encoding": "paper", "backend": "minisat22"},
+}
+
+
+def solve_all(automata, method, seconds):
+    prepare(fast=method != "auto, no extra")
+    cs.shortest_csw(families.cerny(3), **METHODS[method])
+    deadline = time.perf_counter() + seconds
+
+    def length(pfa):
+        left = max(deadline - time.perf_counter(), 0)
+        return cs.shortest_csw(pfa, threads=1, timeout=left, **METHODS[method]).length
+
+    return with_growth(lambda: [length(pfa) for pfa in automata])
+
+
+def strategies(_):
+    """Every strategy on every workload. Each gets 2 s, or auto's time if that is more."""
+    print_header("Workload", *METHODS)
+    for name, build in WORKLOADS.items():
+        automata, cells, allowed, expected = build(), [], 60, None
+        for method in METHODS:
+            seconds, mib, lengths = isolated(solve_all, automata, method, allowed)
+            if isinstance(lengths, cs.LimitReached):
+                cells.append(f"> {allowed:.0f} s" if lengths.limit == "timeout" else "too large")
+            else:
+                assert expected in (None, lengths), (name, method)
+                expected = lengths
+                cells.append(f"{duration(seconds)}, {mib:.0f} MiB")
+            if method == "auto":
+                allowed = max(2, math.ceil(seconds))
+        print_row(name, *cells)
+
+
+def against_paper(_):
+    """The paper's method run to the end."""
+    automata = synchronizing(80, 3)
+    methods = ("paper", "binary", "auto, no extra", "auto")
+    times = [isolated(solve_all, automata, method, 3600)[0] for method in methods]
+    print_header("3 PFAs, 80 states", "Time", "Speed-up")
+    for method, seconds in zip(methods, times, strict=True):
+        print_row(method, duration(seconds), f"{times[0] / seconds:.0f}×")
+
+
+def scale(arguments):
+    """One thread and two, by turns, beside synchrowords if it is given."""
+    prepare()
+    peer_columns = ("exact_reduce.json", "Ratio") if arguments.peer else ()
+    print_header("Automata", "1 thread", "2 threads", "Gain", *peer_columns)
+    given = [cs.load_all(path) for path in arguments.automata]
+    for automata in given or map(complete_automata, (200, 300)):
+        totals, lengths = [0, 0], []
+        for pfa in automata:
+            runs = [timed(partial(cs.shortest_csw, pfa, threads=t)) for t in (1, 2) * 3]
+            assert len({found.word for _, found in runs}) == 1
+            lengths.append(runs[0][1].length)
+            for i in (0, 1):
+                totals[i] += statistics.median(seconds for seconds, _ in runs[i::2])
+        cells = [*map(duration, totals), f"{totals[0] / totals[1]:.2f}×"]
+        if arguments.peer:
+            seconds, theirs = run_peer(arguments.peer, "exact_reduce.json", automata)
+            assert theirs == lengths
+            cells += [duration(seconds), f"{seconds / totals[0]:.1f}×"]
+        print_row(f"{len(automata)} DFAs, {len(automata[0].states)} states", *cells)
+
+
+def structure(arguments):
+    """Mazes, rooms and near-permutations on one thread. synchrowords gets 30 s for each."""
+    prepare()
+    peer_columns = ("exact.json", "Ratio") if arguments.peer else ()
+    print_header("Automaton", "States", "Length", "Settled by", "Time", *peer_columns)
+    totals = [0, 0]
+    for name, build in STRUCTURED.items():
+        pfa = build()
+        runs = [timed(partial(cs.shortest_csw, pfa, threads=1)) for _ in range(3)]
+        ours, found = statistics.median(seconds for seconds, _ in runs), runs[0][1]
+        cells = [len(pfa.states), found.length, found.stats.method, duration(ours)]
+        if arguments.peer:
+            seconds, theirs = run_peer(arguments.peer, "exact.json", [pfa], timeout=30)
+            assert theirs in ([], [found.length])
+            cells += [duration(seconds), f"{seconds / ours:.1f}×"] if theirs else ["unfinished", ""]
+            totals = [totals[0] + ours, totals[1] + seconds] if theirs else totals
+        print_row(name, *cells)
+    if totals[0]:
+        ratio = f"{totals[1] / totals[0]:.1f}×"
+        print_row("Those that both finish", "", "", "", *map(duration, totals), ratio)
+
+
+def reach(arguments):
+    """The share that is proven on one thread, with a time limit for each automaton."""
+    prepare()
+    print_header("Automata", f"Proven within {arguments.seconds:g} s", "Their times")
+    solve = partial(cs.shortest_csw, threads=1, timeout=arguments.seconds)
+    for name, build in REACH.items():
+        runs = [timed(partial(solve, pfa)) for pfa in build()]
+        times = sorted(seconds for seconds, found in runs if isinstance(found, cs.SyncWord))
+        print_row(name, f"{len(times)} of {len(runs)}", ", ".join(map(duration, times)))
+
+
+def many(_):
+    """shortest_lengths on random binary DFAs, against a loop over some of the same."""
+    prepare()
+    print_header("States", "Loop", "1 thread", "Ratio", "2 threads", "Gain")
+    for n, count in ((6, 4_000_000), (10, 2_000_000), (16, 400_000)):
+        tables = np.random.default_rng(n).integers(0, n, (count, 2, n), np.int8)
+        some = [cs.PFA.from_letters(dict(enumerate(table))) for table in tables[:2000].tolist()]
+        loop, words = timed(lambda some=some: [cs.shortest_csw(pfa, threads=1) for pfa in some])
+        runs = [timed(partial(cs.shortest_lengths, tables, threads=t)) for t in (1, 2) * 3]
+        assert runs[0][1][: len(some)].tolist() == [-1 if w is None else w.length for w in words]
+        one, two = (statistics.median(s for s, _ in runs[i::2]) / count for i in (0, 1))
+        each = loop / len(some)
+        print_row(
+            n, *map(duration, (each, one)), f"{each / one:.0f}×", duration(two), f"{one / two:.2f}×"
+        )
+
+
+def no_word(_):
+    """The answer None, and why_no_word with its check."""
+    prepare()
+    random = families.random_pfa(3000, letters=80, undefined=0, seed=1)
+    cases = {
+        "Two closed halves": structured.two_halves(3000, 80, seed=1),
+        "No letter defined everywhere": random.without(*enumerate(random.alphabet)),
+    }
+    print_header("3,000 states, 80 letters", "shortest_csw", "why_no_word")
+    for name, pfa in cases.items():
+        (first, word), (second, obstacle) = (
+            timed(partial(ask, pfa)) for ask in (cs.shortest_csw, cs.why_no_word)
+        )
+        assert word is None
+        assert isinstance(obstacle, cs.Obstacle)
+        print_row(name, duration(first), duration(second))
+
+
+def exact_words(fast):
+    prepare(fast)
+    automata = [families.random_pfa(100, seed=seed) for seed in range(15)]
+    return statistics.median(timed(partial(cs.shortest_exact_word, a))[0] for a in automata)
+
+
+def kinds(_):
+    """Medians for exact words (15 seeds) and directing words (5 seeds)."""
+    print_header("Exact words, 100 states", "Median")
+    for fast in (True, False):
+        print_row("numba" if fast else "Python", duration(isolated(exact_words, fast)))
+    names = ("D1", "D2", "D3", "careful")
+    print_header("NFAs of 50 states, by branching", *names)
+    for branching in (0.05, 0.2, 1):
+        automata = [families.random_nfa(50, branching=branching, seed=seed) for seed in range(5)]
+        solve = partial(cs.shortest_directing_word, timeout=20)
+        times = [[timed(partial(solve, nfa, kind))[0] for nfa in automata] for kind in names]
+        print_row(branching, *(duration(statistics.median(row)) for row in times))
