@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import json
 import re
 import runpy
 import subprocess
@@ -41,7 +42,12 @@ def test_docstrings(path):
 
 
 @pytest.mark.parametrize(
-    ("script", "expected"), [("quickstart", "4 states, 7 letters"), ("jpeg", "The marker is")]
+    ("script", "expected"),
+    [
+        ("quickstart", "4 states, 7 letters"),
+        ("jpeg", "The marker is"),
+        pytest.param("census", "the slowest needs 9 letters", marks=needs("numba")),
+    ],
 )
 def test_examples(script, expected, capsys):
     runpy.run_path(str(DOCS / f"examples/{script}.py"))
@@ -59,6 +65,27 @@ def test_the_reference_lists_exactly_the_public_names():
 def test_the_readmes_picture_is_current():
     pfa = cs.PFA({1: {"a": 2}, 2: {"a": 3, "b": 3}, 3: {"a": 3, "b": 4}, 4: {"a": 4, "b": 1}})
     assert (DOCS / "images/merging.svg").read_text("utf-8").strip() == cs.shortest_csw(pfa).to_svg()
+
+
+def test_the_robots_picture_is_current():
+    found = runpy.run_path(str(DOCS / "examples/robot.py"))["found"]
+    assert found.length == 7
+    assert (DOCS / "images/robot.svg").read_text("utf-8").strip() == found.to_svg()
+
+
+def test_the_manuals_checker_takes_true_obstacles_and_no_emptied_ones():
+    page = doctest.DocTestParser().get_examples((DOCS / "certificates.md").read_text("utf-8"))
+    names = {"json": json}
+    exec(next(e.source for e in page if e.source.startswith("def proves_no_word")), names)
+    directions = set()
+    for seed in range(300):
+        pfa = cs.families.random_pfa(9, undefined=3, seed=seed)
+        if obstacle := cs.why_no_word(pfa, target=seed % 3 or None):
+            directions.add(obstacle.direction)
+            text = cs.dumps(obstacle)
+            assert names["proves_no_word"](text)
+            assert not names["proves_no_word"](json.dumps(json.loads(text) | {"sets": []}))
+    assert directions == {"forward", "backward"}
 
 
 @needs("nbclient")

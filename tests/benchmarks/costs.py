@@ -2,7 +2,6 @@
 
 import os
 import signal
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -83,17 +82,28 @@ def certificates(_):
         print_row(n, found.length, duration(seconds), f"{size:.2g} MiB")
 
 
+_CLOCKED = """
+import time
+started = time.perf_counter()
+import carefulsync as cs
+{}
+seconds = time.perf_counter() - started
+print(seconds, next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
+"""
+
+
 def startup(_):
     """Importing, loading the numba kernel, and compiling it."""
-    clock = "import time; t = time.perf_counter(); import carefulsync as cs; {}; print(time.perf_counter() - t)"  # noqa: E501
     numba = "cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel='numba'))"
 
-    def seconds(statement, **environment):
-        command = [sys.executable, "-c", clock.format(statement)]
-        return float(subprocess.check_output(command, env=os.environ | environment))
+    def cost(statement, **environment):
+        command = [sys.executable, "-c", _CLOCKED.format(statement)]
+        return [*map(float, subprocess.check_output(command, env=os.environ | environment).split())]
 
-    print_header("Step", "Time")
-    print_row("import", duration(statistics.median(seconds("pass") for _ in range(9))))
+    print_header("Step", "Time", "Whole process")
+    costs = {"import": sorted(cost("pass") for _ in range(9))[4]}
     with tempfile.TemporaryDirectory() as cache:
         for step in ("compile and load numba kernel", "load cached numba kernel"):
-            print_row(step, duration(seconds(numba, NUMBA_CACHE_DIR=cache)))
+            costs[step] = cost(numba, NUMBA_CACHE_DIR=cache)
+    for step, (seconds, kib) in costs.items():
+        print_row(step, duration(seconds), f"{kib / 1024:.0f} MiB")

@@ -102,7 +102,9 @@ def structure(arguments):
         if arguments.peer:
             seconds, theirs = run_peer(arguments.peer, "exact.json", [pfa], timeout=30)
             assert theirs in ([], [found.length])
-            cells += [duration(seconds), f"{seconds / ours:.1f}×"] if theirs else ["unfinished", ""]
+            # It reports whole milliseconds.
+            shown = duration(seconds) if seconds else "< 1 ms"
+            cells += [shown, f"{seconds / ours:.1f}×"] if theirs else ["unfinished", ""]
             totals = [totals[0] + ours, totals[1] + seconds] if theirs else totals
         print_row(name, *cells)
     if totals[0]:
