@@ -16,11 +16,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import NamedTuple
 
+from ..core.bitsets import preimage
 from ..core.ledger import Ledger
 from ..core.limits import OutOfMemory
 from ..core.problem import Word, restricted
 from ..kernels.protocol import LONGEST_RUN, Batch, Kernel
-from ..kernels.python.steppers import preimage
 from ..runtime.threads import Workers
 from .beam_search import beam_search
 from .frontier import Frontier, meeting_word
@@ -267,7 +267,8 @@ class _ClosingSearch:
             return self._forward.word(index)
         origin, more = divmod(int(level.sets.origins[index]), LONGEST_RUN)
         letter, first = divmod(origin, len(parent.sets))
-        outer = preimage(self._kernel.problem.rows[letter], outer)
+        problem = self._kernel.problem
+        outer = preimage(problem.rows[letter], outer, problem.size)
         for source in range(first, first + more + 1):
             if not parent.sets.mask(source) & ~outer:
                 word = self._word_into(parent, source, outer)

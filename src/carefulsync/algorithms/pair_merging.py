@@ -109,9 +109,10 @@ class PairMerging:
     def _search(self, states: list[int], goals: set[int]) -> Merge:
         """Breadth-first search from some pairs of the states, until one of them merges."""
         rows, limits, is_single = self._problem.rows, self._ledger.limits, len(states) == 1
+        # The cost comes first, so that a caller with little work to spare does not pay it.
+        yield min(len(states) ** 2 // 2, _MOST_PAIRS)
         queue = list(islice(combinations(states, 2), _MOST_PAIRS)) or [(states[0], states[0])]
         came_from: dict[Pair, tuple[Pair, int] | None] = dict.fromkeys(queue)
-        yield len(queue)
         for pair in queue:
             if self.pairs is not None:
                 return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import compress, count
-from operator import or_
+from operator import itemgetter, or_
 
 _MANY_MEMBERS = 64
 _DIGITS_TO_FLAGS = bytes.maketrans(b"01", b"\0\1")
@@ -36,6 +36,13 @@ def members(mask: int) -> list[int]:
         found.append(mask.bit_length() - 1)
         mask ^= 1 << found[-1]
     return found[::-1]
+
+
+def preimage(row: Sequence[int], mask: int, size: int) -> int:
+    """The positions at which a row holds a member of a mask of `size` states. -1 is never one."""
+    digits = format(mask, f"0{size + 1}b")[::-1]
+    picked: Iterable[str] = itemgetter(*row)(digits)
+    return int("".join(picked)[::-1], 2)
 
 
 def lowest(mask: int) -> int:

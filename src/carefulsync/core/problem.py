@@ -9,7 +9,7 @@ from operator import and_
 import attrs
 
 from ..pfa import UNDEFINED
-from .bitsets import mask_of, members
+from .bitsets import mask_of, members, preimage
 from .goals import goal_members, lies_in_a_goal, single_states
 from .replay import careful_image
 
@@ -116,8 +116,8 @@ def restricted(problem: Problem, starts: Sequence[int]) -> Problem:
     return Problem(
         len(kept),
         tuple(tuple(number[row[q]] for q in kept) for row in problem.rows),
-        starts=tuple(renumbered(members(start)) for start in starts),
+        starts=tuple(preimage(kept, start, problem.size) for start in starts),
         goals=tuple(dict.fromkeys(filter(None, map(renumbered, goal_members(problem.goals))))),
-        anchor=renumbered(members(problem.anchor)),
+        anchor=preimage(kept, problem.anchor, problem.size),
         is_monotone=False,
     )

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import sys
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, reduce
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial, reduce
 from itertools import chain, compress
 from operator import getitem, itemgetter, or_
 from typing import Protocol
 
-from ...core.bitsets import flags, lowest
+from ...core.bitsets import flags, lowest, preimage
 from ...core.limits import Limits
 from ...core.problem import Problem, Row
 
@@ -207,7 +207,7 @@ class DirectStepper:
 
     def __init__(self, problem: Problem, forward: bool) -> None:
         self._rows = problem.rows
-        self._move = image if forward else preimage
+        self._move = image if forward else partial(preimage, size=problem.size)
         self._chunk = _VISITS_PER_RUN // problem.size + 1
 
     def runs(self, masks: Sequence[int], letters: range) -> Iterator[Run]:
@@ -223,9 +223,3 @@ def image(row: Row, mask: int) -> int:
     for target in compress(row, flags(mask)):
         digits[target] = 49
     return int(digits[::-1], 2)
-
-
-def preimage(row: Row, mask: int) -> int:
-    digits = format(mask, f"0{len(row) + 1}b")[::-1]
-    picked: Iterable[str] = itemgetter(*row)(digits)
-    return int("".join(picked)[::-1], 2)
