@@ -18,7 +18,7 @@ def main():
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(by_name)}; by default all")
     parser.add_argument("--peer", help="the folder of a built copy of synchrowords")
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
-    parser.add_argument("--seconds", type=float, default=15, help="the time limit for 'reach'")
+    parser.add_argument("--seconds", type=float, default=60, help="the time limit for 'reach'")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(by_name):
         parser.error(f"unknown sections: {', '.join(unknown)}")

@@ -89,7 +89,7 @@ def scale(arguments):
 
 
 def structure(arguments):
-    """Mazes, rooms and near-permutations on one thread. synchrowords gets 30 s for each."""
+    """Mazes, rooms and near-permutations on one thread. synchrowords gets 60 s for each."""
     prepare()
     peer_columns = ("exact.json", "Ratio") if arguments.peer else ()
     print_header("Automaton", "States", "Length", "Settled by", "Time", *peer_columns)
@@ -100,7 +100,7 @@ def structure(arguments):
         ours, found = statistics.median(seconds for seconds, _ in runs), runs[0][1]
         cells = [len(pfa.states), found.length, found.stats.method, duration(ours)]
         if arguments.peer:
-            seconds, theirs = run_peer(arguments.peer, "exact.json", [pfa], timeout=30)
+            seconds, theirs = run_peer(arguments.peer, "exact.json", [pfa], timeout=60)
             assert theirs in ([], [found.length])
             # It reports whole milliseconds.
             shown = duration(seconds) if seconds else "< 1 ms"

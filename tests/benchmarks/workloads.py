@@ -49,9 +49,9 @@ WORKLOADS = {
 STRUCTURED = {
     f"{name}, seed {seed}": partial(build, size, seed)
     for name, build, size in (
-        ("Maze", maze, 7),
-        ("Room", room, 9),
-        ("Near-permutation", near_permutation, 24),
+        ("Maze", maze, 8),
+        ("Room", room, 12),
+        ("Near-permutation", near_permutation, 25),
     )
     for seed in (1, 2, 3)
 }
