@@ -146,16 +146,19 @@ def no_word(_):
     random = families.random_pfa(3000, letters=80, undefined=0, seed=1)
     cases = {
         "Two closed halves": structured.two_halves(3000, 80, seed=1),
-        "No letter defined everywhere": random.without(*enumerate(random.alphabet)),
+        "Two states share no letter": random.without(
+            *((index % 2, letter) for index, letter in enumerate(random.alphabet))
+        ),
+        "Each letter fails at a state of its own": random.without(*enumerate(random.alphabet)),
     }
-    print_header("3,000 states, 80 letters", "shortest_csw", "why_no_word")
+    print_header("3,000 states, 80 letters", "shortest_csw", "why_no_word", "States named")
     for name, pfa in cases.items():
         (first, word), (second, obstacle) = (
             timed(partial(ask, pfa)) for ask in (cs.shortest_csw, cs.why_no_word)
         )
         assert word is None
         assert isinstance(obstacle, cs.Obstacle)
-        print_row(name, duration(first), duration(second))
+        print_row(name, duration(first), duration(second), len(obstacle.states))
 
 
 def exact_words(fast):
