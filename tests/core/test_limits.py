@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -115,6 +116,36 @@ def test_ctrl_c_raises_every_time_and_leaves_nothing_behind(options):
             print(cs.shortest_csw(cs.families.p_series(5), **{options}).length)
     """
     assert python(program) == "interrupted 1\n" * 3 + "15\n"
+
+
+class Finalized:
+    def __init__(self, error):
+        self.error = error
+
+    def __del__(self):
+        raise self.error
+
+
+@pytest.mark.parametrize("strategy", ["auto", "binary"])
+@pytest.mark.parametrize("n", [4, 40], ids=["ends by itself", "must be stopped"])
+def test_ctrl_c_inside_a_finalizer_is_not_lost(strategy, n, monkeypatch):
+    reported, errors = [], [KeyboardInterrupt(), ValueError()]
+    monkeypatch.setattr("sys.unraisablehook", reported.append)
+
+    def drop(_):
+        while errors:
+            Finalized(errors.pop())
+
+    with pytest.raises(KeyboardInterrupt):
+        cs.shortest_csw(families.p_series(n), strategy=strategy, progress=drop)
+    assert [report.exc_type for report in reported] == [ValueError]
+    assert sys.unraisablehook == reported.append
+    assert cs.shortest_csw(families.p_series(4)).length == 7
+
+
+def test_the_callers_hook_is_in_place_between_two_words():
+    hook, words = sys.unraisablehook, cs.iter_csws(families.cerny(3), 6)
+    assert {sys.unraisablehook for _ in words} == {hook}
 
 
 def length_of(seed, strategy="auto"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
 from ..backends import Backend, open_session
@@ -66,7 +66,7 @@ def word_of_length(encoder: Encoder, backend: Backend, length: int) -> Word | No
     return word_of_model(encoder, backend, model, length)
 
 
-def words_of_length(encoder: Encoder, backend: Backend, length: int) -> Iterator[Word]:
+def words_of_length(encoder: Encoder, backend: Backend, length: int) -> Generator[Word, None, None]:
     """Every word once: each one found is forbidden before the next call."""
     if not length or not encoder.layout.letters:
         if not length and encoder.problem.is_solved_by(()):

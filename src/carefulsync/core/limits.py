@@ -11,7 +11,7 @@ from functools import cached_property
 
 from ..errors import Limit, LimitReached
 from ..options import amount, whole_number
-from ..runtime import machine
+from ..runtime import interrupts, machine
 
 # Below this many bytes the machine is not asked for its limit, which keeps small calls quick.
 _ALWAYS_FITS = 16 << 20
@@ -72,6 +72,8 @@ class Limits:
         return self._deadline - time.perf_counter()
 
     def check(self) -> None:
+        if interrupts.dropped:
+            interrupts.raise_dropped()
         if time.perf_counter() + self.held * _SECONDS_TO_FREE_A_BYTE > self._deadline:
             raise Stop("timeout", f"{self._timeout:g} s")
 
@@ -109,6 +111,7 @@ class Limits:
 def raising_limit_reached() -> Iterator[None]:
     """For work that has no bounds to report."""
     try:
-        yield
+        with interrupts.interrupts_kept():
+            yield
     except Stop as stop:
         raise LimitReached(stop.limit, detail=stop.detail) from None

@@ -15,7 +15,8 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from ..errors import BackendError
-from ..runtime.threads import POLL_SECONDS, interrupts_deferred
+from ..runtime.interrupts import interrupts_deferred
+from ..runtime.threads import POLL_SECONDS
 
 if TYPE_CHECKING:
     from ..runtime.interpreter import PythonChild

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
 
 from ..backends import BackendChoice, check_backend, open_backend
 from ..cnf.encoding import Encoder, Encoding, check_encoding
@@ -70,10 +71,17 @@ def iter_csws(
 
     # A generator of its own, so that bad arguments are refused at the call.
     def words() -> Iterator[tuple[Letter, ...]]:
-        with raising_limit_reached(), open_backend(backend) as solver:
-            for word in words_of_length(
-                Encoder(question.problem, encoding, limits), solver, length
-            ):
+        with ExitStack() as stack:
+            with raising_limit_reached():
+                solver = stack.enter_context(open_backend(backend))
+                encoder = Encoder(question.problem, encoding, limits)
+                found = stack.enter_context(closing(words_of_length(encoder, solver, length)))
+            while True:
+                # The block ends before each word is given, since the caller's code runs then.
+                with raising_limit_reached():
+                    word = next(found, None)
+                if word is None:
+                    return
                 yield question.spelled(word)
 
     return words()

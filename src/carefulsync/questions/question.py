@@ -30,6 +30,7 @@ from ..labels import quote
 from ..nfa import NFA
 from ..pfa import PFA
 from ..result import Bounds, Stats, SyncWord
+from ..runtime.interrupts import interrupts_kept
 from ..runtime.progress import ProgressBar
 from ..search import choose_strategy, solve_branching
 from ..search.protocol import Search, Strategy
@@ -51,7 +52,8 @@ def reporting(progress: Progress) -> Iterator[Report | None]:
     elif progress is None or progress is False:
         yield None
     elif progress is True:
-        bar = ProgressBar("lower/upper bound")
+        with interrupts_kept():
+            bar = ProgressBar("lower/upper bound")
         try:
             yield lambda bounds: bar.show(*bounds)
         finally:
@@ -63,7 +65,8 @@ def reporting(progress: Progress) -> Iterator[Report | None]:
 def stopped(work: Callable[[], object]) -> Stop | None:
     """Do the work, and give the limit that ended it, cut loose from the memory that it held."""
     try:
-        work()
+        with interrupts_kept():
+            work()
     except Stop as stop:
         return Stop(stop.limit, stop.detail)
     except MemoryError:

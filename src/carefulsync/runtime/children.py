@@ -11,8 +11,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from . import system
+from .interrupts import interrupts_deferred
 from .machine import family_bytes
-from .threads import POLL_SECONDS, interrupts_deferred
+from .threads import POLL_SECONDS
 from .watchdog import watchdog
 
 # CREATE_NEW_PROCESS_GROUP and CREATE_NO_WINDOW, which `subprocess` defines only on Windows.

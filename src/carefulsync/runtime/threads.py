@@ -2,38 +2,21 @@
 
 from __future__ import annotations
 
-import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
 from typing_extensions import Self
+
+from .interrupts import interrupts_deferred
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 #: Seconds between two looks at the limits while something else does the work.
 POLL_SECONDS = 0.02
-
-
-@contextmanager
-def interrupts_deferred() -> Iterator[None]:
-    """Hold Ctrl-C back until the block ends: for short steps that must not be left half done."""
-    previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(previous):
-        yield
-        return
-    held: list[Any] = []
-    try:
-        signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        if held:
-            previous(*held[0])
 
 
 class Task(Generic[Result]):
