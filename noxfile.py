@@ -11,6 +11,11 @@ COMPILE = (
 )
 
 
+def install(session, *packages):
+    """Leave out pip's compiling to bytecode, most of which is of modules that nothing imports."""
+    session.install("--no-compile", "-e", *packages)
+
+
 @nox.session
 def lint(session):
     """Run ruff on all code, and check the direction of imports."""
@@ -23,7 +28,7 @@ def lint(session):
 @nox.session
 def types(session):
     """Run mypy --strict on the source."""
-    session.install("-e", ".", "mypy", "matplotlib", "numpy")
+    install(session, ".", "mypy", "matplotlib", "numpy")
     session.run("mypy", "--strict")
 
 
@@ -31,11 +36,13 @@ def types(session):
 @nox.parametrize("extras", [True, False], ids=["extras", "bare"])
 def tests(session, extras):
     """Run the tests, with every extra and with none."""
-    session.install("-e", ".[all,test,test-integrations]" if extras else ".[test]")
+    # The tests start hundreds of interpreters, which should not each compile what they import.
+    session.env["PYTHONDONTWRITEBYTECODE"] = None
+    install(session, ".[all,test,test-integrations]" if extras else ".[test]")
     if extras:
         # Once here, and not in each test process.
         session.run("python", "-c", COMPILE)
-    session.run("pytest", "--quiet", "--numprocesses=auto", *session.posargs)
+    session.run("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", *session.posargs)
 
 
 @nox.session
@@ -55,5 +62,5 @@ def reproduce(session):
 @nox.session
 def docs(session):
     """Build the manual into build/docs."""
-    session.install("-e", ".[docs]")
+    install(session, ".[docs]")
     session.run("sphinx-build", "-W", "--keep-going", "-q", "docs", "build/docs")

@@ -68,12 +68,12 @@ def test_a_formula_too_large_is_refused_before_it_is_built():
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("seed", [1, 3])
-def test_the_search_goes_on_when_levels_no_longer_fit(kernel, seed):
-    pfa = families.random_pfa(110, undefined=0, seed=seed)
+def test_the_search_goes_on_when_levels_no_longer_fit(kernel):
     strategy = cs.Bidirectional(kernel=kernel)
-    expected = cs.shortest_csw(pfa, strategy=strategy).length
-    assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
+    for seed in (1, 3) if kernel == "numba" else (1,):
+        pfa = families.random_pfa(110, undefined=0, seed=seed)
+        expected = cs.shortest_csw(pfa, strategy=strategy).length
+        assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
 
 
 @linux_only

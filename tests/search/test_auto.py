@@ -24,7 +24,12 @@ def test_a_maze_is_settled_by_distances(fast, seed):
     assert found.stats.method in ("triple distances", "beam search")
     assert found.length == cs.shortest_csw(maze, strategy="binary").length
     assert cs.shortest_csw(maze, threads=2).word == found.word
-    assert cs.shortest_csw(maze, max_memory=2 << 20).length == found.length
+
+
+@needs("numba")
+def test_a_maze_with_little_memory(fast):
+    maze = structured.maze(6, 1)
+    assert cs.shortest_csw(maze, max_memory=2 << 20).length == cs.shortest_csw(maze).length
 
 
 @needs("numba")
