@@ -191,6 +191,29 @@ def test_pandas_and_plots():
     assert "hit a limit" in axes.texts[-1].get_text()
 
 
+class LosingResults(ThreadPoolExecutor):
+    """Fails some of its calls, as Dask does when a result dies with its worker."""
+
+    def __init__(self, lost):
+        super().__init__(2)
+        self.lost, self.calls = lost, 0
+
+    def submit(self, function, *arguments):
+        self.calls += 1
+        if self.calls in self.lost:
+            return super().submit(int, "lost")
+        return super().submit(function, *arguments)
+
+
+def test_a_batch_whose_result_is_lost_gets_one_more_try():
+    automata = [families.random_pfa(8, seed=seed) for seed in range(30)]
+    with LosingResults({2}) as executor:
+        results = experiments.run_each(automata, executor=executor, workers=2)
+    assert outcomes(results) == outcomes(experiments.run_each(automata, workers=1))
+    with LosingResults(range(1000)) as executor, pytest.raises(ValueError, match="lost"):
+        experiments.run_each(automata, executor=executor, workers=2)
+
+
 @needs("distributed")
 @posix_only
 def test_a_dask_cluster_that_loses_a_worker():

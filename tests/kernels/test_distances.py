@@ -31,6 +31,8 @@ def test_pair_distances_survive_pauses_and_changes_of_direction(
     kernel, steps_per_call, monkeypatch
 ):
     if kernel == "numba":
+        # The cache is found by the kernel's constants, so it is loaded before one is changed.
+        cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel="numba"))
         monkeypatch.setattr(
             "carefulsync.kernels.compiled.distances._STEPS_PER_CALL", steps_per_call
         )

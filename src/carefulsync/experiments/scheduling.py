@@ -23,12 +23,21 @@ def solved_in_order(
 ) -> Generator[list[Row], None, None]:
     """Rows in the order of the samples, so that the file does not depend on the workers."""
     queue: deque[Future[list[Row]]] = deque()
+    #: The samples of each future that has not been tried twice.
+    repeatable: dict[Future[list[Row]], list[Sample]] = {}
     #: The largest size timed lately, and how many such samples make a batch.
     timed_n, batch_size = 0, 1
     try:
         while True:
             while queue and queue[0].done():
-                rows = queue.popleft().result()
+                future = queue.popleft()
+                again = repeatable.pop(future, None)
+                # Dask's executor fails like this when a worker dies just after finishing a batch.
+                # An error of the batch's own comes back from the second try.
+                if again and isinstance(future.exception(), ValueError):
+                    queue.appendleft(executor.submit(solve, again))
+                    continue
+                rows = future.result()
                 seconds = sum(row["seconds"] + 1e-4 for row in rows) / len(rows)
                 timed_n = max(row["n"] for row in rows)
                 batch_size = int(min(_BATCH_SECONDS / seconds + 1, 2 * batch_size, _MOST_IN_BATCH))
@@ -43,6 +52,7 @@ def solved_in_order(
                         break
                 if batch:
                     queue.append(executor.submit(solve, batch))
+                    repeatable[queue[-1]] = batch
                     continue
             if not queue:
                 return
