@@ -35,14 +35,17 @@ def types(session):
 @nox.session
 @nox.parametrize("extras", [True, False], ids=["extras", "bare"])
 def tests(session, extras):
-    """Run the tests, with every extra and with none."""
+    """Run the tests, with every extra, and all but the slow ones with none."""
     # The tests start hundreds of interpreters, which should not each compile what they import.
     session.env["PYTHONDONTWRITEBYTECODE"] = None
     install(session, ".[all,test,test-integrations]" if extras else ".[test]")
     if extras:
         # Once here, and not in each test process.
         session.run("python", "-c", COMPILE)
-    session.run("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", *session.posargs)
+    chosen = [] if extras else ["-m", "not slow"]
+    session.run(
+        "pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", *chosen, *session.posargs
+    )
 
 
 @nox.session

@@ -44,6 +44,7 @@ def test_closing_in_from_a_poor_word_with_reckless_merging(monkeypatch, kernel, 
     assert length == oracles.shortest(rows, states, target, exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize(("n", "letters"), [(56, 2), (64, 2), (65, 2), (30, 4)])
 @pytest.mark.parametrize("seed", range(4))

@@ -67,6 +67,7 @@ def test_a_formula_too_large_is_refused_before_it_is_built():
         cs.CNFBuilder(families.cerny(10)).build(10**12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_the_search_goes_on_when_levels_no_longer_fit(kernel):
     strategy = cs.Bidirectional(kernel=kernel)
@@ -76,6 +77,7 @@ def test_the_search_goes_on_when_levels_no_longer_fit(kernel):
         assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
 
 
+@pytest.mark.slow
 @linux_only
 def test_the_default_budget_respects_the_address_space_limit():
     program = """
@@ -92,7 +94,8 @@ def test_the_default_budget_respects_the_address_space_limit():
 @linux_only
 @pytest.mark.parametrize(
     "options",
-    [{"strategy": s} for s in NAMED_STRATEGIES] + [{"backend": b} for b in BACKENDS],
+    [{"strategy": s} for s in NAMED_STRATEGIES]
+    + [pytest.param({"backend": b}, marks=pytest.mark.slow) for b in BACKENDS],
     ids=str,
 )
 def test_ctrl_c_raises_every_time_and_leaves_nothing_behind(options):

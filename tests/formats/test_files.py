@@ -228,6 +228,7 @@ def labelled(draw, labels):
     return cs.PFA({q: {a: draw(target) for a in alphabet} for q in states})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["json", "csv", "dot"])
 @settings(max_examples=max(300, settings().max_examples))
 @given(labelled(texts))
