@@ -4,6 +4,7 @@
 """
 
 from itertools import combinations, product
+from math import inf
 
 
 def ends(rows, word, states=None):
@@ -16,13 +17,19 @@ def ends(rows, word, states=None):
     return reached
 
 
-def distance(start, letters, step, accepts):
+class TooLarge(Exception):
+    """Brute force would visit more nodes than it was allowed."""
+
+
+def distance(start, letters, step, accepts, most=inf):
     known, depth, level = {start}, 0, {start}
     while level:
         if any(accepts(node) for node in level):
             return depth
         level = {step(node, letter) for node in level for letter in letters} - known - {None}
         known |= level
+        if len(known) > most:
+            raise TooLarge
         depth += 1
     return None
 
@@ -84,10 +91,10 @@ def directs(rows, word, kind):
     return images is not None and is_directed(images, kind)
 
 
-def shortest_directing(rows, kind):
+def shortest_directing(rows, kind, most=inf):
     start = tuple(frozenset([q]) for q in range(len(rows[0])))
     return distance(
-        start, rows, lambda s, row: nfa_step(s, row, kind), lambda s: is_directed(s, kind)
+        start, rows, lambda s, row: nfa_step(s, row, kind), lambda s: is_directed(s, kind), most
     )
 
 

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 
 import carefulsync as cs
@@ -29,7 +29,12 @@ def test_small_automata_against_brute_force(kind, strategy, rows):
 @given(st.integers(4, 7), st.integers(0, 2), st.integers(0, 10**6))
 def test_nearly_deterministic_automata_against_brute_force(kind, n, undefined, seed):
     rows = rows_of(cs.families.random_nfa(n, branching=0.15, undefined=undefined, seed=seed))
-    assert length_of(nfa_of(rows), rows, kind) == oracles.shortest_directing(rows, kind)
+    try:
+        expected = oracles.shortest_directing(rows, kind, most=30_000)
+    except oracles.TooLarge:
+        # A few of these have millions of relations, which would take the oracle minutes.
+        reject()
+    assert length_of(nfa_of(rows), rows, kind) == expected
 
 
 @given(nfa_tables(5))

@@ -50,6 +50,7 @@ def test_the_lower_of_version_2s_limits_counts(most, high, lay_out):
     assert machine.default_memory() == GIB // 2
 
 
+@pytest.mark.slow
 def test_certify_watches_its_solver_grow(tmp_path):
     # The formula is reckoned at 5 MiB, and the solver would need hours and gigabytes.
     pfa = cs.families.p_series(18)
