@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+import carefulsync as cs
 
 settings.register_profile(
     "seeded",
@@ -12,3 +15,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture
+def fast():
+    """The compiled kernel, loaded."""
+    cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel="numba"))

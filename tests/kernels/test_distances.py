@@ -28,11 +28,11 @@ def distances_by_definition(rows, goals):
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("steps_per_call", [1, 200])
 def test_pair_distances_survive_pauses_and_changes_of_direction(
-    kernel, steps_per_call, monkeypatch
+    kernel, steps_per_call, monkeypatch, request
 ):
     if kernel == "numba":
         # The cache is found by the kernel's constants, so it is loaded before one is changed.
-        cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel="numba"))
+        request.getfixturevalue("fast")
         monkeypatch.setattr(
             "carefulsync.kernels.compiled.distances._STEPS_PER_CALL", steps_per_call
         )

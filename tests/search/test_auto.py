@@ -11,11 +11,6 @@ from benchmarks import structured
 from support import checked_length, needs, pfa_of, random_rows, rows_of
 
 
-@pytest.fixture
-def fast():
-    cs.shortest_csw(families.cerny(3), strategy=cs.Bidirectional(kernel="numba"))
-
-
 @needs("numba")
 @pytest.mark.parametrize("seed", range(2))
 def test_a_maze_is_settled_by_distances(fast, seed):
