@@ -41,7 +41,12 @@ def automata():
         "typed": (ring([1, (2, "x"), 0.5], [True, "b"]), ("json",)),
         "from-0": (ring([0, 1, 2], [0, 1]), ("table",)),
         "from-1": (ring([1, 2, 3], ["a", "b"]), ("gap",)),
+        "tabs": (ring(["p", "q,r", "s t"], ["a", "b\tc"]), ("tsv",)),
     }
+
+
+def obstacle():
+    return cs.why_no_word(cs.PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}}))
 
 
 def objects():
@@ -52,6 +57,7 @@ def objects():
         "pfa": pfa,
         "nfa": automata()["branching"][0],
         "word": word,
+        "obstacle": obstacle(),
         "limit": cs.LimitReached("timeout", 3, word, "1 s"),
         "refusal": cs.FormatError("no rows", 2, "table.csv"),
         "bounds": cs.Bounds(3, 7),
@@ -99,6 +105,7 @@ def record(folder):
     for name, (automaton, formats) in automata().items():
         for format in formats:
             cs.dump(automaton, folder / f"{name}.{format}")
+    cs.dump(obstacle(), folder / "obstacle.json")
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects(), 4))
     results = folder / "results.jsonl"
     cs.experiments.run(cs.families.random_pfa, [5, 8], samples=2, seed=1, workers=1, path=results)

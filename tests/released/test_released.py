@@ -16,6 +16,14 @@ pytestmark = pytest.mark.parametrize(
 )
 
 
+#: What the first release did not record.
+SINCE_0_2 = {"tabs.tsv", "obstacle"}
+
+
+def has(release, name):
+    return name not in SINCE_0_2 or release.name != "0.1.0"
+
+
 def breaks(old, new):
     """Why a call that fitted the old parameters may not mean the same under the new ones."""
     if old is None:
@@ -45,6 +53,8 @@ def test_a_changed_signature_would_be_noticed(release):
 def test_stored_automata_open_whole(release):
     for name, (automaton, formats) in record.automata().items():
         for format in formats:
+            if not has(release, f"{name}.{format}"):
+                continue
             found = cs.load(release / f"{name}.{format}")
             assert found == automaton, (name, format)
             assert (found.states, found.alphabet) == (automaton.states, automaton.alphabet)
@@ -52,7 +62,7 @@ def test_stored_automata_open_whole(release):
 
 def test_stored_pickles_open_whole(release):
     stored, fresh = pickle.loads((release / "objects.pickle").read_bytes()), record.objects()
-    assert stored.keys() == fresh.keys()
+    assert stored.keys() == {name for name in fresh if has(release, name)}
     for name, value in stored.items():
         assert type(value) is type(fresh[name])
         if name == "builder":
@@ -63,6 +73,8 @@ def test_stored_pickles_open_whole(release):
             assert value == fresh[name]
     assert stored["word"].to_svg() == fresh["word"].to_svg()
     assert stored["word"].stats.strategy == "powerset"
+    if has(release, "obstacle"):
+        assert cs.load_obstacle(release / "obstacle.json") == stored["obstacle"]
 
 
 def test_stored_results_open_and_resume(release, tmp_path):
