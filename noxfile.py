@@ -5,10 +5,7 @@ import nox
 nox.options.sessions = ["lint", "types", "tests"]
 nox.options.reuse_existing_virtualenvs = True
 
-COMPILE = (
-    "import carefulsync as cs;"
-    "cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel='numba'))"
-)
+COMPILE = "import carefulsync; carefulsync.compile_kernel()"
 
 
 def install(session, *packages):
@@ -35,17 +32,14 @@ def types(session):
 @nox.session
 @nox.parametrize("extras", [True, False], ids=["extras", "bare"])
 def tests(session, extras):
-    """Run the tests, with every extra, and all but the slow ones with none."""
+    """Run the tests, with every extra and with none."""
     # The tests start hundreds of interpreters, which should not each compile what they import.
     session.env["PYTHONDONTWRITEBYTECODE"] = None
     install(session, ".[all,test,test-integrations]" if extras else ".[test]")
     if extras:
         # Once here, and not in each test process.
         session.run("python", "-c", COMPILE)
-    chosen = [] if extras else ["-m", "not slow"]
-    session.run(
-        "pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", *chosen, *session.posargs
-    )
+    session.run("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", *session.posargs)
 
 
 @nox.session

@@ -20,4 +20,4 @@ os.environ["MPLBACKEND"] = "Agg"
 @pytest.fixture
 def fast():
     """The compiled kernel, loaded."""
-    cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel="numba"))
+    cs.compile_kernel()

@@ -2,11 +2,13 @@
 
 import doctest
 import importlib
+import inspect
 import json
 import re
 import runpy
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
@@ -55,11 +57,27 @@ def test_examples(script, expected, capsys):
 
 
 def test_the_reference_lists_exactly_the_public_names():
-    listed = re.findall(
-        r"\.\. auto\w+:: (?:carefulsync\.)?(\w+)", (DOCS / "api.md").read_text("utf-8")
-    )
+    page = (DOCS / "api.md").read_text("utf-8")
+    listed = re.findall(r"(?:\.\. auto\w+:: (?:carefulsync\.)?|\n\| `)(\w+)", page)
     assert sorted(listed) == sorted(cs.__all__)
     assert all(hasattr(cs, name) for name in listed)
+
+
+def test_every_alias_in_a_public_signature_can_be_imported():
+    functions = [f for name in cs.__all__ if inspect.isfunction(f := getattr(cs, name))]
+    aliases = {
+        name
+        for module in list(sys.modules.values())
+        if module.__name__.startswith("carefulsync.")
+        for name, value in vars(module).items()
+        if typing.get_origin(value)
+    }
+    used = {
+        word
+        for function in functions
+        for word in re.findall(r"\w+", " ".join(function.__annotations__.values()))
+    }
+    assert {"Progress", "Encoding"} <= used & aliases <= set(cs.__all__)
 
 
 def test_the_readmes_picture_is_current():

@@ -32,3 +32,14 @@ assert_type(cs.CNFBuilder(pfa).build(2).decode([3, 7]), tuple[str, ...])
 assert_type(cs.experiments.run(cs.families.random_pfa, [5]).summary()[0].mean, float)
 cs.shortest_csw(cs.load("part.csv"))
 cs.shortest_directing_word(cs.NFA({0: {"a": [0, 1]}}), "D4")  # type: ignore[arg-type]
+
+# None targets, in rows that are unlike each other.
+assert_type(cs.PFA({1: {"a": 2, "b": None}, 2: {"a": 2, "b": 1}}).step(1, "a"), int | None)
+rows = {"a": [1, 2, 2], "b": [None, 2, 0]}
+assert_type(cs.PFA.from_letters(rows), cs.PFA[int, str])
+branching = {0: {"a": [0, 1], "b": None}, 1: {"a": [1]}}
+assert_type(cs.NFA(branching).states, tuple[int, ...])
+
+
+def solve(encoding: cs.Encoding, backend: cs.BackendChoice, progress: cs.Progress) -> None:
+    cs.shortest_csw(pfa, encoding=encoding, backend=backend, progress=progress)

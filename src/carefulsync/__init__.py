@@ -19,6 +19,7 @@ from .errors import (
 from .nfa import NFA
 from .pfa import PFA
 from .runtime import moved_modules as _moved_modules
+from .runtime.interrupts import interrupts_kept as _interrupts_kept
 
 __version__ = "0.2.0"
 
@@ -28,6 +29,7 @@ __all__ = [
     "PFA",
     "Attempt",
     "Backend",
+    "BackendChoice",
     "BackendError",
     "Bidirectional",
     "Bounds",
@@ -35,21 +37,36 @@ __all__ = [
     "CarefulSyncError",
     "Certificate",
     "CertificateError",
+    "Check",
+    "Clauses",
+    "Columns",
+    "DirectingKind",
+    "Encoding",
     "ExternalSolver",
+    "FilePath",
+    "Format",
     "FormatError",
     "IncrementalBackend",
     "InvalidAutomaton",
+    "KernelName",
+    "LetterReader",
+    "Limit",
     "LimitReached",
+    "Loaded",
     "Obstacle",
     "Problem",
+    "Progress",
     "Search",
     "Session",
     "SlowSearchWarning",
+    "StatesIn",
     "Stats",
     "Strategy",
     "SyncWord",
+    "WordLike",
     "available_backends",
     "certify",
+    "compile_kernel",
     "csw_of_length",
     "dump",
     "dumps",
@@ -76,21 +93,30 @@ _moved_modules.register(__name__)
 
 if _typing.TYPE_CHECKING:
     from . import experiments
+    from .automaton import WordLike
+    from .backends import BackendChoice
     from .backends.external import ExternalSolver
     from .backends.names import available_backends
-    from .backends.protocol import Backend, IncrementalBackend, Session
+    from .backends.protocol import Backend, Check, Clauses, IncrementalBackend, Session
     from .cnf.builder import CNF, CNFBuilder
+    from .cnf.encoding import Encoding
+    from .core.directing import DirectingKind
     from .core.problem import Problem
-    from .formats import dump, dumps, load, load_all, load_obstacle, loads
+    from .errors import Limit
+    from .formats import FilePath, Format, dump, dumps, load, load_all, load_obstacle, loads
     from .formats.objects import from_object
+    from .formats.reading import Columns, LetterReader, Loaded, StatesIn
+    from .kernels.choice import KernelName
     from .questions.careful import shortest_csw
     from .questions.certificate import Certificate, certify
+    from .questions.compiling import compile_kernel
     from .questions.compressing import shortest_compressing_word
     from .questions.directing import shortest_directing_word
     from .questions.exact import shortest_exact_word
     from .questions.fixed_length import csw_of_length, iter_csws
     from .questions.many import shortest_lengths
     from .questions.obstacle import why_no_word
+    from .questions.question import Progress
     from .questions.region import shortest_word_into
     from .questions.short import is_carefully_synchronizing, short_csw
     from .result import Attempt, Bounds, Obstacle, Stats, SyncWord
@@ -99,28 +125,38 @@ if _typing.TYPE_CHECKING:
 else:
     # The same names at run time, each imported on first use so that `import carefulsync` is quick.
     _HOMES = {
+        "automaton": "WordLike",
+        "backends": "BackendChoice",
         "backends.external": "ExternalSolver",
         "backends.names": "available_backends",
-        "backends.protocol": "Backend IncrementalBackend Session",
+        "backends.protocol": "Backend Check Clauses IncrementalBackend Session",
         "cnf.builder": "CNF CNFBuilder",
+        "cnf.encoding": "Encoding",
+        "core.directing": "DirectingKind",
         "core.problem": "Problem",
-        "formats": "dump dumps load load_all load_obstacle loads",
+        "errors": "Limit",
+        "formats": "FilePath Format dump dumps load load_all load_obstacle loads",
         "formats.objects": "from_object",
+        "formats.reading": "Columns LetterReader Loaded StatesIn",
+        "kernels.choice": "KernelName",
         "questions.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
+        "questions.compiling": "compile_kernel",
         "questions.compressing": "shortest_compressing_word",
         "questions.directing": "shortest_directing_word",
         "questions.exact": "shortest_exact_word",
         "questions.fixed_length": "csw_of_length iter_csws",
         "questions.many": "shortest_lengths",
         "questions.obstacle": "why_no_word",
+        "questions.question": "Progress",
         "questions.region": "shortest_word_into",
         "questions.short": "is_carefully_synchronizing short_csw",
         "result": "Attempt Bounds Obstacle Stats SyncWord",
-        "search.protocol": "Search Strategy",
         "search.bidirectional": "Bidirectional",
+        "search.protocol": "Search Strategy",
     }
 
+    @_interrupts_kept()
     def __getattr__(name: str) -> object:
         if name == "experiments":
             return _importlib.import_module(f"{__name__}.{name}")

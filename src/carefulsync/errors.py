@@ -71,12 +71,13 @@ class LimitReached(CarefulSyncError):
 
     def __str__(self) -> str:
         detail = f" ({self.detail})" if self.detail else ""
-        best = "none was found" if self.best is None else f"the best found has {self.best.length}"
-        return (
-            f"{self.limit} reached{detail}: no word has fewer than {self.lower_bound} letters,"
-            f" and {best}"
-        )
+        facts = [f"no word has fewer than {self.lower_bound} letters"] if self.lower_bound else []
+        if self.best is not None:
+            facts.append(f"the best found has {self.best.length}" + " letters" * (not facts))
+        elif facts:
+            facts.append("none was found")
+        return f"{self.limit} reached{detail}{': ' * bool(facts)}{', and '.join(facts)}"
 
 
 class SlowSearchWarning(UserWarning):
-    """A long search runs in pure Python, and the ``fast`` extra would speed it up."""
+    """A search runs in pure Python, and the compiled kernel would speed it up."""

@@ -19,6 +19,14 @@ def shorten(text: str, width: int = 40) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+def plain_label(label: Any) -> Any:
+    """A label with Python's own values in place of NumPy's, which print as ``np.int64(0)``."""
+    if type(label) in (tuple, frozenset):
+        return type(label)(map(plain_label, label))
+    is_scalar = type(label).__module__ == "numpy" and getattr(label, "shape", None) == ()
+    return label.item() if is_scalar and label.dtype.kind in "biufU" else label
+
+
 def quote(value: object) -> str:
     return shorten(repr(value))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, overload
 
 import attrs
 
@@ -39,12 +40,31 @@ class NFA(Automaton[State, Letter]):
     [0, 1]
     """
 
+    @overload
     def __init__(
         self,
         transitions: Mapping[State, Mapping[Letter, Iterable[State] | None]],
         *,
         states: Iterable[State] | None = None,
         alphabet: Iterable[Letter] | None = None,
+    ) -> None: ...
+
+    # mypy knows the rows only as objects when some have a None target and others have not.
+    @overload
+    def __init__(
+        self: NFA[Label, Any],
+        transitions: Mapping[Label, object],
+        *,
+        states: Iterable[Label] | None = None,
+        alphabet: Iterable[Any] | None = None,
+    ) -> None: ...
+
+    def __init__(
+        self,
+        transitions: Mapping[Any, Any],
+        *,
+        states: Iterable[Any] | None = None,
+        alphabet: Iterable[Any] | None = None,
     ) -> None:
         numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
         moves = []

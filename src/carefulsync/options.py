@@ -33,3 +33,9 @@ def one_of(name: str, value: Choice, choices: Collection[str]) -> Choice:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {quote(value)}; choose from {listing(choices, 40)}")
     return value
+
+
+def check_progress(progress: object) -> object:
+    if not (callable(progress) or progress is None or isinstance(progress, bool)):
+        raise ValueError(f"progress must be True, False or a callable, not {quote(progress)}")
+    return progress

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from typing import Any, SupportsIndex, overload
+from typing import Any, overload
 
 import attrs
 
@@ -46,12 +46,31 @@ class PFA(Automaton[State, Letter]):
     (2, None)
     """
 
+    @overload
     def __init__(
         self,
         transitions: Mapping[State, Mapping[Letter, State | None]],
         *,
         states: Iterable[State] | None = None,
         alphabet: Iterable[Letter] | None = None,
+    ) -> None: ...
+
+    # mypy knows the rows only as objects when some have a None target and others have not.
+    @overload
+    def __init__(
+        self: PFA[Label, Any],
+        transitions: Mapping[Label, object],
+        *,
+        states: Iterable[Label] | None = None,
+        alphabet: Iterable[Any] | None = None,
+    ) -> None: ...
+
+    def __init__(
+        self,
+        transitions: Mapping[Any, Any],
+        *,
+        states: Iterable[Any] | None = None,
+        alphabet: Iterable[Any] | None = None,
     ) -> None:
         numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
         moves = [
@@ -93,7 +112,7 @@ class PFA(Automaton[State, Letter]):
         return PFA(transitions, states=states, alphabet=letters if alphabet is None else alphabet)
 
     @staticmethod
-    def from_letters(letters: Mapping[Label, Iterable[SupportsIndex | None]]) -> PFA[int, Label]:
+    def from_letters(letters: Mapping[Label, Any]) -> PFA[int, Label]:
         """Build an automaton on the states 0..n-1 from each letter's list of targets.
 
         >>> PFA.from_letters({"a": [1, 2, 2], "b": [None, 2, 0]}).step(2, "b")

@@ -1,5 +1,7 @@
 """The parts of the bidirectional search that small automata never reach."""
 
+from functools import partial
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -33,7 +35,7 @@ def test_closing_in_from_a_poor_word_with_reckless_merging(monkeypatch, kernel, 
     rows = random_rows(n, seed, letters=m, undefined=seed % 3)
     states = data.draw(st.none() | st.sets(st.integers(0, n - 1), min_size=2))
     target, exact = data.draw(st.none() | st.integers(0, n - 1)), data.draw(st.booleans())
-    problem = (exact_problem if exact else careful_problem)(
+    problem = (partial(exact_problem, limits=Limits()) if exact else careful_problem)(
         n, Table(pfa_of(rows)).rows, states, target
     )
     search = cs.Search(problem, Limits(threads=2))
@@ -44,7 +46,6 @@ def test_closing_in_from_a_poor_word_with_reckless_merging(monkeypatch, kernel, 
     assert length == oracles.shortest(rows, states, target, exact)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize(("n", "letters"), [(56, 2), (64, 2), (65, 2), (30, 4)])
 @pytest.mark.parametrize("seed", range(4))

@@ -67,17 +67,15 @@ def test_a_formula_too_large_is_refused_before_it_is_built():
         cs.CNFBuilder(families.cerny(10)).build(10**12)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_the_search_goes_on_when_levels_no_longer_fit(kernel):
     strategy = cs.Bidirectional(kernel=kernel)
-    for seed in (1, 3) if kernel == "numba" else (1,):
+    for seed in (1, 3):
         pfa = families.random_pfa(110, undefined=0, seed=seed)
         expected = cs.shortest_csw(pfa, strategy=strategy).length
         assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
 
 
-@pytest.mark.slow
 @linux_only
 def test_the_default_budget_respects_the_address_space_limit():
     program = """
@@ -94,8 +92,7 @@ def test_the_default_budget_respects_the_address_space_limit():
 @linux_only
 @pytest.mark.parametrize(
     "options",
-    [{"strategy": s} for s in NAMED_STRATEGIES]
-    + [pytest.param({"backend": b}, marks=pytest.mark.slow) for b in BACKENDS],
+    [{"strategy": s} for s in NAMED_STRATEGIES] + [{"backend": b} for b in BACKENDS],
     ids=str,
 )
 def test_ctrl_c_raises_every_time_and_leaves_nothing_behind(options):
@@ -144,6 +141,25 @@ def test_ctrl_c_inside_a_finalizer_is_not_lost(strategy, n, monkeypatch):
     assert [report.exc_type for report in reported] == [ValueError]
     assert sys.unraisablehook == reported.append
     assert cs.shortest_csw(families.p_series(4)).length == 7
+
+
+def test_ctrl_c_inside_a_finalizer_stops_readers_and_experiments(tmp_path):
+    made = []
+
+    def drop(value):
+        made.append(value)
+        Finalized(KeyboardInterrupt())
+        return value
+
+    (tmp_path / "a.dot").write_text("digraph { p -> p [label=a] }")
+    for call in (
+        lambda: cs.load(tmp_path / "a.dot", letters=drop),
+        lambda: cs.loads("digraph { p -> p [label=a] }", letters=drop),
+        lambda: cs.experiments.run_each(map(drop, [families.cerny(3)] * 9999), workers=2),
+    ):
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    assert len(made) < 9
 
 
 def test_the_callers_hook_is_in_place_between_two_words():

@@ -214,6 +214,12 @@ def test_a_batch_whose_result_is_lost_gets_one_more_try():
         experiments.run_each(automata, executor=executor, workers=2)
 
 
+def test_a_batchs_own_error_is_not_tried_again():
+    with LosingResults(()) as executor, pytest.raises(ValueError, match="unknown target"):
+        experiments.run_each([families.cerny(3)], executor=executor, target=7)
+    assert executor.calls == 1
+
+
 @needs("distributed")
 @posix_only
 def test_a_dask_cluster_that_loses_a_worker():

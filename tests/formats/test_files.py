@@ -228,7 +228,6 @@ def labelled(draw, labels):
     return cs.PFA({q: {a: draw(target) for a in alphabet} for q in states})
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("format", ["json", "csv", "dot"])
 @settings(max_examples=max(300, settings().max_examples))
 @given(labelled(texts))
@@ -314,3 +313,10 @@ def test_kiss2_keeps_one_vector_for_each_action(rules):
     kept = [[{pfa.step(q, a)} - {None} for q in states] for a in pfa.alphabet]
     assert kept == [actions[a] for a in pfa.alphabet]
     assert all(kept.count(action) == 1 for action in actions.values())
+
+
+@given(labelled(texts))
+def test_a_tsv_file_has_tabs_and_reads_back(tmp_path, pfa):
+    cs.dump(pfa, tmp_path / "table.tsv")
+    assert (tmp_path / "table.tsv").read_text("utf-8-sig").startswith("state\t")
+    assert cs.load(tmp_path / "table.tsv") == pfa

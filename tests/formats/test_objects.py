@@ -85,12 +85,13 @@ def test_a_networkx_graph_read_from_dot(tmp_path):
 
 
 @needs("aalpy")
-def test_aalpys_default_edge():
+@pytest.mark.parametrize("name", ["default", "other", "a-c", "a|b", "eps"])
+def test_aalpys_inputs_are_literal(name):
     from aalpy.automata import MealyMachine
 
-    setup = {"p": {"a": ("x", "q"), "other": ("x", "p")}, "q": {"b": ("x", "q"), "a": ("y", "p")}}
+    setup = {"p": {"a": ("x", "q"), name: ("x", "p")}, "q": {"b": ("x", "q"), "a": ("y", "p")}}
     found = cs.from_object(MealyMachine.from_state_setup(setup))
-    assert found.to_dict() == {"p": {"a": "q", "b": "p"}, "q": {"a": "p", "b": "q"}}
+    assert found.to_dict() == {"p": {"a": "q", name: "p"}, "q": {"a": "p", "b": "q"}}
 
 
 @needs("pandas")
@@ -138,3 +139,26 @@ def test_triples():
     for bad in (["abc"], [(1, 2)], [([], 1, 2)], [(None, 1, 2)], 5):
         with pytest.raises(cs.InvalidAutomaton, match="expected a triple"):
             cs.PFA.from_transitions(bad)
+
+
+@needs("numpy")
+def test_a_masked_cell_is_undefined():
+    import numpy as np
+
+    table = np.ma.array([[1, 1], [9, 0]], np.uint8, mask=[[0, 0], [1, 0]])
+    assert cs.from_object(table) == cs.PFA.from_letters({0: [1, 1], 1: [None, 0]})
+
+
+@needs("numpy")
+@pytest.mark.parametrize("format", ["csv", "dot", "json"])
+def test_numpy_values_in_labels_are_written_as_plain_ones(format):
+    import numpy as np
+
+    def automaton(whole, real):
+        p, q = (whole(0), (whole(1), real(0.5))), (whole(2), "x")
+        return cs.PFA({p: {whole(7): q}, q: {whole(7): q}})
+
+    assert cs.dumps(automaton(np.int64, np.float32), format) == cs.dumps(
+        automaton(int, float), format
+    )
+    assert "np." not in automaton(np.int64, np.float32)._repr_html_()

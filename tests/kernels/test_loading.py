@@ -26,11 +26,12 @@ def probe(x: int) -> int:
 """
 OFFSET = "from .jit import helper\n\n@helper\ndef offset():\n    return 1000\n"
 LOAD = """
-import sys
+import sys, warnings, carefulsync
 {}
+from carefulsync.core.limits import Limits
 from carefulsync.kernels.loading import LOADER
-was_cached = LOADER.load(lambda: None)
-LOADER.require(lambda: None, "the test")
+was_cached = LOADER.load(Limits())
+carefulsync.compile_kernel()
 from carefulsync.kernels.compiled.probe import probe
 print(was_cached, probe(0))
 """
@@ -65,16 +66,12 @@ def installed(tmp_path):
 
 
 def test_an_upgrade_never_runs_old_code_and_leaves_no_old_cache(installed):
-    leftover = installed.package / COMPILED / "__pycache__/moves.measure-1.py311.nbi"
-    leftover.parent.mkdir()
-    leftover.touch()
     assert [installed.load(), installed.load()] == ["False 1064", "True 1064"]
     installed.edit(CONSTANTS, "LONGEST_RUN = 64", "LONGEST_RUN = 32")
     assert installed.load() == "False 1032"
     installed.edit(f"{COMPILED}/offset.py", "1000", "2000")
     assert installed.load() == "False 2032"
     assert len(installed.caches()) == 1
-    assert not leftover.exists()
 
 
 def test_each_processor_has_its_own_cache(installed):
@@ -85,8 +82,8 @@ def test_each_processor_has_its_own_cache(installed):
 
 def test_a_damaged_cache_is_compiled_again(installed):
     installed.load()
-    for pattern, kept in (("*.nbi", 0), ("*.nbc", 100)):
-        (file,) = installed.package.rglob(pattern)
+    for kept in (0, 100):
+        (file,) = installed.package.rglob("probe.*.compiled")
         file.write_bytes(file.read_bytes()[:kept])
         assert installed.load() == "False 1064"
     assert installed.load() == "True 1064"
@@ -99,8 +96,39 @@ def test_an_installation_where_nothing_can_be_written(installed, tmp_path):
     (tmp_path / "home").touch()
     (tmp_path / "scratch").mkdir()
     home, scratch = str(tmp_path / "home"), str(tmp_path / "scratch")
-    assert installed.load(HOME=home, XDG_CACHE_HOME=home, TMPDIR=scratch) == "False 1064"
+    hear = "warnings.showwarning = lambda message, *_: print('NUMBA_CACHE_DIR' in str(message))"
+    printed = installed.load(hear, HOME=home, XDG_CACHE_HOME=home, TMPDIR=scratch)
+    assert printed == "True\nFalse 1064"
     assert not list((tmp_path / "scratch").iterdir())
+
+
+def test_an_installations_kernel_is_found_whatever_else_is_configured(installed, tmp_path):
+    installed.load()
+    assert installed.load(NUMBA_CACHE_DIR=str(tmp_path / "other")) == "True 1064"
+    # The superuser can write anywhere, so a read-only installation is one that refuses us so.
+    read_only = "import os, tempfile; os.mkdir = os.utime = tempfile.TemporaryFile = os.rmdir"
+    assert installed.load(f"import numba; {read_only}") == "True 1064"
+
+
+def test_numbas_own_cache_settings_do_not_matter(installed):
+    settings = {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
+    assert [installed.load(**settings), installed.load(**settings)] == ["False 1064", "True 1064"]
+
+
+def test_a_compilation_goes_on_from_the_functions_that_were_finished(installed):
+    second = "\n@entry_point\ndef second(x: int) -> int:\n    return probe(x)\n"
+    (installed.package / COMPILED / "probe.py").write_text(PROBE + second)
+    installed.load()
+    first, last = sorted(installed.package.rglob("probe.*.compiled"))
+    last.unlink()
+    written = first.stat().st_mtime_ns
+    assert installed.load() == "False 1064"
+    assert (first.stat().st_mtime_ns, last.exists()) == (written, True)
+
+
+def test_progress_shows_the_compilation(installed):
+    statement = "sys.stderr = sys.stdout; carefulsync.compile_kernel(progress=True)"
+    assert re.search("compiling the kernel.*0/1", installed.load(statement))
 
 
 def test_a_kernel_that_is_insisted_on_compiles_without_a_child(installed):
@@ -113,8 +141,17 @@ def test_a_failed_compilation_is_reported_with_its_cause(installed):
         installed.load()
 
 
+@pytest.fixture
+def uncompiled(tmp_path):
+    """Runs a program on a whole copy of the package, whose kernel is cached nowhere."""
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(cs.__file__).parent, tmp_path / "carefulsync", ignore=ignore)
+    environment = os.environ | {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / "home")}
+    return lambda program: python(program, cwd=tmp_path, env=environment)
+
+
 @pytest.mark.parametrize("executable", ["", None])
-def test_the_default_search_goes_on_where_no_child_can_compile(executable, tmp_path):
+def test_the_default_search_goes_on_where_no_child_can_compile(executable, uncompiled):
     program = f"""
         import sys, warnings, carefulsync as cs
         from carefulsync.kernels import choice
@@ -123,24 +160,37 @@ def test_the_default_search_goes_on_where_no_child_can_compile(executable, tmp_p
         found = cs.shortest_csw(cs.families.p_series(16))
         print(found.length, found.stats.backend, "cannot start" in choice.LOADER.obstacle)
     """
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert python(program, env=environment) == "262 python True\n"
+    assert uncompiled(program) == "262 python True\n"
 
 
 @linux_only
-def test_a_timeout_stops_the_first_compilation(tmp_path):
-    program = """
-        import os, carefulsync as cs
+@pytest.mark.parametrize("strategy", ["'auto'", "cs.Bidirectional(kernel='numba')"])
+def test_a_timeout_stops_the_first_compilation_and_says_so(strategy, uncompiled):
+    program = f"""
+        import contextlib, io, os, carefulsync as cs
         try:
-            strategy = cs.Bidirectional(kernel="numba")
-            cs.shortest_csw(cs.families.cerny(3), strategy=strategy, timeout=2)
+            with contextlib.redirect_stderr(io.StringIO()) as bar:
+                pfa = cs.families.p_series(40)
+                cs.shortest_csw(pfa, strategy={strategy}, timeout=4, progress=True)
         except cs.LimitReached as reached:
-            print(reached.limit)
+            print(reached.limit, "compile_kernel()" in str(reached), "compiling" in bar.getvalue())
         try:
             os.waitpid(-1, os.WNOHANG)
         except ChildProcessError:
             print("no child")
     """
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert python(program, env=environment) == "timeout\nno child\n"
-    assert not list(tmp_path.glob("carefulsync/*"))
+    assert uncompiled(program) == "timeout True True\nno child\n"
+
+
+def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
+    program = """
+        import warnings, carefulsync as cs
+        from carefulsync.kernels import choice
+        from carefulsync.kernels.compiled import caching
+        choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = 0, 0
+        caching.compiler_program = lambda: "import time; time.sleep(300)"
+        with warnings.catch_warnings(record=True) as heard:
+            cs.shortest_csw(cs.families.p_series(16), strategy="bidirectional")
+        print([(w.filename, "compile_kernel()" in str(w.message)) for w in heard])
+    """
+    assert uncompiled(program) == "[('<string>', True)]\n"

@@ -56,3 +56,13 @@ def test_what_cannot_be_certified_is_refused(pfa, found, message, tmp_path):
     with pytest.raises(cs.CertificateError, match=message):
         cs.certify(pfa, found, tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_limit_speaks_of_the_word_that_was_given(tmp_path):
+    pfa = cs.families.cerny(4)
+    found = cs.shortest_csw(pfa)
+    with pytest.raises(cs.LimitReached, match=r"the best found has 9 letters$") as reached:
+        cs.certify(pfa, found, tmp_path, timeout=0)
+    assert reached.value.best == found
+    with pytest.raises(cs.LimitReached, match="KiB, of 100 bytes allowed"):
+        cs.certify(pfa, found, tmp_path, max_memory=100)

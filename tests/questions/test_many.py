@@ -101,3 +101,17 @@ def test_ctrl_c():
             print([thread for thread in threading.enumerate() if thread.name == "carefulsync"])
     """
     assert python(program) == "[]\n"
+
+
+@pytest.mark.parametrize("n", [6, 30])
+@pytest.mark.parametrize("kind", ["int8", "uint8"])
+def test_a_masked_cell_is_undefined(n, kind):
+    import numpy as np
+
+    rng = np.random.default_rng(n)
+    tables, mask = rng.integers(0, n, (20, 2, n)), rng.random((20, 2, n)) < 1 / n
+    expected = cs.shortest_lengths(np.where(mask, -1, tables)).tolist()
+    assert expected != cs.shortest_lengths(tables).tolist()
+    masked = np.ma.array(np.where(mask, 99, tables), kind, mask=mask)
+    for given_as in (masked, list(masked), [list(table) for table in masked]):
+        assert cs.shortest_lengths(given_as).tolist() == expected

@@ -87,7 +87,7 @@ def test_a_limit_during_the_shrinking_gives_the_larger_set(monkeypatch):
 
 
 def test_a_faulty_proof_is_never_returned(monkeypatch):
-    monkeypatch.setattr(obstacle_search, "_weeded", lambda masks, _: masks[:1])
+    monkeypatch.setattr(obstacle_search.ObstacleSearch, "_weeded", lambda _, masks, __: masks[:1])
     with pytest.raises(cs.CarefulSyncError, match="at fault"):
         cs.why_no_word(pfa_of(TRIO))
 

@@ -81,7 +81,6 @@ def test_pair_merging_alone_finds_a_word_of_a_complete_automaton(has_table, n, s
     assert (search.best is None) == (oracles.shortest(rows, None, target) is None)
 
 
-@pytest.mark.slow
 def test_a_word_where_every_set_is_reached():
     pfa = families.rystsov(41)
     assert pfa.is_csw(cs.short_csw(pfa, max_memory=300 << 20))
@@ -90,7 +89,6 @@ def test_a_word_where_every_set_is_reached():
     assert pfa.is_csw(reached.value.best)
 
 
-@pytest.mark.slow
 def test_memory_is_linear_in_the_table():
     pfa = families.random_pfa(45_000, undefined=0, seed=1)
     assert pfa.is_csw(cs.short_csw(pfa, effort=0.1, max_memory=64 << 20))

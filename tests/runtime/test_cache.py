@@ -1,49 +1,74 @@
-"""The life of a cache folder, with small files in place of compiled code."""
+"""The life of a cache, with a few bytes in place of compiled code."""
 
 import os
+import shutil
 
 import pytest
 
-from carefulsync.runtime.cache import CacheFolder, CacheKey, writable_root
+from carefulsync.runtime.cache import CodeCache
 
-KEY = CacheKey("here", "new", "zen")
+from support import posix_only
 
-
-def fill(root, key, content=b"code"):
-    folder = CacheFolder(root, key)
-    with folder.staging() as staging:
-        (staging / "kernel.nbc").write_bytes(content)
-        folder.publish(staging)
-    return folder
+OLD, NEW, ZEN, XEON = "0" * 12, "1" * 12, "a" * 12, "b" * 12
 
 
-def test_the_first_of_two_writers_wins(tmp_path):
-    fill(tmp_path, KEY, b"first")
-    folder = fill(tmp_path, KEY, b"second")
-    assert folder.is_intact()
-    assert [file.read_bytes() for file in tmp_path.glob("*/*.nbc")] == [b"first"]
+def filled(root, sources=NEW, machine=ZEN):
+    cache = CodeCache([root], sources, machine)
+    cache.store("moves.measure", b"code")
+    return cache
 
 
-@pytest.mark.parametrize("name", ["kernel.nbc", "checksum"])
-@pytest.mark.parametrize("content", [b"", b"co", b"cod3", None])
-def test_a_damaged_folder_is_noticed_and_replaced(name, content, tmp_path):
-    folder = fill(tmp_path, KEY)
-    (folder.path / name).unlink()
-    if content is not None:
-        (folder.path / name).write_bytes(content)
-    assert not folder.is_intact()
-    assert fill(tmp_path, KEY).is_intact()
+def aged(root):
+    for path in root.rglob("*"):
+        os.utime(path, (0, 0))
 
 
-def test_old_folders_go_and_those_of_other_machines_stay(tmp_path):
-    fill(tmp_path, KEY._replace(sources="old", machine="xeon"))
-    os.utime(fill(tmp_path, KEY._replace(installation="deleted")).path, (0, 0))
-    (tmp_path / "unfinished-0").mkdir()
-    os.utime(tmp_path / "unfinished-0", (0, 0))
-    kept = [KEY._replace(machine="xeon"), KEY._replace(installation="there", sources="old"), KEY]
-    assert {fill(tmp_path, key).path for key in kept} == set(tmp_path.iterdir())
+def contents(root):
+    return {path: path.is_file() and path.read_bytes() for path in root.rglob("*")}
 
 
-def test_a_root_that_cannot_be_written_is_passed_over(tmp_path):
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda b: b[:-1], lambda b: b[:-1] + b"3"])
+def test_a_damaged_file_is_noticed_and_replaced(damage, tmp_path):
+    cache = filled(tmp_path)
+    (file,) = cache.writable_folder.iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    assert not list(cache.copies("moves.measure"))
+    assert list(filled(tmp_path).copies("moves.measure")) == [b"code"]
+
+
+def test_every_root_is_read_and_only_the_first_writable_one_is_written(tmp_path):
+    filled(tmp_path / "last")
     (tmp_path / "file").touch()
-    assert writable_root([tmp_path / "file/cache", tmp_path / "cache"]) == tmp_path / "cache"
+    cache = CodeCache([tmp_path / "file/cache", tmp_path / "next", tmp_path / "last"], NEW, ZEN)
+    assert list(cache.copies("moves.measure")) == [b"code"]
+    assert not (tmp_path / "next").exists()
+    assert cache.writable_folder.parent == tmp_path / "next"
+
+
+@pytest.mark.parametrize("is_own_root", [False, True])
+def test_unused_caches_go_and_those_of_other_machines_stay(is_own_root, tmp_path):
+    filled(tmp_path, NEW, "c" * 12)
+    aged(tmp_path)
+    kept = [filled(tmp_path), filled(tmp_path, NEW, XEON), filled(tmp_path, OLD, ZEN)]
+    kept[0].remove_outdated(tmp_path if is_own_root else tmp_path / "elsewhere")
+    # In a shared root, other sources may belong to another installation.
+    assert set(tmp_path.iterdir()) == {cache.writable_folder for cache in kept[: 3 - is_own_root]}
+
+
+@posix_only
+def test_nothing_of_the_users_is_removed(tmp_path):
+    ours = filled(tmp_path, OLD, XEON).writable_folder
+    (compiled,) = ours.iterdir()
+    shutil.copytree(ours, tmp_path / "backup")
+    (tmp_path / f"kernel-{OLD}-{'c' * 12}").symlink_to(tmp_path / "backup")
+    (tmp_path / f"kernel-{OLD}-{'d' * 12}").mkdir()
+    shutil.copy(compiled, ours / "copy.bak")
+    for file in ("results/table.csv", "unfinished-1/a", "notes.txt", ours / "mine.compiled"):
+        (tmp_path / file).parent.mkdir(exist_ok=True)
+        (tmp_path / file).write_text("the user's")
+    aged(tmp_path)
+    cache = filled(tmp_path)
+    before = contents(tmp_path)
+    cache.remove_outdated(tmp_path)
+    del before[compiled]
+    assert contents(tmp_path) == before

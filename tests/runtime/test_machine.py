@@ -30,7 +30,9 @@ def test_page_cache_in_a_slurm_step_is_free(lay_out):
             "proc/self/cgroup": "4:memory:/slurm/job_7/step_0\n3:cpu,cpuacct:/",
             "memory/slurm/job_7/memory.limit_in_bytes": 4 * GIB,
             "memory/slurm/job_7/memory.usage_in_bytes": 4 * GIB,
-            "memory/slurm/job_7/memory.stat": f"inactive_file 0\ntotal_inactive_file {3 * GIB}",
+            "memory/slurm/job_7/memory.stat": (
+                f"inactive_file 0\ntotal_inactive_file {GIB}\ntotal_active_file {2 * GIB}"
+            ),
         }
     )
     assert machine.default_memory() == 3 * GIB // 2
@@ -44,13 +46,12 @@ def test_the_lower_of_version_2s_limits_counts(most, high, lay_out):
             "user/memory.max": most,
             "user/memory.high": high,
             "user/memory.current": 2 * GIB,
-            "user/memory.stat": f"inactive_file {GIB}",
+            "user/memory.stat": f"inactive_file {GIB // 4}\nactive_file {3 * GIB // 4}",
         }
     )
     assert machine.default_memory() == GIB // 2
 
 
-@pytest.mark.slow
 def test_certify_watches_its_solver_grow(tmp_path):
     # The formula is reckoned at 5 MiB, and the solver would need hours and gigabytes.
     pfa = cs.families.p_series(18)

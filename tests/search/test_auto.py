@@ -22,8 +22,9 @@ def test_a_maze_is_settled_by_distances(fast, seed):
 
 
 @needs("numba")
-def test_a_maze_with_little_memory(fast):
-    maze = structured.maze(6, 1)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_maze_with_little_memory(fast, seed):
+    maze = structured.maze(6, seed)
     assert cs.shortest_csw(maze, max_memory=2 << 20).length == cs.shortest_csw(maze).length
 
 

@@ -14,7 +14,6 @@ import oracles
 from support import KERNELS, METHODS, checked_length, random_rows, tables
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_all_binary_automata_of_up_to_three_states(method):
     for n in (1, 2, 3):
@@ -31,7 +30,6 @@ def test_subsets_targets_and_exact_words(method, rows, data):
     assert checked_length(rows, *question, **method) == oracles.shortest(rows, *question)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @settings(max_examples=8)
 @given(st.sampled_from([63, 64, 65, 127, 128, 129, 257]), st.integers(0, 10**6))
@@ -94,7 +92,6 @@ def test_wide_alphabets(kernel, n, letters):
     assert checked_length(rows, strategy=strategy) == oracles.shortest(rows)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_circuit_like_alphabets(seed):
     rng = random.Random(seed)

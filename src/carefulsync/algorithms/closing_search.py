@@ -91,7 +91,8 @@ def closing_search(kernel: Kernel, ledger: Ledger) -> None:
     first = Frontier(kernel, True, remembers=False)
     _grow(first, _SETS_TO_RESTRICT, ledger)
     indices = range(len(first))
-    core = kernel.for_problem(restricted(kernel.problem, [first.sets.mask(i) for i in indices]))
+    starts = [first.sets.mask(i) for i in indices]
+    core = kernel.for_problem(restricted(kernel.problem, starts, ledger.limits))
     forward = Frontier(core, True, remembers=False, prefixes=[first.word(i) for i in indices])
     _grow(forward, _EXACT_SETS, ledger)
     _ClosingSearch(forward, ledger, kernel.problem.is_monotone).run()

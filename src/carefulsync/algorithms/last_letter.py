@@ -17,7 +17,7 @@ import attrs
 from ..core.bitsets import mask_of
 from ..core.goals import goal_members, single_states, widest_goal
 from ..core.ledger import Ledger
-from ..core.problem import Problem
+from ..core.problem import Problem, ends_of
 
 # With more letters than this for each state, nearly every goal stays, and looking takes long.
 _MOST_LETTERS_PER_STATE = 8
@@ -34,7 +34,7 @@ def with_useful_goals(problem: Problem, ledger: Ledger) -> Problem:
 
 def _useful_goals(problem: Problem, check: Callable[[], None]) -> Sequence[int]:
     is_wide = len(problem.rows) > _MOST_LETTERS_PER_STATE * problem.size
-    if len(problem.goals) == 1 or is_wide or any(map(problem.is_goal, problem.starts)):
+    if len(problem.goals) == 1 or is_wide or ends_of(problem, (), check) is not None:
         return problem.goals
     if widest_goal(problem.goals) > 1:
         return _entered_goals(problem, check)
@@ -54,6 +54,7 @@ def _entered_goals(problem: Problem, check: Callable[[], None]) -> tuple[int, ..
         for state, target in enumerate(row):
             sources[target].append(state)
         for place in set(range(len(goals))) - kept:
+            check()
             parts = [sources[q] for q in goals[place]]
             is_large = sum(map(len, parts)) > widest
             if is_large or not problem.is_goal(mask_of(q for part in parts for q in part)):

@@ -1,8 +1,9 @@
 """Finding a few states that no careful word brings together, with a closed family as the proof.
 
 Idea: try the reasons from the cheapest up. One state cannot reach the target; two share no letter;
-two are shut in different closed sets; two never merge. Failing those, a side of the bidirectional
-search that runs out of sets is a closed family, and states are left out while no word appears.
+no letter merges any two; two are shut in different closed sets; two never merge. Failing those, a
+side of the bidirectional search that runs out of sets is a closed family, and states are left out
+while no word appears.
 
 Proves: that there is no word. Source: such families are the inductive invariants of model checking.
 """
@@ -10,7 +11,6 @@ Proves: that there is no word. Source: such families are the inductive invariant
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import reduce
 from itertools import compress, count, islice
 from operator import or_
@@ -21,15 +21,15 @@ import attrs
 from ..core.bitsets import lowest, mask_of, members
 from ..core.closed_family import ClosedFamily, States, fault_in
 from ..core.ledger import Ledger
-from ..core.limits import Limits, Stop
-from ..core.problem import Problem
+from ..core.limits import Limits
+from ..core.problem import Problem, mask_bytes
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import NEVER, Kernel, PairTable
 from ..pfa import UNDEFINED
 from .closed_components import closed_components, successors_in
 from .frontier import Frontier, meeting_word
 from .meet_in_the_middle import MeetInTheMiddle
-from .pair_distances import pair_distances
+from .pair_distances import is_within_reach, pair_distances
 from .short_words import find_word
 
 Cause = Literal["unreachable", "no letter", "closed sets", "minimal", "not minimal"]
@@ -38,8 +38,8 @@ Cause = Literal["unreachable", "no letter", "closed sets", "minimal", "not minim
 _FEW_PAIRS = 64
 # Up to this many sets, those that others make needless are weeded out of a family.
 _MOST_TO_WEED = 2000
-# What a set of a family takes, besides its states.
-_SET_BYTES = 300
+# What a set of a family takes, and each of its states.
+_SET_BYTES, _MEMBER_BYTES = 300, 80
 
 
 class Finding(NamedTuple):
@@ -57,15 +57,20 @@ class ObstacleSearch:
         self._start = members(problem.starts[0])
         self._everything = frozenset(range(problem.size))
 
-    def run(self) -> Finding | None:
+    def findings(self) -> Iterator[Finding]:
+        """Nothing if there is a word. Otherwise proofs that name fewer and fewer states."""
         finding = self._unreachable() or self._no_common_letter() or self._closed_sets()
-        if finding is None and not self._has_word(self._start):
-            finding = self._pair() or self._larger_set()
-        return finding
+        finding = finding or self._no_merge()
+        if finding is not None:
+            yield finding
+        elif not self._has_word(self._start):
+            finding = self._pair()
+            yield from self._larger_sets() if finding is None else [finding]
 
     def _unreachable(self) -> Finding | None:
         if self._target is None:
             return None
+        self._limits.require(self._problem.size * (400 + 40 * len(self._problem.rows)), "the paths")
         sources: list[set[int]] = [set() for _ in range(self._problem.size + 1)]
         for row in self._problem.rows:
             self._limits.check()
@@ -73,6 +78,7 @@ class ObstacleSearch:
                 sources[target].add(state)
         reaching, level = {self._target}, {self._target}
         while level:
+            self._limits.check()
             level = set[int]().union(*map(sources.__getitem__, level)) - reaching
             reaching |= level
         for state in self._start:
@@ -85,7 +91,10 @@ class ObstacleSearch:
         rows, start = self._problem.rows, self._problem.starts[0]
         if any(UNDEFINED not in row for row in rows):
             return None
-        defined = [mask_of(compress(count(), map(UNDEFINED.__ne__, row))) for row in rows]
+        defined = [
+            mask_of(compress(count(), map(UNDEFINED.__ne__, row)))
+            for row in self._limits.each(rows)
+        ]
         for p in self._start:
             self._limits.check()
             sharing = reduce(
@@ -95,6 +104,21 @@ class ObstacleSearch:
                 pair = frozenset([p, lowest(start & ~sharing)])
                 return Finding(ClosedFamily(pair, "forward", [pair]), "no letter")
         return None
+
+    def _no_merge(self) -> Finding | None:
+        """Where every letter is one-to-one, the single states are closed under preimages."""
+        for row in self._limits.each(self._problem.rows):
+            if len(set(row) - {UNDEFINED}) < len(row) - row.count(UNDEFINED):
+                return None
+        if len(self._start) < 2:
+            return None
+        pair, size = frozenset(self._start[:2]), self._problem.size
+        family = self._forward_from(pair, _FEW_PAIRS)
+        if family is None:
+            self._limits.hold(size * _SET_BYTES, "the sets of the proof")
+            singles = [frozenset([q]) for q in self._limits.each(range(size))]
+            family = ClosedFamily(pair, "backward", singles)
+        return Finding(family, "minimal")
 
     def _closed_sets(self) -> Finding | None:
         in_start = set(self._start)
@@ -158,11 +182,15 @@ class ObstacleSearch:
             return find_word(problem, Ledger(problem, self._limits))
 
     def _pair(self) -> Finding | None:
+        if not is_within_reach(self._problem) or not self._limits.fits(7 * self._problem.size**2):
+            return None
         tables: list[PairTable] = []
         ledger = Ledger(self._problem, self._limits)
         run_on_kernel(lambda kernel: tables.append(pair_distances(kernel)), self._problem, ledger)
         pairs, start, size = tables[0], self._start, self._problem.size
-        p = next((p for p in start if pairs.slowest_with(p, start) == NEVER), None)
+        p = next(
+            (p for p in self._limits.each(start) if pairs.slowest_with(p, start) == NEVER), None
+        )
         if p is None:
             return None
         pair = frozenset([p, next(q for q in start if pairs.distances[p * size + q] == NEVER)])
@@ -188,20 +216,21 @@ class ObstacleSearch:
         fault = fault_in(family, size, self._problem.rows, self._target, self._limits.check)
         return None if fault else family
 
-    def _larger_set(self) -> Finding:
-        finding = Finding(self._closed_side(self._start), "not minimal")
-        with suppress(Stop, MemoryError):
-            states, chunk = self._start, len(self._start) // 2
-            # A set with no word stays so when it grows, so one pass over single states is enough.
-            while chunk:
-                for dropped in [states[i : i + chunk] for i in range(0, len(states), chunk)]:
-                    fewer = sorted(set(states).difference(dropped))
-                    if len(fewer) > 2 and not self._has_word(fewer):
-                        states = fewer
-                        finding = Finding(self._closed_side(states), "not minimal")
-                chunk //= 2
-            finding = finding._replace(cause="minimal")
-        return finding
+    def _larger_sets(self) -> Iterator[Finding]:
+        states, chunk = self._start, len(self._start) // 2
+        family = self._closed_side(states)
+        # A set with no word stays so when it grows, so one pass over single states is enough.
+        while chunk:
+            if len(family.states) > len(states):
+                family = self._closed_side(states)
+            yield Finding(family, "not minimal")
+            for dropped in [states[i : i + chunk] for i in range(0, len(states), chunk)]:
+                fewer = sorted(set(states).difference(dropped))
+                if len(fewer) > 1 and not self._has_word(fewer):
+                    states = fewer
+            chunk //= 2
+        is_current = len(family.states) == len(states)
+        yield Finding(family if is_current else self._closed_side(states), "minimal")
 
     def _closed_side(self, states: Sequence[int]) -> ClosedFamily:
         """All levels of whichever side runs out of sets first."""
@@ -209,6 +238,7 @@ class ObstacleSearch:
         ledger = Ledger(problem, self._limits)
 
         def search(kernel: Kernel) -> None:
+            self._limits.hold(mask_bytes(problem, len(problem.goals)), "the goals")
             kept.update({True: list(problem.starts), False: list(problem.goals)})
             meeting = MeetInTheMiddle(
                 Frontier(kernel, True), Frontier(kernel, False), meeting_word, ledger
@@ -216,26 +246,27 @@ class ObstacleSearch:
             while not ledger.is_impossible:
                 side = meeting.cheaper_side
                 meeting.step()
-                self._limits.hold(
-                    len(side) * (_SET_BYTES + 40 * problem.size), "the sets of the proof"
-                )
-                kept[side.is_forward] += map(side.sets.mask, range(len(side)))
+                self._limits.hold(mask_bytes(problem, len(side)), "the sets of the proof")
+                kept[side.is_forward] += map(side.sets.mask, self._limits.each(range(len(side))))
             del kept[not side.is_forward]
 
         run_on_kernel(search, problem, ledger)
         ((is_forward, masks),) = kept.items()
-        sets = [frozenset(members(mask)) for mask in _weeded(masks, is_forward)]
+        masks = self._weeded(masks, is_forward)
+        # The answer holds a second copy, in the user's labels.
+        size = sum(_SET_BYTES + _MEMBER_BYTES * mask.bit_count() for mask in masks)
+        self._limits.require(2 * size, "the sets of the proof")
+        sets = [frozenset(members(mask)) for mask in self._limits.each(masks)]
         return ClosedFamily(frozenset(states), "forward" if is_forward else "backward", sets)
 
-
-def _weeded(masks: list[int], is_forward: bool) -> list[int]:
-    """Only the smallest members of a forward family matter, and the largest of a backward one."""
-    if len(masks) > _MOST_TO_WEED:
-        return masks
-    return [
-        mask
-        for mask in masks
-        if not any(
-            mask != other and mask & other == (other if is_forward else mask) for other in masks
-        )
-    ]
+    def _weeded(self, masks: list[int], is_forward: bool) -> list[int]:
+        """Only the smallest members of a forward family matter, or the largest of a backward."""
+        if len(masks) > _MOST_TO_WEED:
+            return masks
+        return [
+            mask
+            for mask in self._limits.each(masks)
+            if not any(
+                mask != other and mask & other == (other if is_forward else mask) for other in masks
+            )
+        ]

@@ -47,13 +47,14 @@ def pair_distances(kernel: Kernel) -> PairTable:
 
 def report_pair_bound(pairs: PairTable, problem: Problem, ledger: Ledger) -> int:
     """No word is shorter than the slowest pair of the quickest start. Give that distance."""
-    shared = members(problem.shared_start)
+    shared_start = problem.shared_start
+    shared = members(shared_start)
     slowest = 0
     for state in shared:
         ledger.check()
         slowest = max(slowest, pairs.slowest_with(state, shared))
     if len(problem.starts) > 1 and shared:
-        extras = (members(start ^ problem.shared_start) for start in problem.starts)
+        extras = (members(start ^ shared_start) for start in ledger.limits.each(problem.starts))
         by_start = (max([0, *(pairs.slowest_with(q, shared) for q in own)]) for own in extras)
         slowest = max(slowest, min(by_start))
     report_slowest_pair(slowest, ledger)

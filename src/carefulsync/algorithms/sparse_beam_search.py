@@ -40,7 +40,9 @@ def sparse_beam_search(kernel: Kernel, most_states: int, ledger: Ledger) -> Pref
         limits.hold(kernel.sparse_bytes * (letters + 1) * problem.size, "the beam")
         while most_states > 1 and not limits.fits(4 * kernel.sparse_bytes * letters * most_states):
             most_states //= 2
-        starts = [members(start) for start in problem.starts]
+        # Exact words have a start for each state, and a level has room for only some of them.
+        room = most_states // problem.starts[0].bit_count() + 1
+        starts = [members(start) for start in limits.each(problem.starts[:room])]
         width, most_sets = most_states // _STATES_PER_SET + 8, _PATIENT_SETS * problem.size
         beam = kernel.sparse_beam(starts, width)
         trail: Trail = []

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from itertools import compress, count
 from typing import Literal, NamedTuple
 
 from ..pfa import UNDEFINED
@@ -43,12 +43,12 @@ def _forward_fault(
     members = set(family.sets)
 
     def holds_a_member(states: States) -> bool:
+        check()
         return states in members or any(member <= states for member in members)
 
     if not holds_a_member(family.states):
         return "its states hold no member"
     for member in members:
-        check()
         if not member or (len(member) == 1 and target in (None, *member)):
             return "a member is empty or a goal"
         images = (frozenset(map(row.__getitem__, member)) for row in rows)
@@ -64,15 +64,19 @@ def _backward_fault(
     target: int | None,
     check: Callable[[], None],
 ) -> str | None:
-    members = family.sets
+    members = set(family.sets)
     if any(family.states <= member for member in members):
         return "a member holds its states"
     if not set[int]().union(*members).issuperset(range(size) if target is None else [target]):
         return "a goal lies in no member"
-    for member in members:
-        for row in rows:
+    for row in rows:
+        sources = defaultdict(list)
+        for state, image in enumerate(row):
+            sources[image].append(state)
+        for member in members:
             check()
-            preimage = frozenset(compress(count(), map(member.__contains__, row)))
-            if preimage and not any(preimage <= other for other in members):
+            preimage = frozenset().union(*filter(None, map(sources.get, member)))
+            is_known = not preimage or preimage in members
+            if not is_known and not any(preimage <= other for other in members):
                 return "the sets are not closed under preimages"
     return None

@@ -15,7 +15,8 @@ from .bitsets import mask_of, members
 
 # The masks of n single states take n²/15 bytes. Up to this many states they are a plain tuple.
 _MOST_STORED = 2048
-_MOST_SMALL_SETS = 30_000
+# A search can start from so many goals, with so many states in all.
+_MOST_SMALL_SETS, _MOST_MEMBERS = 30_000, 500_000
 
 
 @attrs.frozen
@@ -47,7 +48,8 @@ class SmallSets(Sequence[int]):
     rank: int
 
     def __len__(self) -> int:
-        return min(math.comb(self.size, self.rank), sys.maxsize)
+        # With more than 64 factors the number is too large for `len`, and slow to work out.
+        return min(math.comb(self.size, min(self.rank, self.size - self.rank, 64)), sys.maxsize)
 
     def __iter__(self) -> Iterator[int]:
         return map(mask_of, combinations(range(self.size), self.rank))
@@ -69,7 +71,9 @@ class SmallSets(Sequence[int]):
 
 def are_too_many(goals: Sequence[int]) -> bool:
     """Whether the goals are too many for a search to start from them."""
-    return isinstance(goals, SmallSets) and len(goals) > _MOST_SMALL_SETS
+    return isinstance(goals, SmallSets) and len(goals) > max(
+        min(_MOST_SMALL_SETS, _MOST_MEMBERS // goals.rank), 1
+    )
 
 
 def single_states(states: Sequence[int]) -> Sequence[int]:

@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any, TypeVar
 
 from ..errors import Limit, LimitReached
 from ..options import amount, whole_number
+from ..result import SyncWord
 from ..runtime import interrupts, machine
+
+Item = TypeVar("Item")
 
 # Below this many bytes the machine is not asked for its limit, which keeps small calls quick.
 _ALWAYS_FITS = 16 << 20
@@ -52,6 +56,8 @@ class Limits:
         self._max_memory = None if max_memory is None else amount("max_memory", max_memory, "bytes")
         self._threads = None if threads is None else whole_number("threads", threads, 1)
         self.held = 0
+        #: If the call has a progress bar: shows how many of the kernel's parts are compiled.
+        self.show_compiling: Callable[[int, int], None] | None = None
 
     @cached_property
     def max_memory(self) -> float:
@@ -77,6 +83,12 @@ class Limits:
         if time.perf_counter() + self.held * _SECONDS_TO_FREE_A_BYTE > self._deadline:
             raise Stop("timeout", f"{self._timeout:g} s")
 
+    def each(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with a look at the clock before each. It suits items that are costly."""
+        for item in items:
+            self.check()
+            yield item
+
     def restart_clock(self, seconds: float) -> None:
         self._deadline = time.perf_counter() + seconds
 
@@ -88,8 +100,8 @@ class Limits:
         """Stop unless `extra` more bytes would fit."""
         if not self.fits(extra):
             raise OutOfMemory(
-                f"{purpose} would take the search to about {(self.held + extra) / 2**20:,.1f} MiB,"
-                f" of {self.max_memory / 2**20:,.1f} MiB allowed"
+                f"{purpose} would take the search to about {_in_units(self.held + extra)},"
+                f" of {_in_units(self.max_memory)} allowed"
             )
 
     def hold(self, size: int, purpose: str) -> None:
@@ -107,11 +119,29 @@ class Limits:
             self.held = held
 
 
+def _in_units(size: float) -> str:
+    for unit, shift in (("MiB", 20), ("KiB", 10)):
+        if size >= 1 << shift:
+            return f"{size / (1 << shift):,.1f} {unit}"
+    return f"{size:,.0f} bytes"
+
+
 @contextmanager
-def raising_limit_reached() -> Iterator[None]:
-    """For work that has no bounds to report."""
+def stopping() -> Iterator[None]:
+    """Every public function works inside this block, so that it ends in one of two ways when it is
+    cut short: with `Stop` for a limit, or with `KeyboardInterrupt` for Ctrl-C."""
     try:
         with interrupts.interrupts_kept():
             yield
+    except MemoryError:
+        raise OutOfMemory("the system refused more memory") from None
+
+
+@contextmanager
+def raising_limit_reached(best: SyncWord[Any, Any] | None = None) -> Iterator[None]:
+    """For work that proves no bound. `best` is the word that it was given, if any."""
+    try:
+        with stopping():
+            yield
     except Stop as stop:
-        raise LimitReached(stop.limit, detail=stop.detail) from None
+        raise LimitReached(stop.limit, 0, best, stop.detail) from None

@@ -11,6 +11,7 @@ import attrs
 from ..pfa import UNDEFINED
 from .bitsets import mask_of, members, preimage
 from .goals import goal_members, lies_in_a_goal, single_states
+from .limits import Limits
 from .replay import careful_image
 
 Row = tuple[int, ...]
@@ -52,15 +53,23 @@ class Problem:
         return lies_in_a_goal(self.goals, states)
 
 
+def mask_bytes(problem: Problem, count: int) -> int:
+    """The memory of so many sets of states, as ints."""
+    return count * (40 + problem.size // 7)
+
+
 def ends_of(
     problem: Problem, word: Sequence[int], check: Callable[[], None] = lambda: None
 ) -> set[int] | None:
     """The states that a word leaves of a start that it takes into a goal, or None."""
     shared = problem.shared_start
     common = careful_image(problem.rows, members(shared), word, check)
-    for start in problem.starts if common is not None else ():
+    if common is None or not problem.is_goal(mask_of(common)):
+        return None
+    for start in problem.starts:
+        check()
         own = careful_image(problem.rows, members(start ^ shared), word, check)
-        if own is not None and problem.is_goal(mask_of(ends := own.union(common or ()))):
+        if own is not None and problem.is_goal(mask_of(ends := own | common)):
             return ends
     return None
 
@@ -82,7 +91,7 @@ def careful_problem(
     )
 
 
-def padded(problem: Problem) -> Problem:
+def padded(problem: Problem, limits: Limits) -> Problem:
     """A monotone problem that asks "at most this long": a new last letter does nothing.
 
     Two new states allow that letter only at the front, which spares a solver all other places.
@@ -90,19 +99,22 @@ def padded(problem: Problem) -> Problem:
     waiting, started = problem.size, problem.size + 1
     rows = [(*row, started, started) for row in problem.rows]
     rows.append((*range(problem.size), waiting, UNDEFINED))
-    starts = tuple(start | 1 << waiting for start in problem.starts)
-    goals = tuple(goal | 1 << waiting | 1 << started for goal in problem.goals)
+    limits.hold(mask_bytes(problem, len(problem.starts) + len(problem.goals)), "the goals")
+    starts = tuple(start | 1 << waiting for start in limits.each(problem.starts))
+    goals = tuple(goal | 1 << waiting | 1 << started for goal in limits.each(problem.goals))
     return Problem(problem.size + 2, tuple(rows), starts, goals, problem.anchor, is_monotone=True)
 
 
-def restricted(problem: Problem, starts: Sequence[int]) -> Problem:
+def restricted(problem: Problem, starts: Sequence[int], limits: Limits) -> Problem:
     """The problem from other starts, renumbered to the states that they can reach."""
+    table_bytes = problem.size * (160 + 8 * len(problem.rows))
+    limits.require(table_bytes + mask_bytes(problem, len(problem.goals)) // 2, "a smaller table")
     reached = 0
     for start in starts:
         reached |= start
     kept = members(reached)
     known = {UNDEFINED, *kept}
-    for state in kept:
+    for state in limits.each(kept):
         fresh = {row[state] for row in problem.rows} - known
         known |= fresh
         kept.extend(sorted(fresh))
@@ -111,12 +123,13 @@ def restricted(problem: Problem, starts: Sequence[int]) -> Problem:
         number[old] = new
 
     def renumbered(states: Iterable[int]) -> int:
+        limits.check()
         return mask_of(number[q] for q in states if number[q] != UNDEFINED)
 
     return Problem(
         len(kept),
-        tuple(tuple(number[row[q]] for q in kept) for row in problem.rows),
-        starts=tuple(preimage(kept, start, problem.size) for start in starts),
+        tuple(tuple(number[row[q]] for q in kept) for row in limits.each(problem.rows)),
+        starts=tuple(preimage(kept, start, problem.size) for start in limits.each(starts)),
         goals=tuple(dict.fromkeys(filter(None, map(renumbered, goal_members(problem.goals))))),
         anchor=preimage(kept, problem.anchor, problem.size),
         is_monotone=False,

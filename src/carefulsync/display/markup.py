@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 
-from ..labels import shorten
+from ..labels import plain_label, shorten
 
 #: The colour of the states that an obstacle names.
 MARK = "#e08a1e"
@@ -12,7 +12,7 @@ MARK = "#e08a1e"
 
 def visible(label: object, width: int) -> str:
     """A short form with no character that XML forbids or a reader would miss."""
-    plain = shorten(str(label), width) or '""'
+    plain = shorten(str(plain_label(label)), width) or '""'
     return "".join(c if c.isprintable() else "\ufffd" for c in plain)
 
 

@@ -2,6 +2,7 @@
 
 from .results import Results, read
 from .running import run, run_each
+from .samples import Kind, Row
 from .statistics import Fit, Summary
 
-__all__ = ["Fit", "Results", "Summary", "read", "run", "run_each"]
+__all__ = ["Fit", "Kind", "Results", "Row", "Summary", "read", "run", "run_each"]

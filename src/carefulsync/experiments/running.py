@@ -22,7 +22,8 @@ from ..options import whole_number
 from ..pfa import PFA
 from ..runtime import machine
 from ..runtime.interpreter import ChildFailed
-from ..runtime.progress import ProgressBar
+from ..runtime.interrupts import interrupts_kept, raise_dropped
+from ..runtime.progress import progress_bar
 from .pool import InlineExecutor, local_pool
 from .results import Results
 from .samples import Kind, Row, Sample, checked, family_sample, fingerprint, solve_batch, takes_seed
@@ -164,13 +165,14 @@ class _Plan:
 
         def stored() -> Iterator[Row]:
             for row in filter(is_wanted, read_rows(file)):
+                raise_dropped()
                 results._add(row)
                 yield row
 
-        with ExitStack() as stack:
+        with interrupts_kept(), ExitStack() as stack:
             executor, in_flight, options = self._start(stack)
             appender = stack.enter_context(appending(file, settings))
-            bar = stack.enter_context(closing(ProgressBar("samples"))) if self.progress else None
+            bar = stack.enter_context(progress_bar("samples", self.progress))
             solve = partial(solve_batch, kind=self.kind, options=options)
             batches = solved_in_order(missing(stored(), file), solve, executor, in_flight)
             # The last, empty batch completes the file and the bar when nothing was missing.

@@ -18,11 +18,14 @@ from ..nfa import not_an_automaton
 from ..options import one_of
 from ..result import Obstacle
 from ..runtime.files import replacing
+from ..runtime.interrupts import interrupts_kept, raise_dropped
 from .detection import EXTENSIONS, detect
 from .reading import Columns, LetterReader, Loaded, Options, StatesIn, checked_options
 from .text import decode, read_source
 
+#: The name of a file format.
 Format = Literal["json", "csv", "markdown", "table", "edges", "fsm", "gap", "kiss2", "dot", "jff"]
+#: A path, as text or as an object.
 FilePath = str | os.PathLike[str]
 
 _FORMATS: tuple[str, ...] = get_args(Format)
@@ -99,6 +102,7 @@ def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
         return found
 
 
+@interrupts_kept()
 def dumps(automaton: Loaded | Obstacle[Any], format: Format = "json") -> str:
     """The automaton as text, in ``"json"``, ``"csv"``, ``"table"``, ``"gap"`` or ``"dot"``.
 
@@ -116,6 +120,7 @@ def dumps(automaton: Loaded | Obstacle[Any], format: Format = "json") -> str:
     return text
 
 
+@interrupts_kept()
 def dump(
     automaton: Loaded | Obstacle[Any], path: FilePath, *, format: Format | None = None
 ) -> None:
@@ -124,7 +129,8 @@ def dump(
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"
         raise FormatError(cause, None, os.fspath(path))
-    text = dumps(automaton, format)
+    is_tsv = format == "csv" and _extension(path) == "tsv" and isinstance(automaton, Automaton)
+    text = _module("csv").write(automaton, "\t") if is_tsv else dumps(automaton, format)
     # Without the mark, Excel reads other characters than ASCII in a legacy code page.
     data = text.encode("utf-8-sig" if format == "csv" and not text.isascii() else "utf-8")
     with replacing(Path(path)) as scratch:
@@ -132,7 +138,9 @@ def dump(
 
 
 def _module(format: str) -> ModuleType:
-    return importlib.import_module(f"{__name__}.{format}")
+    module = importlib.import_module(f"{__name__}.{format}")
+    raise_dropped()
+    return module
 
 
 def _extension(name: FilePath | None) -> str:
@@ -155,7 +163,8 @@ def _content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
     if name is None and not hasattr(source, "read"):
         raise TypeError(f"expected a path or an open file, not {quote(source)}; loads() takes text")
     try:
-        yield read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
+        with interrupts_kept():
+            yield read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
     except FormatError as error:
         raise FormatError(error.cause, error.line, name) from None
 
@@ -167,6 +176,7 @@ def _load(
         return _read(data, encoding, format, _extension(_name_of(source)), options)
 
 
+@interrupts_kept()
 def _read(
     data: str | bytes, encoding: str | None, format: str | None, extension: str, options: Options
 ) -> list[Loaded]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..automaton import Automaton, Table, from_rows
 from ..errors import FormatError
-from ..labels import quote
+from ..labels import plain_label, quote
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
 from .reading import Loaded
@@ -92,10 +92,11 @@ def as_texts(labels: Iterable[Hashable], role: str) -> list[str]:
     """Labels for a format that knows only strings."""
     owners: dict[str, Hashable] = {}
     for label in labels:
-        if str(label) in owners:
+        text = str(plain_label(label))
+        if text in owners:
             raise FormatError(
-                f"the {role}s {quote(owners[str(label)])} and {quote(label)} would be written"
+                f"the {role}s {quote(owners[text])} and {quote(label)} would be written"
                 " alike; use json, which keeps their types"
             )
-        owners[str(label)] = label
+        owners[text] = label
     return list(owners)

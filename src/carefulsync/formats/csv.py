@@ -21,7 +21,7 @@ SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'\s*"?sep=([,;\t|])"?[,;\t ]*(?=\n)', re.I)
 
 
-def write(automaton: Automaton[Any, Any]) -> str:
+def write(automaton: Automaton[Any, Any], separator: str = ",") -> str:
     rows = deterministic_rows(automaton, "csv")
     if not rows:
         raise FormatError("csv needs at least one letter; use json")
@@ -33,7 +33,7 @@ def write(automaton: Automaton[Any, Any]) -> str:
         for a in as_texts(automaton.alphabet, "letter")
     ]
     out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
+    writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     writer.writerow([OUR_CORNER, *letters])
     names = [*states, ""]
     writer.writerows([state, *(names[row[q]] for row in rows)] for q, state in enumerate(states))

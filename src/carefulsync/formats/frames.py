@@ -29,10 +29,11 @@ def automaton_of_array(array: Any, states_in: StatesIn | None) -> Loaded:
     check_size(size, letters, None)
     if not size:
         raise FormatError("the automaton has no states")
-    rows = table.tolist()
+    # A masked array lists its masked cells as None.
+    rows = [[UNDEFINED if target is None else target for target in row] for row in table.tolist()]
     for letter, row in enumerate(rows):
         for state, target in enumerate(row):
-            if target is None or not UNDEFINED <= target < size:
+            if not UNDEFINED <= target < size:
                 hint = "; if each row is a state's, pass states_in='rows'" * (states_in is None)
                 raise FormatError(
                     f"letter {letter} sends state {state} to {target}, but the states are"

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from ..automaton import Automaton, Table, from_rows
 from ..errors import FormatError
-from ..labels import quote
+from ..labels import plain_label, quote
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
 from .reading import Loaded, Options
@@ -39,6 +39,7 @@ def _plain(label: object, depth: int = 2) -> object:
     if isinstance(label, tuple):
         check_nesting(depth + 1, None)
         return [_plain(part, depth + 1) for part in label]
+    label = plain_label(label)
     if isinstance(label, str | bool | None) or (isinstance(label, float) and math.isfinite(label)):
         return label
     if isinstance(label, Integral):

@@ -9,15 +9,16 @@ from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
 from ..pfa import PFA
+from ..runtime.interrupts import interrupts_kept
 from . import dot
 from .dot_reading import automaton_of_graph
 from .dot_syntax import Arc, Attributes, Graph, Html
 from .edge_list import Edge, automaton_of_edges
 from .frames import automaton_of_array, automaton_of_frame
-from .label_rules import Wildcard, is_default
 from .reading import Columns, LetterReader, Loaded, StatesIn, checked_options
 
 
+@interrupts_kept()
 def from_object(
     obj: object,
     *,
@@ -30,7 +31,7 @@ def from_object(
 
     It takes automata-lib's DFA and NFA, AALpy's DFA, Mealy and Moore machines, a pydot graph, a
     directed networkx graph, a pandas DataFrame that holds a table or a list of transitions, and a
-    NumPy array ``table[letter][state]`` with -1 for undefined.
+    NumPy array ``table[letter][state]`` with -1 or a masked cell for undefined.
 
     Args:
         obj: The automaton.
@@ -89,11 +90,11 @@ def _automata_lib_edges(source: Any, branches: bool) -> Iterator[Edge]:
 
 
 def _aalpy_edges(source: Any, has_reader: bool) -> Iterator[Edge]:
-    """Its inputs are single letters, but it keeps a file's default edge as if that were one."""
+    """Its inputs are letters as they stand, unless the caller gives a reader for them."""
     for state in source.states:
         for letter, target in state.transitions.items():
             if target is not None:
-                label: str | tuple[Hashable] = (Wildcard(letter) if is_default(letter) else letter,)
+                label: str | tuple[Hashable] = (letter,)
                 if has_reader and isinstance(letter, str):
                     label = letter
                 yield Edge(state.state_id, label, target.state_id, None)

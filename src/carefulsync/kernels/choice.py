@@ -7,20 +7,17 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from ..core.ledger import Ledger
 from ..core.limits import Limits
 from ..core.problem import Problem
 from ..errors import SlowSearchWarning
 from ..runtime.threads import POLL_SECONDS, Workers
-from .loading import LOADER
+from .loading import LOADER, Compiler
 from .protocol import Kernel
 from .python.ints import IntKernel
 from .python.steppers import is_circuit_like
-
-if TYPE_CHECKING:
-    from ..runtime.interpreter import PythonChild
 
 KernelName = Literal["auto", "python", "numba"]
 
@@ -50,12 +47,13 @@ def run_on_kernel(
     # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
     may_switch = choice == "auto" and not is_circuit_like(problem)
     if choice == "numba":
-        LOADER.require(limits.check, "the numba kernel")
+        LOADER.require(limits, 'kernel="numba"')
     elif not (may_switch and was_loaded and problem.size >= _MANY_STATES):
         switch = _SwitchToNumba(limits, problem.size)
         try:
             with switch.cleanup, limits.scope():
-                return work(IntKernel(problem, limits, switch.watch if may_switch else None))
+                work(IntKernel(problem, limits, switch.watch if may_switch else None))
+                return switch.finish()
         except _Restart:
             pass
     from .compiled.arrays import ArrayKernel
@@ -67,13 +65,13 @@ def run_on_kernel(
         return work(ArrayKernel(problem, limits, workers))
 
 
-def _frames_to_caller() -> int:
-    """The stack level that makes a warning point at the user's own line."""
+def warn_of_slowness(message: str) -> None:
+    """Give a `SlowSearchWarning` that points at the user's own line."""
     package = __name__.partition(".")[0]
-    frame, level = sys._getframe(1), 1
+    frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
         frame, level = frame.f_back, level + 1
-    return level
+    warnings.warn(message, SlowSearchWarning, stacklevel=level)
 
 
 class _Restart(Exception):
@@ -91,7 +89,7 @@ class _SwitchToNumba:
         self.cleanup = ExitStack()
         self._limits = limits
         self._image_seconds = _IMAGE_SECONDS + size * _STATE_SECONDS
-        self._compiler: PythonChild | None = None
+        self._compiler: Compiler | None = None
         self._is_uncached = False
         self._seconds = 0.0
         self._started = self._polled = time.perf_counter()
@@ -111,23 +109,35 @@ class _SwitchToNumba:
         if LOADER.is_loaded:
             raise _Restart
 
+    def finish(self) -> None:
+        """Searches as short as this one would never complete the compilation, so say that."""
+        if self._compiler is not None and not (LOADER.obstacle or self._compiler.has_advanced):
+            self._hint(
+                "this search ran in pure Python, and ended too soon to compile any of the fast"
+                " kernel; call carefulsync.compile_kernel() once to make such searches quicker"
+            )
+
+    @classmethod
+    def _hint(cls, message: str) -> None:
+        if not cls.has_hinted:
+            cls.has_hinted = True
+            warn_of_slowness(message)
+
     def _work_toward_numba(self) -> None:
-        check = self._limits.check
+        limits = self._limits
         if LOADER.obstacle is not None:
-            if self._polled - self._started > _SLOW_SECONDS and not _SwitchToNumba.has_hinted:
-                _SwitchToNumba.has_hinted = True
-                message = (
-                    "this search runs in pure Python; carefulsync's 'fast' extra makes large"
-                    f" searches many times quicker ({LOADER.obstacle})"
+            if self._polled - self._started > _SLOW_SECONDS:
+                self._hint(
+                    "this search runs in pure Python; the compiled kernel makes large searches many"
+                    f" times quicker, but {LOADER.obstacle}"
                 )
-                warnings.warn(message, SlowSearchWarning, stacklevel=_frames_to_caller())
         elif self._compiler is not None:
-            if self._compiler.process.poll() is not None:
-                LOADER.compiled(self._compiler, check)
+            if self._compiler.has_ended():
+                LOADER.compiled(self._compiler, limits)
         elif not self._is_uncached:
-            self._is_uncached = not LOADER.load(check)
-        elif _SwitchToNumba.python_seconds > _COMPILE_SECONDS < self._limits.remaining / 3:
+            self._is_uncached = not LOADER.load(limits)
+        elif _SwitchToNumba.python_seconds > _COMPILE_SECONDS < limits.remaining / 3:
             # Many middling searches, each over before a compiler beside it could finish.
-            LOADER.load_or_compile(check)
+            LOADER.load_or_compile(limits)
         elif self._seconds > _LOAD_SECONDS:
-            self._compiler = self.cleanup.enter_context(LOADER.compiler())
+            self._compiler = self.cleanup.enter_context(LOADER.compiler(limits))

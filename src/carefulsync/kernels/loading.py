@@ -1,7 +1,7 @@
 """Loading the numba kernel without giving up timeouts or Ctrl-C.
 
-A compilation cannot be interrupted, so it runs in a child process that fills a cache. This
-process only ever reads that cache.
+A compilation cannot be interrupted, so it runs in a child process that fills a cache, one function
+after another. This process only reads that cache, unless no child can start.
 """
 
 from __future__ import annotations
@@ -10,16 +10,54 @@ import importlib
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from ..core.limits import Limits, Stop
 from ..errors import BackendError
 from ..runtime.interrupts import interrupts_deferred
 from ..runtime.threads import POLL_SECONDS
 
 if TYPE_CHECKING:
     from ..runtime.interpreter import PythonChild
+
+# Seconds between two counts of the functions that have been compiled, for the progress bar.
+_COUNT_SECONDS = 0.5
+
+
+@contextmanager
+def _waiting_for_kernel() -> Iterator[None]:
+    """Tell the user whose time runs out in this block how to avoid the wait."""
+    advice = ", still waiting for the compiled kernel; carefulsync.compile_kernel() prepares it"
+    try:
+        yield
+    except Stop as stop:
+        if stop.limit != "max_length" and advice not in stop.detail:
+            stop.detail += advice
+        raise
+
+
+class Compiler:
+    """A child process that is compiling the kernel."""
+
+    def __init__(self, child: PythonChild, limits: Limits) -> None:
+        from .compiled.caching import functions_cached
+
+        self.child, self._limits, self._count = child, limits, functions_cached
+        self._cached_at_start, self._counted_at = functions_cached()[0], 0.0
+
+    @property
+    def has_advanced(self) -> bool:
+        return self._count()[0] > self._cached_at_start
+
+    def has_ended(self) -> bool:
+        has_ended, show = self.child.process.poll() is not None, self._limits.show_compiling
+        if show and (has_ended or time.monotonic() > self._counted_at + _COUNT_SECONDS):
+            self._counted_at = time.monotonic()
+            show(*self._count())
+        return has_ended
 
 
 class Loader:
@@ -35,83 +73,86 @@ class Loader:
     def renew_lock(self) -> None:
         self._lock = threading.Lock()
 
-    def load(self, check: Callable[[], None]) -> bool:
+    def load(self, limits: Limits) -> bool:
         """Try to load the kernel from the cache."""
         if not self.is_loaded and self.obstacle is None:
             # A KeyboardInterrupt would leave numba half imported, and unusable from then on.
-            with interrupts_deferred():
+            with interrupts_deferred(), _waiting_for_kernel():
                 while not self._lock.acquire(timeout=POLL_SECONDS):
-                    check()
+                    limits.check()
                 try:
-                    self._load(check)
+                    self._load(limits)
                 finally:
                     self._lock.release()
         return self.is_loaded
 
-    def _load(self, check: Callable[[], None]) -> None:
+    def _load(self, limits: Limits) -> None:
         try:
             if sys.byteorder != "little":
-                raise ImportError("the numba kernel needs a little-endian machine")
+                raise RuntimeError("it needs a little-endian machine")
             for module in ("numpy", "numba", f"{__package__}.compiled.caching"):
-                check()
+                limits.check()
                 importlib.import_module(module)
             if importlib.import_module("numba").config.DISABLE_JIT:
-                raise ImportError("NUMBA_DISABLE_JIT is set")
+                raise RuntimeError("NUMBA_DISABLE_JIT is set")
             from .compiled.caching import load_cached
 
-            self.is_loaded = load_cached(check)
-        except (ImportError, OSError, RuntimeError) as error:
+            self.is_loaded = load_cached(limits.check)
+        except ImportError as error:
+            self.obstacle = (
+                f"it needs the 'fast' extra; install carefulsync[fast], or numba and NumPy: {error}"
+            )
+        except (OSError, RuntimeError) as error:
             self.obstacle = str(error)
 
     @contextmanager
-    def compiler(self) -> Iterator[PythonChild | None]:
-        """A child process that compiles the kernel, or None if none can start.
+    def compiler(self, limits: Limits) -> Iterator[Compiler | None]:
+        """Compile the kernel while the block runs. It gives None if no child can start.
 
-        Call `load` first, and `compiled` once the child has ended.
+        Call `load` first, and `compiled` once the compiler has ended.
         """
         from ..runtime.interpreter import ChildFailed, python_child
-        from .compiled import caching
+        from .compiled.caching import compiler_program
 
         with ExitStack() as stack:
             try:
-                staging = str(stack.enter_context(caching.cache_folder().staging()))
-                program = f"import {caching.__name__} as c; c.compile_into({staging!r})"
-                child = stack.enter_context(python_child(program, answers=False))
+                child = stack.enter_context(python_child(compiler_program(), answers=False))
             except (ChildFailed, OSError) as failure:
-                self.obstacle, child = f"the process that compiles it {failure}", None
+                self.obstacle, compiler = f"the process that compiles it {failure}", None
                 self._lacks_children = True
-            yield child
+            else:
+                compiler = Compiler(child, limits)
+                stack.enter_context(_waiting_for_kernel())
+            yield compiler
 
-    def compiled(self, child: PythonChild, check: Callable[[], None]) -> None:
-        if not self.load(check) and self.obstacle is None:
+    def compiled(self, compiler: Compiler, limits: Limits) -> None:
+        if not self.load(limits) and self.obstacle is None:
             self.obstacle = (
-                f"the process that compiles it {child.ending()}"
-                if child.process.returncode
+                f"the process that compiles it {compiler.child.ending()}"
+                if compiler.child.process.returncode
                 else "the compiled code could not be cached"
             )
 
-    def load_or_compile(self, check: Callable[[], None]) -> bool:
-        if not self.load(check) and self.obstacle is None:
-            from ..runtime.children import wait_for
-
-            with self.compiler() as child:
-                if child is not None:
-                    wait_for(child.process, check)
-                    self.compiled(child, check)
+    def load_or_compile(self, limits: Limits) -> bool:
+        if not self.load(limits) and self.obstacle is None:
+            with self.compiler(limits) as compiler:
+                if compiler is not None:
+                    while not compiler.has_ended():
+                        limits.check()
+                        time.sleep(POLL_SECONDS)
+                    self.compiled(compiler, limits)
         return self.is_loaded
 
-    def require(self, check: Callable[[], None], purpose: str) -> None:
+    def require(self, limits: Limits, purpose: str) -> None:
         """Load the kernel for a caller who cannot do without, even if no child can compile it."""
-        if not self.load_or_compile(check) and self._lacks_children:
-            from .compiled.caching import compile_here
+        if not self.load_or_compile(limits) and self._lacks_children:
+            from .compiled.caching import compile_missing
 
-            compile_here(check)
+            with _waiting_for_kernel():
+                compile_missing(limits.check)
             self.is_loaded, self.obstacle = True, None
         if not self.is_loaded:
-            raise BackendError(
-                f"{purpose} needs the 'fast' extra; install carefulsync[fast], or numba and NumPy:"
-                f" {self.obstacle}"
-            )
+            raise BackendError(f"{purpose} cannot load the compiled kernel: {self.obstacle}")
 
 
 LOADER = Loader()

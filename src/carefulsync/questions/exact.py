@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from ..backends import BackendChoice
 from ..cnf.encoding import Encoding
 from ..core.bitsets import mask_of, members
-from ..core.limits import Limits, raising_limit_reached
+from ..core.limits import Limits
 from ..core.problem import Problem, Row, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
@@ -36,14 +37,12 @@ def shortest_exact_word(
     Arguments, result and errors are those of `shortest_csw`.
     """
     pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
-    with raising_limit_reached():
-        limits.require(0 if pfa.is_complete else len(pfa.states) ** 2 // 2, "the starts and goals")
-    question = Question(pfa, Kind(exact_problem), limits, states, target)
+    question = Question(pfa, Kind(partial(exact_problem, limits=limits)), limits, states, target)
     return question.shortest(strategy, backend, encoding, progress)
 
 
 def exact_problem(
-    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+    size: int, rows: Sequence[Row], start: Iterable[int] | None, target: int | None, limits: Limits
 ) -> Problem:
     """Exact synchronization, as careful synchronization of a larger automaton.
 
@@ -52,22 +51,23 @@ def exact_problem(
     """
     if not any(UNDEFINED in row for row in rows):
         return careful_problem(size, rows, start, target)
-    sink = 2 * size
+    sink, first = 2 * size, (1 << size) - 1 if start is None else mask_of(start)
+    ends = range(size) if target is None else [target]
+    sets_bytes = (first.bit_count() + len(ends)) * (40 + sink // 7)
+    limits.hold(sets_bytes + 48 * size * len(rows), "the starts and goals of exact words")
     doubled = tuple(
         (
             *(sink if q == UNDEFINED else q for q in row),
             *(UNDEFINED if q == UNDEFINED else size + q for q in row),
             sink,
         )
-        for row in rows
+        for row in limits.each(rows)
     )
-    first = (1 << size) - 1 if start is None else mask_of(start)
-    ends = range(size) if target is None else [target]
     return Problem(
         sink + 1,
         doubled,
-        starts=tuple(first | 1 << size + q for q in members(first)),
-        goals=tuple(mask_of((q, size + q, sink)) for q in ends),
+        starts=tuple(first | 1 << size + q for q in limits.each(members(first))),
+        goals=tuple(mask_of((q, size + q, sink)) for q in limits.each(ends)),
         anchor=((1 << size) - 1) << size,
         is_monotone=False,
     )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator
+from contextlib import closing
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,9 @@ from ..core.limits import Limits, raising_limit_reached
 from ..errors import InvalidAutomaton
 from ..kernels.loading import LOADER
 from ..kernels.protocol import GAVE_UP
-from ..labels import quote
+from ..options import check_progress
 from ..pfa import PFA, UNDEFINED
-from ..runtime.progress import ProgressBar
+from ..runtime.progress import progress_bar
 from ..runtime.threads import Workers
 from .careful import shortest_csw
 
@@ -44,9 +44,10 @@ def shortest_lengths(
 
     Args:
         tables: ``tables[i][letter][state]`` is a target, or -1 for undefined, in any integer type.
+            In a masked array, a masked cell is undefined too.
         threads: By default, the cores that this process may use.
         timeout: Seconds, for the whole array.
-        max_memory: Bytes, for each automaton that goes to the search of `shortest_csw`.
+        max_memory: Bytes, besides the array given and the one returned.
         progress: True for a bar, or a callable that is given the number of automata done.
 
     Returns:
@@ -58,21 +59,20 @@ def shortest_lengths(
         LimitReached: A limit came first.
     """
     limits = Limits(None, timeout, max_memory, threads)
-    if not (callable(progress) or progress is None or isinstance(progress, bool)):
-        raise ValueError(f"progress must be True, False or a callable, not {quote(progress)}")
-    with raising_limit_reached(), ExitStack() as stack:
-        LOADER.require(limits.check, "shortest_lengths")
+    check_progress(progress)
+    with raising_limit_reached(), progress_bar("automata", progress is True) as bar:
+        limits.show_compiling = None if bar is None else bar.show_compiling
+        LOADER.require(limits, "shortest_lengths")
         import numpy as np
 
         array = _checked_array(tables)
         lengths = np.empty(len(array), np.int32)
-        bar = stack.enter_context(closing(ProgressBar("automata"))) if progress is True else None
-        workers = stack.enter_context(Workers(limits.threads, limits.check))
-        for done in _Batch(array, lengths, workers).solve(limits, max_memory):
-            if bar is not None:
-                bar.show(done, len(array))
-            elif callable(progress):
-                progress(done)
+        with closing(_Batch(array, lengths, limits).solve()) as counts:
+            for done in counts:
+                if bar is not None:
+                    bar.show(done, len(array))
+                elif callable(progress):
+                    progress(done)
     return lengths
 
 
@@ -81,7 +81,7 @@ def _checked_array(tables: Any) -> Any:
 
     shape = "tables[i][letter][state]"
     try:
-        array = np.asarray(tables)
+        array = _stacked(tables) if _has_masks(tables) else np.asarray(tables)
     except ValueError:
         sizes = [[len(row) if hasattr(row, "__len__") else -1 for row in table] for table in tables]
         odd = next((i for i, own in enumerate(sizes) if own != sizes[0][:1] * len(sizes[0])), 0)
@@ -99,31 +99,71 @@ def _checked_array(tables: Any) -> Any:
     return array
 
 
+def _has_masks(value: Any, depth: int = 3) -> bool:
+    """Whether this is a masked array, or a list with masked tables or rows in it."""
+    if isinstance(value, list | tuple):
+        return depth > 1 and any(_has_masks(part, depth - 1) for part in value)
+    return hasattr(value, "mask") and hasattr(value, "filled")
+
+
+def _stacked(value: Any) -> Any:
+    """One masked array. NumPy's own conversion loses the masks that lie deep in lists."""
+    import numpy as np
+
+    is_list = isinstance(value, list | tuple) and _has_masks(value)
+    return np.ma.stack(list(map(_stacked, value))) if is_list else np.ma.asarray(value)
+
+
 class _Batch:
-    def __init__(self, array: Any, lengths: Any, workers: Workers) -> None:
-        self._array, self._lengths, self._workers = array, lengths, workers
-        _, self._letters, self._size = array.shape
-        self._is_small = self._size <= _MOST_STATES
-        self._chunk = max(_CHUNK_CELLS // max(self._letters * self._size, 1), 1)
-        #: The threads' tables and queues, which go from one chunk to the next.
-        self._scratch: SimpleQueue[tuple[Any, Any, Any] | None] = SimpleQueue()
-        for _ in range(workers.count):
+    def __init__(self, array: Any, lengths: Any, limits: Limits) -> None:
+        self._array, self._lengths, self._limits = array, lengths, limits
+        self._letters, self._size = letters, size = array.shape[1:]
+        self._chunk = max(_CHUNK_CELLS // max(letters * size, 1), 1)
+        #: The lengths of a thread's arrays of images, of bits for the sets seen, and of its queue.
+        self._scratch_lengths = (0, 0, 0)
+        threads = 0
+        if size <= _MOST_STATES:
+            images, seen = 4 * letters << (size + 3) // 4, (1 << size) // 64 + 1
+            queue = min((1 << size) * (letters + 1) + 1, _MOST_IMAGES)
+            self._scratch_lengths = images, seen, queue
+            each = 8 * (images + seen) + 4 * queue + 4 * min(array.size, _CHUNK_CELLS)
+            # Half of the budget is left for the automata that need the usual search.
+            threads = int(min(limits.threads, limits.max_memory / (2 * each)))
+            limits.hold(threads * each, "the threads' tables")
+        self._is_small = threads > 0
+        self._workers = Workers(max(threads, 1), limits.check)
+        #: The threads' arrays, which go from one chunk to the next.
+        self._scratch: SimpleQueue[tuple[Any, ...] | None] = SimpleQueue()
+        for _ in range(threads):
             self._scratch.put(None)
 
-    def solve(self, limits: Limits, max_memory: int | None) -> Iterator[int]:
+    def solve(self) -> Generator[int, None, None]:
         """Fill in the lengths, and yield how many are done now and then."""
-        starts = range(0, len(self._array), self._chunk)
-        for start, left in zip(starts, self._workers.map(self._solve_small, starts), strict=True):
-            for i in left:
-                rows = self._array[i].tolist()
-                pfa = from_rows(PFA, range(self._size), range(self._letters), rows)
-                seconds = max(limits.remaining, 0)
-                found = shortest_csw(
-                    pfa, timeout=seconds, max_memory=max_memory, threads=limits.threads
-                )
-                self._lengths[i] = -1 if found is None else found.length
-                yield i + 1
-            yield min(start + self._chunk, len(self._array))
+        limits, starts = self._limits, range(0, len(self._array), self._chunk)
+        with self._workers as workers:
+            for start, left in zip(starts, workers.map(self._solve_small, starts), strict=True):
+                for i in left:
+                    rows = self._tables(i, i + 1)[0].tolist()
+                    found = shortest_csw(
+                        from_rows(PFA, range(self._size), range(self._letters), rows),
+                        timeout=max(limits.remaining, 0),
+                        max_memory=int(min(limits.max_memory, 2**62)) - limits.held,
+                        threads=limits.threads,
+                    )
+                    self._lengths[i] = -1 if found is None else found.length
+                    yield i + 1
+                yield min(start + self._chunk, len(self._array))
+
+    def _tables(self, start: int, stop: int) -> Any:
+        """Some of the automata, checked, as 32-bit integers."""
+        import numpy as np
+
+        chunk = self._array[start:stop]
+        self._check_targets(chunk.filled(0) if _has_masks(chunk) else chunk, start)
+        tables = np.array(chunk, np.int32, order="C")
+        if _has_masks(chunk):
+            tables[np.ma.getmaskarray(chunk)] = UNDEFINED
+        return tables
 
     def _solve_small(self, start: int) -> list[int]:
         """Solve one chunk, and give the automata that are left for the usual search."""
@@ -131,26 +171,22 @@ class _Batch:
 
         from ..kernels.compiled.many import solve_many
 
-        chunk, lengths = (
-            whole[start : start + self._chunk] for whole in (self._array, self._lengths)
-        )
-        self._check_targets(chunk, start)
+        tables = self._tables(start, start + self._chunk).ravel()
+        lengths, done = self._lengths[start : start + self._chunk], 0
         if not self._is_small:
-            return list(range(start, start + len(chunk)))
-        tables, done = np.array(chunk, np.int32, order="C").ravel(), 0
-        images, seen, queue = self._scratch.get() or (
-            np.empty(4 * self._letters << (self._size + 3) // 4, np.int64),
-            np.zeros((1 << self._size) // 64 + 1, np.uint64),
-            np.empty(min((1 << self._size) * (self._letters + 1) + 1, _MOST_IMAGES), np.int32),
+            return list(range(start, start + len(lengths)))
+        scratch = self._scratch.get() or tuple(
+            map(np.zeros, self._scratch_lengths, (np.int64, np.uint64, np.int32))
         )
         try:
             while done < len(lengths):
                 self._workers.check()
+                images, seen, queue = scratch
                 done = solve_many(
                     tables, self._letters, self._size, done, images, seen, queue, lengths
                 )
         finally:
-            self._scratch.put((images, seen, queue))
+            self._scratch.put(scratch)
         left: list[int] = (start + np.flatnonzero(lengths == GAVE_UP)).tolist()
         return left
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import attrs
+
 from ..algorithms.obstacle_search import Finding, ObstacleSearch
 from ..automaton import Table
 from ..core.closed_family import States, fault_in
 from ..core.limits import Limits, raising_limit_reached
-from ..errors import CarefulSyncError
+from ..errors import CarefulSyncError, LimitReached
 from ..labels import State, listing, quote
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA, UNDEFINED
@@ -42,21 +44,29 @@ def why_no_word(
     # Dropping letters would take longer than the common reasons do.
     question, table = Question(pfa, CAREFUL, limits, states, target, keeps_letters=True), Table(pfa)
     end = None if target is None else table.state_number(target)
-    with raising_limit_reached():
-        finding = ObstacleSearch(question.problem, end, limits).run()
-        if finding is None:
-            return None
-        check = (lambda: None) if finding.cause == "not minimal" else limits.check
-        fault = fault_in(finding.family, table.size, table.rows, end, check)
-    if fault is not None:
-        raise CarefulSyncError(f"the proof that no word exists is at fault: {fault}")
+    found: Obstacle[State] | None = None
+    family = None
 
     def labelled(numbers: States) -> frozenset[State]:
+        limits.check()
         return frozenset(map(pfa.states.__getitem__, numbers))
 
-    stuck, direction, sets = finding.family
-    reason = _sentence(finding, pfa, target)
-    return Obstacle(labelled(stuck), direction, tuple(map(labelled, sets)), target, reason, pfa)
+    try:
+        with raising_limit_reached():
+            for finding in ObstacleSearch(question.problem, end, limits).findings():
+                reason = _sentence(finding, pfa, target)
+                if found is not None and finding.family is family:
+                    found = attrs.evolve(found, reason=reason)
+                    continue
+                stuck, direction, sets = family = finding.family
+                if fault := fault_in(family, table.size, table.rows, end, limits.check):
+                    raise CarefulSyncError(f"the proof that no word exists is at fault: {fault}")
+                members = tuple(map(labelled, sets))
+                found = Obstacle(labelled(stuck), direction, members, target, reason, pfa)
+    except LimitReached:
+        if found is None:
+            raise
+    return found
 
 
 def _sentence(finding: Finding, pfa: PFA[Any, Any], target: object) -> str:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import attrs
 
@@ -21,22 +21,22 @@ from ..backends import BackendChoice, check_backend
 from ..cnf.encoding import Encoding, check_encoding
 from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger, adopt_word
-from ..core.limits import Limits, OutOfMemory, Stop, raising_limit_reached
+from ..core.limits import Limits, Stop, raising_limit_reached, stopping
 from ..core.problem import Problem, Word
 from ..errors import CarefulSyncError, LimitReached
 from ..kernels.choice import KernelName
 from ..kernels.loading import LOADER
-from ..labels import quote
 from ..nfa import NFA
+from ..options import check_progress
 from ..pfa import PFA
 from ..result import Bounds, Stats, SyncWord
-from ..runtime.interrupts import interrupts_kept
-from ..runtime.progress import ProgressBar
+from ..runtime.progress import progress_bar
 from ..search import choose_strategy, solve_branching
 from ..search.protocol import Search, Strategy
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem | DirectingProblem, covariant=True)
 Report = Callable[[Bounds], object]
+#: True for a bar, or a callable that is given each new `Bounds`.
 Progress = bool | Report | None
 
 # How long after a timeout a search that has no word yet may still look for one.
@@ -46,31 +46,22 @@ _MOST_GRACE_STATES = 50_000
 
 
 @contextmanager
-def reporting(progress: Progress) -> Iterator[Report | None]:
-    if callable(progress):
-        yield progress
-    elif progress is None or progress is False:
-        yield None
-    elif progress is True:
-        with interrupts_kept():
-            bar = ProgressBar("lower/upper bound")
-        try:
-            yield lambda bounds: bar.show(*bounds)
-        finally:
-            bar.close()
-    else:
-        raise ValueError(f"progress must be True, False or a callable, not {quote(progress)}")
+def reporting(progress: Progress, limits: Limits) -> Iterator[Report | None]:
+    if callable(check_progress(progress)):
+        yield cast(Report, progress)
+        return
+    with progress_bar("lower/upper bound", progress is True) as bar:
+        limits.show_compiling = None if bar is None else bar.show_compiling
+        yield None if bar is None else lambda bounds: bar.show(*bounds)
 
 
 def stopped(work: Callable[[], object]) -> Stop | None:
     """Do the work, and give the limit that ended it, cut loose from the memory that it held."""
     try:
-        with interrupts_kept():
+        with stopping():
             work()
     except Stop as stop:
         return Stop(stop.limit, stop.detail)
-    except MemoryError:
-        return OutOfMemory("the system refused more memory")
     return None
 
 
@@ -98,7 +89,7 @@ class Question(Generic[AnyProblem]):
         *,
         keeps_letters: bool = False,
     ) -> None:
-        self._automaton, self._kind, self._limits = automaton, kind, limits
+        self._automaton, self._limits = automaton, limits
         table = Table(automaton)
         self._start = table.state_numbers(states)
         if not self._start:
@@ -127,7 +118,7 @@ class Question(Generic[AnyProblem]):
         strategy = choose_strategy(choice, backend is not None)
         backend = None if backend is None else check_backend(backend)
         problem, limits, encoding = self.problem, self._limits, check_encoding(encoding)
-        with reporting(progress) as report:
+        with reporting(progress, limits) as report:
             if isinstance(problem, Problem):
                 ledger: Ledger = (search := Search(problem, limits, report, backend, encoding))
                 solve = partial(strategy.solve, search)
@@ -158,12 +149,12 @@ class Question(Generic[AnyProblem]):
     def answer(self, ledger: Ledger, strategy: str) -> SyncWord[Any, Any]:
         """The ledger's best word in the user's labels, with what is proven of it."""
         automaton, word = self._automaton, self.spelled(ledger.best or ())
-        if self._kind.is_careful:
-            # The problem has the automaton's own rows, on which the ledger has replayed the word.
-            ends = frozenset(automaton.states[q] for q in ledger.ends)
-            state = next(iter(ends)) if len(ends) == 1 else None
-        else:
-            ends, state = self._replayed(word)
+        # States that a kind of word adds to the automaton come after the user's own.
+        numbers = {q for q in ledger.ends if q < len(automaton.states)}
+        ends = frozenset(automaton.states[q] for q in numbers)
+        if isinstance(self.problem, DirectingProblem):
+            numbers = self.problem.first_common_end(ledger.best or ())
+        state = automaton.states[min(numbers)] if len(numbers) == 1 else None
         attempts, seconds = tuple(ledger.attempts), ledger.limits.elapsed
         stats = Stats(strategy, ledger.engine, seconds, attempts, method=ledger.settled_by)
         return SyncWord(
@@ -178,18 +169,6 @@ class Question(Generic[AnyProblem]):
 
     def spelled(self, word: Word) -> tuple[Any, ...]:
         return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
-
-    def _replayed(self, word: tuple[Any, ...]) -> tuple[frozenset[Any], object]:
-        """On the user's own automaton: the states that a word leaves, and the one it ends in."""
-        automaton = self._automaton
-        start = [automaton.states[q] for q in self._start]
-        ends = automaton.image(word, states=start)
-        if isinstance(automaton, NFA):
-            common = frozenset.intersection(*(automaton.image(word, states=[q]) for q in start))
-            return ends, next((state for state in automaton.states if state in common), None)
-        if len(ends) > 1:
-            raise CarefulSyncError("the word found does not synchronize the automaton")
-        return ends, next(iter(ends), None)
 
     def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""

@@ -45,7 +45,7 @@ def short_csw(
         raise ValueError(f"effort must be above 0 and finite, not {effort}")
     pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
     question = Question(pfa, CAREFUL, limits, states, target)
-    with reporting(progress) as report:
+    with reporting(progress, limits) as report:
         search = Search(question.problem, limits, report)
         stop = stopped(lambda: find_word(question.problem, search, effort=effort))
     if search.best is None:

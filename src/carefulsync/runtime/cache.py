@@ -1,7 +1,8 @@
-"""Folders of compiled code that many processes, on many machines, can safely share.
+"""Files of compiled code that many processes, on many machines, can safely share.
 
-A folder is filled under a private name and then renamed, so nobody sees it half written, and it
-never changes afterwards. Its checksum shows whether a crash or a full disk has damaged it since.
+Each compiled function has a file of its own, so a compilation that is cut short keeps what it has
+finished. A file begins with our marker and a checksum. The checksum shows whether a crash or a full
+disk has damaged it, and the marker shows that it is ours to remove.
 """
 
 from __future__ import annotations
@@ -9,22 +10,24 @@ from __future__ import annotations
 import atexit
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import suppress
+from functools import cache, cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from . import system
+from .files import SCRATCH_NAME, replacing
 
-_CHECKSUM = "checksum"
-_STAGING_PREFIX = "unfinished-"
-_DAY = 24 * 60 * 60
+_MARKER = b"carefulsync compiled function\n"
+_CHECKSUM_BYTES = 32
+_FOLDER_NAME = re.compile(r"kernel-([0-9a-f]{12})-[0-9a-f]{12}")
+_FILE_NAME = re.compile(rf"[\w.]+\.compiled|{SCRATCH_NAME}")
 # A folder that nobody has loaded for this long belongs to a machine or installation that is gone.
-_UNUSED_SECONDS = 30 * _DAY
+_UNUSED_SECONDS = 30 * 24 * 60 * 60
 
 
 def digest(parts: Iterable[object]) -> str:
@@ -32,94 +35,91 @@ def digest(parts: Iterable[object]) -> str:
     return hashlib.sha256(repr(list(parts)).encode(errors="replace")).hexdigest()[:12]
 
 
-class CacheKey(NamedTuple):
-    """Digests of all that compiled code depends on."""
+class CodeCache:
+    """The compiled functions for one version of the sources and one kind of machine.
 
-    installation: str
-    sources: str
-    machine: str
+    They are looked for in every root, and written to the first root that allows it.
 
+    Args:
+        roots: Folders that may hold caches, in order of preference.
+        sources: A `digest` of the code that is compiled.
+        machine: A `digest` of the processor and the compiler.
+    """
 
-class CacheFolder:
-    """The folder for one key, inside a root that holds nothing but such folders."""
+    def __init__(self, roots: Iterable[Path], sources: str, machine: str) -> None:
+        self._sources, self._name = sources, f"kernel-{sources}-{machine}"
+        self._folders = [root.absolute() / self._name for root in roots]
+        #: Whether no root could be written, so that the cache ends with this process.
+        self.is_temporary = False
 
-    def __init__(self, root: Path, key: CacheKey) -> None:
-        self.path = root / "-".join(key)
-        self._key = key
-
-    def is_intact(self) -> bool:
-        try:
-            return (self.path / _CHECKSUM).read_bytes() == _checksum(self.path)
-        except OSError:
-            return False
-
-    def mark_used(self) -> None:
-        with suppress(OSError):
-            os.utime(self.path)
-
-    def discard(self) -> None:
-        _remove(self.path)
-
-    @contextmanager
-    def staging(self) -> Iterator[Path]:
-        """An empty private folder, which is removed unless it is published."""
-        folder = _private_name(self.path.parent)
-        try:
-            folder.mkdir(parents=True)
-            yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
-
-    def publish(self, staging: Path) -> None:
-        """Make a filled folder the one for this key, unless another process was quicker."""
-        (staging / _CHECKSUM).write_bytes(_checksum(staging))
-        if not self.is_intact():
-            self.discard()
+    @cached_property
+    def writable_folder(self) -> Path:
+        for folder in self._folders:
             with suppress(OSError):
-                staging.rename(self.path)
-        self._remove_outdated()
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+        self.is_temporary = True
+        self._folders.append(_temporary_root() / self._name)
+        return self._folders[-1]
 
-    def _remove_outdated(self) -> None:
-        for folder in self.path.parent.iterdir():
-            installation, _, rest = folder.name.partition("-")
-            is_replaced = installation == self._key.installation and not rest.startswith(
-                self._key.sources
-            )
-            patience = _DAY if folder.name.startswith(_STAGING_PREFIX) else _UNUSED_SECONDS
-            with suppress(OSError):
-                if is_replaced or time.time() - folder.stat().st_mtime > patience:
-                    _remove(folder)
+    def copies(self, function: str) -> Iterator[bytes]:
+        """The code of a function, from each folder that has it undamaged."""
+        for folder in self._folders:
+            try:
+                content = (folder / f"{function}.compiled").read_bytes()
+            except OSError:
+                continue
+            code = content[len(_MARKER) + _CHECKSUM_BYTES :]
+            if content == _sealed(code):
+                with suppress(OSError):
+                    os.utime(folder)
+                yield code
 
+    def store(self, function: str, code: bytes) -> None:
+        self.writable_folder.mkdir(parents=True, exist_ok=True)
+        with replacing(self.writable_folder / f"{function}.compiled") as scratch:
+            scratch.write_bytes(_sealed(code))
 
-def _private_name(root: Path) -> Path:
-    return root / f"{_STAGING_PREFIX}{os.urandom(6).hex()}"
+    def remove_outdated(self, own_root: Path) -> None:
+        """Remove the caches beside ours that have long been unused.
 
-
-def _remove(folder: Path) -> None:
-    # Renamed first, so that others see the folder whole or not at all.
-    with suppress(OSError):
-        shutil.rmtree(folder.rename(_private_name(folder.parent)), ignore_errors=True)
-
-
-def _checksum(folder: Path) -> bytes:
-    total = hashlib.sha256()
-    # numba names its files *.nbi and *.nbc. It also leaves a short-lived file to test its access.
-    for file in sorted(folder.rglob("*.nb?")):
-        total.update(file.name.encode() + hashlib.sha256(file.read_bytes()).digest())
-    return total.hexdigest().encode()
-
-
-def writable_root(preferred: Iterable[Path]) -> Path:
-    """The first folder that can be written: a preferred one, the user's, or a temporary one."""
-    for root in (*preferred, *_user_caches()):
-        with suppress(OSError):
-            root.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=root).close()
-            return root.absolute()
-    return _temporary_root()
+        No other installation uses `own_root`, so there an upgrade outdates a cache at once.
+        """
+        root = self.writable_folder.parent
+        for folder in root.iterdir():
+            name = _FOLDER_NAME.fullmatch(folder.name)
+            if name and not folder.is_symlink():
+                with suppress(OSError):
+                    is_replaced = root == own_root and name[1] != self._sources
+                    if is_replaced or time.time() - folder.stat().st_mtime > _UNUSED_SECONDS:
+                        _remove_our_files(folder)
 
 
-def _user_caches() -> Iterator[Path]:
+def _sealed(code: bytes) -> bytes:
+    return _MARKER + hashlib.sha256(code).digest() + code
+
+
+def _remove_our_files(folder: Path) -> None:
+    """Remove the files that have both our kind of name and our marker, and the folder if those
+    were all that it held."""
+    files = list(folder.iterdir())
+    ours = [file for file in files if _is_ours(file)]
+    for file in ours:
+        file.unlink()
+    if ours and ours == files:
+        folder.rmdir()
+
+
+def _is_ours(file: Path) -> bool:
+    if not _FILE_NAME.fullmatch(file.name) or file.is_symlink() or not file.is_file():
+        return False
+    with file.open("rb") as opened:
+        return opened.read(len(_MARKER)) == _MARKER
+
+
+def user_roots() -> Iterator[Path]:
+    """The user's cache folder, if the user has one."""
     configured = os.environ.get("LOCALAPPDATA" if system.IS_WINDOWS else "XDG_CACHE_HOME")
     usual = "~/Library/Caches" if system.IS_MACOS else "~/.cache"
     # expanduser raises where the user has no home.

@@ -13,6 +13,8 @@ from typing import BinaryIO
 
 from . import system
 
+#: The pattern of the names that `replacing` gives to its scratch files.
+SCRATCH_NAME = r"\.carefulsync-[0-9a-f]{12}\.tmp"
 # A lock on Windows keeps readers out too, so it is put on a byte far beyond any data.
 _LOCKED_BYTE = 1 << 40
 _HELD_BY_ANOTHER = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)

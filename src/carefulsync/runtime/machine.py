@@ -16,14 +16,16 @@ _SAFE_SHARE = 0.5
 _UNKNOWN_MEMORY = 4 << 30
 _CGROUPS = Path("/sys/fs/cgroup")
 _PROC = Path("/proc")
-# A control group's limit, its usage, and the part of that which is idle page cache. Usage covers
-# the groups below too, and so in version 1 only the "total" of the cache matches it. Above
-# memory.high a process is not killed, but it is slowed to a crawl.
+# A control group's limit, its usage, and the prefix of the counts of its cached files. Usage covers
+# the groups below too, and so in version 1 only the "total" counts match it. Above memory.high a
+# process is not killed, but it is slowed to a crawl.
 _MEMORY_FILES = (
-    ("max", "current", "inactive_file"),
-    ("high", "current", "inactive_file"),
-    ("limit_in_bytes", "usage_in_bytes", "total_inactive_file"),
+    ("max", "current", ""),
+    ("high", "current", ""),
+    ("limit_in_bytes", "usage_in_bytes", "total_"),
 )
+# Linux gives up both kinds of cached file when a process needs the memory.
+_FILE_CACHES = ("active_file", "inactive_file")
 
 
 def default_memory() -> int:
@@ -111,9 +113,10 @@ def _cgroup_folders(controller: str) -> Iterator[Path]:
 def _cgroup_room() -> Iterator[int]:
     """What each limit on this process's control groups leaves free."""
     for folder in _cgroup_folders("memory"):
-        for limit_name, usage_name, cache_name in _MEMORY_FILES:
+        for limit_name, usage_name, prefix in _MEMORY_FILES:
             for limit in _numbers(folder / f"memory.{limit_name}"):
-                cache = _named_number(folder / "memory.stat", cache_name) or 0
+                stat = folder / "memory.stat"
+                cache = sum(_named_number(stat, prefix + name) or 0 for name in _FILE_CACHES)
                 used = sum(_numbers(folder / f"memory.{usage_name}"))
                 yield limit - max(used - cache, 0)
 

@@ -18,7 +18,7 @@ class Binary(SatStrategy):
 
     def _search(self, search: Search, backend: Backend, existence: ExistenceCheck) -> None:
         problem = search.problem
-        asked = problem if problem.is_monotone else padded(problem)
+        asked = problem if problem.is_monotone else padded(problem, search.limits)
         encoder = Encoder(asked, search.encoding, search.limits)
         start_from_pairs(search, encoder)
 

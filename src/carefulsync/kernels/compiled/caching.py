@@ -1,33 +1,36 @@
 """Compiling the entry points into a cache, and loading them from it.
 
 numba's own cache looks only at the file of the function that it loads. It would miss a change in a
-helper or a constant, and old code with new constants gives wrong answers. So numba is pointed at a
-folder whose name depends on all the sources and constants, and on the processor.
+helper or a constant, and old code with new constants gives wrong answers. It also cannot read from
+a folder that it cannot write to. So each entry point is given a cache of ours, whose name depends
+on all the sources and constants, and on the processor.
 """
 
 from __future__ import annotations
 
 import importlib
+import pickle
 import pkgutil
 import platform
 import sys
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import llvmlite
 import numba
-from numba.core import event
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
-from ...runtime.cache import CacheFolder, CacheKey, digest, writable_root
-from .jit import ENTRY_POINTS
+from ...runtime.cache import CodeCache, digest, user_roots
+from .jit import ENTRY_POINTS, HELPERS
 
-_HERE = Path(__file__).parent
+_HERE = Path(__file__).absolute().parent
+_OWN_ROOT = _HERE / "__pycache__" / "kernels"
 
 
 def _compiled_modules() -> list[ModuleType]:
@@ -43,86 +46,91 @@ def _sources() -> Iterator[object]:
 
 
 # Taken on import, so that it describes the code in memory even if the files are upgraded later.
-_KEY = CacheKey(
-    installation=digest([_HERE]),
-    sources=digest(_sources()),
-    machine=digest(
-        [
-            cpu_target.target_context.codegen().magic_tuple(),
-            (platform.python_version(), sys.implementation.cache_tag, getattr(sys, "abiflags", "")),
-            (numba.__version__, llvmlite.__version__),
-            (int(numba.config.OPT), numba.config.BOUNDSCHECK),
-        ]
-    ),
+_SOURCES = digest(_sources())
+_MACHINE = digest(
+    [
+        cpu_target.target_context.codegen().magic_tuple(),
+        (platform.python_version(), sys.implementation.cache_tag, getattr(sys, "abiflags", "")),
+        (numba.__version__, llvmlite.__version__),
+        (int(numba.config.OPT), numba.config.BOUNDSCHECK),
+    ]
 )
+_CONFIGURED_ROOTS = [Path(numba.config.CACHE_DIR, "carefulsync")] if numba.config.CACHE_DIR else []
+_ROOTS = [root.absolute() for root in (*_CONFIGURED_ROOTS, _OWN_ROOT, *user_roots())]
+CACHE = CodeCache(_ROOTS, _SOURCES, _MACHINE)
 
 
-@cache
-def cache_folder() -> CacheFolder:
-    configured = [Path(numba.config.CACHE_DIR, "carefulsync")] if numba.config.CACHE_DIR else []
-    return CacheFolder(writable_root([*configured, _HERE / "__pycache__" / "kernels"]), _KEY)
+class _NotCached(Exception):
+    """Keeps numba from compiling a function that the cache lacks."""
 
 
-def compile_into(staging: str) -> None:
-    """The work of the child process: fill a staging folder, and publish it under its own key."""
+class _CachedFunction(NullCache):  # type: ignore[misc]
+    """What numba asks for compiled code before it compiles a function, and tells afterwards."""
+
+    def __init__(self, cache: CodeCache, dispatcher: Any, may_compile: bool) -> None:
+        self._cache, self._name, self._may_compile = cache, _name_of(dispatcher), may_compile
+
+    def _file(self, signature: object) -> str:
+        """An entry point has one signature, given as text. A helper may have several."""
+        return self._name if isinstance(signature, str) else f"{self._name}.{digest([signature])}"
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        context.refresh()
+        for code in self._cache.copies(self._file(signature)):
+            # Whatever is wrong with a copy, compiling again mends it.
+            with suppress(Exception):
+                return CompileResult._rebuild(context, *pickle.loads(code))
+        if not self._may_compile:
+            raise _NotCached
+        return None
+
+    def save_overload(self, signature: object, compiled: Any) -> None:
+        self._cache.store(self._file(signature), serialize.dumps(compiled._reduce()))
+
+
+def _name_of(dispatcher: Any) -> str:
+    return f"{dispatcher.__module__.rpartition('.')[2]}.{dispatcher.__name__}"
+
+
+def _make_ready(cache: CodeCache, check: Callable[[], None], *, may_compile: bool) -> None:
+    for dispatcher in HELPERS:
+        dispatcher._cache = _CachedFunction(cache, dispatcher, may_compile)
     for dispatcher, signature in ENTRY_POINTS:
-        _cache_in(dispatcher, Path(staging))
-        dispatcher.compile(signature)
-    CacheFolder(Path(staging).parent, _KEY).publish(Path(staging))
-    # Release 0.1.0 cached beside its bytecode, where pip leaves the files behind.
-    for leftover in _HERE.parents[1].rglob("__pycache__/*.nb[ic]"):
-        with suppress(OSError):
-            leftover.unlink()
+        if not dispatcher.signatures:
+            check()
+            dispatcher._cache = _CachedFunction(cache, dispatcher, may_compile)
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
 
 
-def compile_here(check: Callable[[], None]) -> None:
-    """Compile in this process, which cannot be interrupted inside a function."""
-    for dispatcher, signature in _missing():
-        check()
-        dispatcher._cache.disable()
-        dispatcher.compile(signature)
-        dispatcher.disable_compile()
+def functions_cached() -> tuple[int, int]:
+    """How many entry points the cache has, and how many there are."""
+    cached = sum(any(CACHE.copies(_name_of(dispatcher))) for dispatcher, _ in ENTRY_POINTS)
+    return cached, len(ENTRY_POINTS)
 
 
 def load_cached(check: Callable[[], None]) -> bool:
     """Load every entry point from the cache. Say False, without compiling, if that fails."""
-    folder = cache_folder()
-    if not folder.is_intact():
-        return False
-    with event.install_listener("numba:compile", _RefuseToCompile()):
-        for dispatcher, signature in _missing():
-            check()
-            try:
-                _cache_in(dispatcher, folder.path)
-                dispatcher.compile(signature)
-            except Exception:
-                # Whatever is wrong with the folder, compiling again mends it.
-                folder.discard()
-                return False
-            dispatcher.disable_compile()
-    folder.mark_used()
-    return True
+    cached, total = functions_cached()
+    if cached == total:
+        with suppress(_NotCached):
+            _make_ready(CACHE, check, may_compile=False)
+            return True
+    return False
 
 
-def _missing() -> list[tuple[Any, str]]:
-    return [entry for entry in ENTRY_POINTS if not entry[0].signatures]
+def compile_missing(check: Callable[[], None], cache: CodeCache = CACHE) -> None:
+    """Compile and cache what the cache lacks. This cannot be interrupted inside a function."""
+    _make_ready(cache, check, may_compile=True)
+    with suppress(OSError):
+        cache.remove_outdated(_OWN_ROOT)
 
 
-def _cache_in(dispatcher: Any, folder: Path) -> None:
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = configured
+def compiler_program() -> str:
+    """The statements by which a child process fills this process's cache."""
+    roots = [str(root) for root in (CACHE.writable_folder.parent, *_ROOTS)]
+    return f"from {__name__} import compile_in_child; compile_in_child({roots!r})"
 
 
-class _RefuseToCompile(event.Listener):  # type: ignore[misc]
-    def __init__(self) -> None:
-        self._thread = threading.get_ident()
-
-    def on_start(self, _: object) -> None:
-        if threading.get_ident() == self._thread:
-            raise LookupError("the function is not in the cache")
-
-    def on_end(self, _: object) -> None:
-        """Nothing to undo."""
+def compile_in_child(roots: Sequence[str]) -> None:
+    compile_missing(lambda: None, CodeCache(map(Path, roots), _SOURCES, _MACHINE))

@@ -72,6 +72,7 @@ class ArrayPairs:
         self, sources: Sources, goal_pairs: Iterable[Sequence[int]], limits: Limits
     ) -> None:
         self.size = size = sources.size
+        self._limits = limits
         limits.hold(4 * size * size, "the table of pairs")
         limits.require(2 * size * size, "the queue of pairs")
         self.table = table = np.empty(size * size, np.int32)
@@ -106,7 +107,10 @@ class ArrayPairs:
 
     def spreads(self, batch: ArrayBatch) -> Floats:
         spreads = np.empty(len(batch), np.float64)
-        _measure_spreads(self.table, _WEIGHTS, self.size, batch.sets, batch.words, spreads)
+        step = 16 * _STEPS_PER_CALL // batch.size_range[1] ** 2 + 1
+        for start in self._limits.each(range(0, len(batch), step)):
+            sets, part = batch.sets[start * batch.words :], spreads[start : start + step]
+            _measure_spreads(self.table, _WEIGHTS, self.size, sets, batch.words, part)
         return spreads
 
 

@@ -29,18 +29,32 @@ _TYPES = {
 
 #: Each function that Python calls, with its one signature.
 ENTRY_POINTS: list[tuple[Any, str]] = []
+#: The larger functions that only compiled code calls. They are cached too, so that a compilation
+#: that is cut short loses little.
+HELPERS: list[Any] = []
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _compiled_once(function: Function, **options: bool) -> Function:
+    """numba would compile a helper again for each constant that it is called with. That only takes
+    time, since LLVM makes use of the constants anyway."""
+    dispatcher = numba.njit(function, no_cpython_wrapper=True, **_OPTIONS, **options)
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: resolve(
+        tuple(map(numba.types.unliteral, given)), named
+    )
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """A function that only compiled code calls."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    HELPERS.append(_compiled_once(function))
+    return cast(Function, HELPERS[-1])
 
 
 def inlined(function: Function) -> Function:
     """A helper so small that a call would cost more than its work."""
-    options = _OPTIONS | {"forceinline": True}
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **options))
+    return _compiled_once(function, forceinline=True)
 
 
 def entry_point(function: Function) -> Function:

@@ -42,7 +42,7 @@ class IntPairs:
     ) -> None:
         limits.hold(4 * size * size, "the table of pairs")
         limits.require(2 * size * size, "the queue of pairs")
-        self.size = size
+        self.size, self._limits = size, limits
         self.distances = table = array("i", [NEVER]) * (size * size)
         queue = array("i", {p * size + q for p, q in goal_pairs})
         for pair in queue:
@@ -65,6 +65,7 @@ class IntPairs:
         return [self._spread(members(mask)) for mask in batch.masks]
 
     def _spread(self, states: list[int]) -> float:
+        self._limits.check()
         table, size, last = self.distances, self.size, len(PAIR_WEIGHTS) - 1
         pairs = [table[p * size + q] for k, p in enumerate(states, 1) for q in states[:k]]
         return sum([PAIR_WEIGHTS[distance if distance < last else last] for distance in pairs])

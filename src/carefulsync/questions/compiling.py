@@ -1,0 +1,35 @@
+"""Compiling the kernel ahead of time."""
+
+from __future__ import annotations
+
+from ..core.limits import Limits, raising_limit_reached
+from ..kernels.choice import warn_of_slowness
+from ..kernels.loading import LOADER
+from ..runtime.progress import progress_bar
+
+
+def compile_kernel(*, timeout: float | None = None, progress: bool = False) -> None:
+    """Compile the kernel of the ``fast`` extra now, keep it on disk, and load it.
+
+    Without this call, the first large search compiles the kernel while it runs in pure Python. Call
+    it in a Dockerfile, or before a cluster job. A kernel that is on disk already is only loaded.
+
+    Args:
+        timeout: Seconds. The next call goes on from the parts that were finished.
+        progress: Show how far the compilation has come.
+
+    Raises:
+        BackendError: The ``fast`` extra is missing, or the kernel cannot be compiled.
+        LimitReached: The timeout came first.
+    """
+    limits = Limits(timeout=timeout)
+    with raising_limit_reached(), progress_bar("compiling the kernel", progress) as bar:
+        limits.show_compiling = None if bar is None else bar.show
+        LOADER.require(limits, "compile_kernel")
+    from ..kernels.compiled.caching import CACHE
+
+    if CACHE.is_temporary:
+        warn_of_slowness(
+            "no cache folder can be written, so the next process must compile the kernel again;"
+            " set NUMBA_CACHE_DIR to a folder that can"
+        )
