@@ -43,6 +43,14 @@ def tests(session, extras):
 
 
 @nox.session
+def mutants(session):
+    """Check that the tests notice unsound changes to the searches. It takes about an hour."""
+    install(session, ".[fast,test]")
+    session.run("python", "-c", COMPILE)
+    session.run("python", "tests/mutants/mutate.py", *session.posargs)
+
+
+@nox.session
 def bench(session):
     """Measure the figures of docs/performance.md."""
     session.install("-e", ".[fast]")

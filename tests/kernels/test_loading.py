@@ -42,6 +42,7 @@ class Installation:
         self.folder, self.package = folder, folder / "carefulsync"
         ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(Path(cs.__file__).parent, self.package, ignore=ignore)
+        shutil.rmtree(self.package / COMPILED / "sets")
         for file in (self.package / COMPILED).iterdir():
             if file.stem not in ("__init__", "caching", "jit"):
                 file.unlink()

@@ -3,7 +3,7 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 import carefulsync as cs
-from carefulsync.algorithms import directing_search
+from carefulsync.algorithms.directing import search as directing_search
 
 import oracles
 from support import nfa_of, nfa_tables, pfa_of, rows_of, tables

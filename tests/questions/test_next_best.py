@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 from carefulsync import families
-from carefulsync.core import goals
+from carefulsync.core.limits import Limits
+from carefulsync.core.tuning import Tuning
 
 import oracles
 from support import METHODS, needs, pfa_of, questions, random_rows
@@ -47,7 +48,7 @@ def test_a_word_into_a_region_need_not_end_with_a_merge(method):
 @pytest.mark.parametrize("strategy", SUBSET_SEARCHES)
 @given(questions(12), st.none() | st.integers(1, 5), st.sampled_from([0, 10**6]))
 def test_leaving_few_states(monkeypatch, strategy, question, rank, most_goals):
-    monkeypatch.setattr(goals, "_MOST_SMALL_SETS", most_goals)
+    monkeypatch.setattr(Limits, "tuning", Tuning(most_small_sets=most_goals))
     rows, states, *_ = question
     found = cs.shortest_compressing_word(pfa_of(rows), rank=rank, states=states, strategy=strategy)
     depths = oracles.careful_images(rows, states)

@@ -121,3 +121,15 @@ def test_it_pickles_and_shows_its_labels_as_text():
     assert html.count("<b>") == 1
     with pytest.raises(cs.CertificateError, match="why_no_word"):
         cs.certify(obstacle.automaton, None, "unused")
+
+
+def test_a_reason_beyond_the_table_of_pairs():
+    # Every letter swaps 0 and 1, and brings all the other states to one of those.
+    rows = [[1, 0, *[letter] * 46_000] for letter in (0, 1)]
+    obstacle = cs.why_no_word(pfa_of(rows), states=[0, 1, 2], max_memory=1 << 50)
+    assert obstacle.states == {0, 1}
+
+
+def test_permutations_need_no_search():
+    rows = [[(q + step) % 50_000 for q in range(50_000)] for step in (1, 7)]
+    assert len(cs.why_no_word(pfa_of(rows), max_memory=100 << 20).states) == 2

@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 from carefulsync import families
-from carefulsync.algorithms import short_words, sparse_beam_search
-from carefulsync.algorithms.pair_distances import pair_distances
-from carefulsync.algorithms.pair_merging import PairMerging
+from carefulsync.algorithms import short_words
+from carefulsync.algorithms.heuristics import sparse_beam_search
 from carefulsync.automaton import Table
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
-from carefulsync.kernels.python.ints import IntKernel
+from carefulsync.core.tuning import Tuning
 
 import oracles
 from support import KERNELS, checked_length, pfa_of, questions, random_rows, tables
@@ -55,8 +54,7 @@ def test_deciding_does_not_need_the_long_word():
 def test_the_searches_for_large_automata_on_small_ones(
     monkeypatch, kernel, question, effort, dense
 ):
-    monkeypatch.setattr(short_words, "LARGE", 0)
-    monkeypatch.setattr(short_words, "_MOST_DENSE_STATES", dense)
+    monkeypatch.setattr(Limits, "tuning", Tuning(large_states=0, most_dense_states=dense))
     monkeypatch.setattr(sparse_beam_search, "_PATIENT_LEVELS", 1)
     monkeypatch.setattr(sparse_beam_search, "_PATIENT_SETS", 0)
     rows, states, target, _ = question
@@ -67,18 +65,6 @@ def test_the_searches_for_large_automata_on_small_ones(
     )
     assert search.is_impossible == (length is None)
     assert length is None or search.lower_bound <= length
-
-
-@pytest.mark.parametrize("has_table", [False, True])
-@given(st.integers(1, 12), st.integers(0, 10**6), st.data())
-def test_pair_merging_alone_finds_a_word_of_a_complete_automaton(has_table, n, seed, data):
-    rows, target = random_rows(n, seed, undefined=0), data.draw(st.none() | st.integers(0, n - 1))
-    problem = careful_problem(n, Table(pfa_of(rows)).rows, None, target)
-    search = cs.Search(problem, Limits())
-    merging = PairMerging(problem, search)
-    merging.pairs = pair_distances(IntKernel(problem, search.limits)) if has_table else None
-    merging.run_until(math.inf)
-    assert (search.best is None) == (oracles.shortest(rows, None, target) is None)
 
 
 def test_a_word_where_every_set_is_reached():

@@ -1,1 +1,5 @@
-"""One file for each algorithm. docs/algorithms.md proves what they rely on."""
+"""One file for each algorithm, in a folder that shows what it may claim.
+
+The files beside the folders combine algorithms of several kinds, apart from `levels`, on which the
+searches of sets build. docs/algorithms.md has the proofs.
+"""

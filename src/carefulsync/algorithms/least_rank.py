@@ -21,11 +21,11 @@ from ..core.limits import Limits
 from ..core.problem import Problem
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import NEVER, Kernel, PairTable
-from .cheap_proofs import CheapProofs
-from .greedy_best_first import GreedySearch
-from .pair_merging import PairMerging
+from .bounds.cheap_proofs import CheapProofs
+from .bounds.greedy_best_first import GreedySearch
+from .heuristics.offers import Prefix
+from .heuristics.pair_merging import PairMerging
 from .short_words import find_word
-from .sparse_beam_search import Prefix
 
 
 def least_rank_word(problem: Problem, limits: Limits) -> Prefix:

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import compress, count, islice
+from itertools import chain, compress, count, islice
 from operator import or_
 from typing import Literal, NamedTuple
 
@@ -22,14 +22,16 @@ from ..core.bitsets import lowest, mask_of, members
 from ..core.closed_family import ClosedFamily, States, fault_in
 from ..core.ledger import Ledger
 from ..core.limits import Limits
+from ..core.paths import SOURCE_BYTES, sources_by_target
 from ..core.problem import Problem, mask_bytes
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import NEVER, Kernel, PairTable
 from ..pfa import UNDEFINED
-from .closed_components import closed_components, successors_in
-from .frontier import Frontier, meeting_word
-from .meet_in_the_middle import MeetInTheMiddle
-from .pair_distances import is_within_reach, pair_distances
+from .bounds.closed_components import closed_components, successors_in
+from .bounds.pair_distances import is_within_reach, pair_distances
+from .exact.frontier import Frontier, sides_meet
+from .exact.meet_in_the_middle import MeetInTheMiddle
+from .levels import first_level
 from .short_words import find_word
 
 Cause = Literal["unreachable", "no letter", "closed sets", "minimal", "not minimal"]
@@ -70,12 +72,10 @@ class ObstacleSearch:
     def _unreachable(self) -> Finding | None:
         if self._target is None:
             return None
-        self._limits.require(self._problem.size * (400 + 40 * len(self._problem.rows)), "the paths")
-        sources: list[set[int]] = [set() for _ in range(self._problem.size + 1)]
-        for row in self._problem.rows:
-            self._limits.check()
-            for state, target in enumerate(row):
-                sources[target].add(state)
+        size, rows = self._problem.size, self._problem.rows
+        self._limits.require(size * (3 * SOURCE_BYTES + 40 * len(rows)), "the table of preimages")
+        moves = chain.from_iterable(map(enumerate, self._limits.each(rows)))
+        sources = sources_by_target(size, moves)
         reaching, level = {self._target}, {self._target}
         while level:
             self._limits.check()
@@ -240,15 +240,16 @@ class ObstacleSearch:
         def search(kernel: Kernel) -> None:
             self._limits.hold(mask_bytes(problem, len(problem.goals)), "the goals")
             kept.update({True: list(problem.starts), False: list(problem.goals)})
-            meeting = MeetInTheMiddle(
-                Frontier(kernel, True), Frontier(kernel, False), meeting_word, ledger
-            )
+            sides = Frontier(first_level(kernel, True)), Frontier(first_level(kernel, False))
+            meeting = MeetInTheMiddle(*sides, sides_meet, ledger)
             while not ledger.is_impossible:
                 side = meeting.cheaper_side
                 meeting.step()
                 self._limits.hold(mask_bytes(problem, len(side)), "the sets of the proof")
-                kept[side.is_forward] += map(side.sets.mask, self._limits.each(range(len(side))))
-            del kept[not side.is_forward]
+                kept[side.level.is_forward] += map(
+                    side.level.sets.mask, self._limits.each(range(len(side)))
+                )
+            del kept[not side.level.is_forward]
 
         run_on_kernel(search, problem, ledger)
         ((is_forward, masks),) = kept.items()

@@ -12,19 +12,20 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-from ..core.goals import are_too_many, widest_goal
+from ..core.goals import are_too_many
 from ..core.ledger import Ledger
 from ..core.limits import OutOfMemory
 from ..core.problem import Problem
 from ..kernels.choice import KernelName, run_on_kernel
 from ..kernels.protocol import Kernel
-from ..pfa import UNDEFINED
-from .cheap_proofs import CheapProofs
-from .greedy_best_first import GreedySearch
-from .last_letter import with_useful_goals
-from .lookahead_search import LARGE, LookaheadSearch
-from .pair_merging import PairMerging
-from .sparse_beam_search import Prefix, sparse_beam_search
+from .bounds.cheap_proofs import CheapProofs
+from .bounds.greedy_best_first import GreedySearch
+from .bounds.pair_distances import pairs_decide
+from .exact.lookahead_search import LookaheadSearch
+from .heuristics.offers import Prefix
+from .heuristics.pair_merging import PairMerging
+from .heuristics.sparse_beam_search import sparse_beam_search
+from .reductions.last_letter import with_useful_goals
 
 #: The work after which `find_word` stops looking for a proof, on 100 states.
 SHORT_WORK = 4000
@@ -36,8 +37,6 @@ _ANY_WORD_EFFORT = 0.05
 _BACKWARD_WORK = {"python": 4e7, "numba": 6e8}
 # A narrower backward beam does worse than the sparse one, and a wider one is not needed by default.
 _LEAST_WIDTH, _MOST_WIDTH = 16, 1000
-# Above this many states, sets as masks are too large to search with.
-_MOST_DENSE_STATES = 40_000
 
 
 def find_word(
@@ -65,12 +64,6 @@ def find_word(
     return exists
 
 
-def pairs_decide(problem: Problem) -> bool:
-    """Whether a word exists as soon as every pair has one, and pair merging is sure to find it."""
-    is_complete = all(UNDEFINED not in row for row in problem.rows)
-    return problem.is_monotone and is_complete and widest_goal(problem.goals) == 1
-
-
 class _ShortWordSearch:
     def __init__(self, kernel: Kernel, ledger: Ledger, effort: float) -> None:
         self._kernel, self._ledger, self._effort = kernel, ledger, effort
@@ -82,18 +75,20 @@ class _ShortWordSearch:
         self._exists = False
 
     def run(self, most_work: float) -> bool:
-        ledger, size = self._ledger, self._problem.size
-        if size >= LARGE or are_too_many(self._problem.goals):
+        ledger, size, tuning = self._ledger, self._problem.size, self._ledger.limits.tuning
+        if size >= tuning.large_states or are_too_many(self._problem.goals, tuning):
             # A first word comes quickly, so that a limit does not leave the caller with none.
             self._sparse_beam(_ANY_WORD_EFFORT)
             if self._effort > _ANY_WORD_EFFORT:
                 # Where the backward beam runs too, further effort is better spent on that one.
-                is_last = size > _MOST_DENSE_STATES or self._width() < _MOST_WIDTH / 4
+                is_last = size > tuning.most_dense_states or self._width() < _MOST_WIDTH / 4
                 self._sparse_beam(self._effort if is_last else min(self._effort, 1) / 4)
-        if not most_work or are_too_many(self._problem.goals):
+        if not most_work or are_too_many(self._problem.goals, tuning):
             return ledger.best is not None
         has_given_up = False
-        if size <= _MOST_DENSE_STATES and (not ledger.is_decided or self._width() >= _LEAST_WIDTH):
+        if size <= tuning.most_dense_states and (
+            not ledger.is_decided or self._width() >= _LEAST_WIDTH
+        ):
             with suppress(OutOfMemory), ledger.limits.scope():
                 self._search_masks(most_work)
                 has_given_up = True
@@ -140,6 +135,7 @@ class _ShortWordSearch:
             proofs.try_within(work)
             merging.pairs = proofs.pairs
             may_merge = merging.run_until(4 * work)
+            proofs.try_pair(merging.stuck_pair)
             if greedy is not None:
                 try:
                     greedy.advance(int(work))

@@ -9,7 +9,7 @@ from itertools import chain, combinations, islice
 from operator import or_
 from typing import Literal, get_args
 
-from ..algorithms.pair_distances import pair_distances, pair_work
+from ..algorithms.bounds.pair_distances import pair_distances, pair_work
 from ..core.bitsets import members
 from ..core.limits import Limits
 from ..core.problem import Problem

@@ -12,11 +12,12 @@ from typing import overload
 import attrs
 
 from .bitsets import mask_of, members
+from .tuning import Tuning
 
 # The masks of n single states take n²/15 bytes. Up to this many states they are a plain tuple.
 _MOST_STORED = 2048
-# A search can start from so many goals, with so many states in all.
-_MOST_SMALL_SETS, _MOST_MEMBERS = 30_000, 500_000
+# A search can start from goals with so many states in all.
+_MOST_MEMBERS = 500_000
 
 
 @attrs.frozen
@@ -69,10 +70,10 @@ class SmallSets(Sequence[int]):
         return tuple(self)
 
 
-def are_too_many(goals: Sequence[int]) -> bool:
+def are_too_many(goals: Sequence[int], tuning: Tuning) -> bool:
     """Whether the goals are too many for a search to start from them."""
     return isinstance(goals, SmallSets) and len(goals) > max(
-        min(_MOST_SMALL_SETS, _MOST_MEMBERS // goals.rank), 1
+        min(tuning.most_small_sets, _MOST_MEMBERS // goals.rank), 1
     )
 
 

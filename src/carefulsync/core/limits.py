@@ -14,6 +14,7 @@ from ..errors import Limit, LimitReached
 from ..options import amount, whole_number
 from ..result import SyncWord
 from ..runtime import interrupts, machine
+from .tuning import Tuning
 
 Item = TypeVar("Item")
 
@@ -39,6 +40,8 @@ class OutOfMemory(Stop):
 
 class Limits:
     """The user's limits for one call, and the account of the memory that it holds."""
+
+    tuning = Tuning()
 
     def __init__(
         self,

@@ -30,9 +30,10 @@ FilePath = str | os.PathLike[str]
 
 _FORMATS: tuple[str, ...] = get_args(Format)
 _WRITABLE = ("json", "csv", "table", "gap", "dot")
+_TABLES = ("csv", "markdown", "edges")
 _FORMATS_WITH_OPTION = {
-    "letters": ("csv", "markdown", "edges", "dot", "jff"),
-    "columns": ("csv", "markdown", "edges"),
+    "letters": (*_TABLES, "dot", "jff"),
+    "columns": _TABLES,
     "states_in": ("csv", "markdown", "table"),
 }
 
@@ -138,7 +139,8 @@ def dump(
 
 
 def _module(format: str) -> ModuleType:
-    module = importlib.import_module(f"{__name__}.{format}")
+    folder = "tables." if format in _TABLES else ""
+    module = importlib.import_module(f"{__name__}.{folder}{format}")
     raise_dropped()
     return module
 

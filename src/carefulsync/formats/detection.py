@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from ..errors import FormatError
-from . import csv
-from .edges import arrow_rows, field_rows
-from .grid import OUR_CORNER
-from .markdown import RULE
 from .reading import Options, Row
-from .table_cells import unmarked
+from .tables import csv
+from .tables.cells import unmarked
+from .tables.edges import arrow_rows, field_rows
+from .tables.grid import OUR_CORNER
+from .tables.markdown import RULE
 
 #: The formats that an extension may stand for. The first is the usual one.
 EXTENSIONS = {

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from ..errors import FormatError
 from ..labels import quote
 from .assembly import Assembly
-from .edges import field_rows
 from .reading import Loaded, Options
+from .tables.edges import field_rows
 from .text import check_size, natural
 
 # Some versions write -1 as an unsigned number.

@@ -9,8 +9,8 @@ from xml.parsers import expat
 
 from ..errors import FormatError
 from ..labels import quote
-from .edge_list import Edge, automaton_of_edges
-from .label_rules import Dialect
+from .labels.edge_list import Edge, automaton_of_edges
+from .labels.rules import Dialect
 from .reading import Loaded, Options
 from .text import check_nesting
 

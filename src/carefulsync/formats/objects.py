@@ -11,11 +11,11 @@ from ..nfa import NFA
 from ..pfa import PFA
 from ..runtime.interrupts import interrupts_kept
 from . import dot
-from .dot_reading import automaton_of_graph
-from .dot_syntax import Arc, Attributes, Graph, Html
-from .edge_list import Edge, automaton_of_edges
-from .frames import automaton_of_array, automaton_of_frame
+from .dot.reading import automaton_of_graph
+from .dot.syntax import Arc, Attributes, Graph, Html
+from .labels.edge_list import Edge, automaton_of_edges
 from .reading import Columns, LetterReader, Loaded, StatesIn, checked_options
+from .tables.frames import automaton_of_array, automaton_of_frame
 
 
 @interrupts_kept()

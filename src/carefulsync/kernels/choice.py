@@ -45,7 +45,7 @@ def run_on_kernel(
     """Do the work, which must be able to start again from what the ledger holds."""
     limits, was_loaded = ledger.limits, LOADER.is_loaded
     # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
-    may_switch = choice == "auto" and not is_circuit_like(problem)
+    may_switch = choice == "auto" and not is_circuit_like(problem, limits)
     if choice == "numba":
         LOADER.require(limits, 'kernel="numba"')
     elif not (may_switch and was_loaded and problem.size >= _MANY_STATES):

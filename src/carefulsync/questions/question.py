@@ -13,9 +13,10 @@ from typing import Any, Generic, TypeVar, cast
 
 import attrs
 
-from ..algorithms.directing_search import find_directing_word
-from ..algorithms.letter_dominance import useful_letters
-from ..algorithms.short_words import SHORT_WORK, find_word, pairs_decide
+from ..algorithms.bounds.pair_distances import pairs_decide
+from ..algorithms.directing.search import find_directing_word
+from ..algorithms.reductions.letter_dominance import useful_letters
+from ..algorithms.short_words import SHORT_WORK, find_word
 from ..automaton import Table
 from ..backends import BackendChoice, check_backend
 from ..cnf.encoding import Encoding, check_encoding
@@ -98,7 +99,7 @@ class Question(Generic[AnyProblem]):
         with raising_limit_reached():
             #: For each letter of the problem, its number in the automaton.
             self._letters: Sequence[int] = range(len(table.rows))
-            if not keeps_letters:
+            if not keeps_letters and limits.tuning.uses("letter dominance"):
                 self._letters = useful_letters(table.rows, kind.is_careful, limits.check)
             rows = [table.rows[letter] for letter in self._letters]
             self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..algorithms.directing_search import directing_search
+from ..algorithms.directing.search import directing_search
 from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger
 from ..labels import listing, quote

@@ -10,11 +10,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..algorithms import bit_table_search, breadth_first_search, heuristic_search
-from ..algorithms.bit_table_search import BitTableSearch
-from ..algorithms.closing_search import closing_work, suits_closing
-from ..algorithms.heuristic_search import HeuristicSearch
-from ..algorithms.lookahead_search import LookaheadSearch
+from ..algorithms.exact import bit_table_search, breadth_first_search, triple_search
+from ..algorithms.exact.bit_table_search import BitTableSearch
+from ..algorithms.exact.closing_costs import closing_work, suits_closing
+from ..algorithms.exact.lookahead_search import LookaheadSearch
+from ..algorithms.exact.triple_search import TripleSearch
 from ..core.ledger import Ledger
 from ..kernels.protocol import Kernel
 from .bidirectional import search_subsets
@@ -22,14 +22,8 @@ from .protocol import Search
 
 # The work of one image in the bit table.
 _BIT_TABLE_WORK = 1 / 30
-# An entry of the table of triples takes as long as this many of the table of pairs.
-_TRIPLE_ENTRY = 5
-# No rival starts before this much work, which is about what setting one up takes.
-_LEAST_WORK = 8000
-# Distances prune well when the slowest pair needs at least this share of the best word's letters.
-_PROMISING_SHARE = 1 / 3
 # For each unit of the bidirectional search's work, a promising search by distances gets this many.
-_HEURISTIC_SHARE = 4
+_TRIPLE_SHARE = 4
 # And the bit table this many. Its time is bounded, so it need not get much until it can finish.
 _BIT_TABLE_SHARE = 0.25
 
@@ -75,7 +69,7 @@ def _share_time(kernel: Kernel, ledger: Ledger) -> None:
             if is_closing
             else levels.next_work
         )
-        if rival is None and work >= _LEAST_WORK:
+        if rival is None and work >= ledger.limits.tuning.rival_work:
             rival = _bit_table(kernel, ledger) or _by_distances(kernel, levels, work, ledger)
         if is_closing:
             # The closing search cannot pause, so the rival gets its time in advance.
@@ -97,10 +91,10 @@ def _rival_alone(kernel: Kernel, ledger: Ledger) -> None:
 
 
 def _bit_table(kernel: Kernel, ledger: Ledger) -> _Rival | None:
-    problem = kernel.problem
-    if problem.size > bit_table_search.MOST_STATES:
+    problem, tuning = kernel.problem, ledger.limits.tuning
+    if problem.size > bit_table_search.MOST_STATES or not tuning.uses(bit_table_search.METHOD):
         return None
-    fits = ledger.limits.fits(1.5 * bit_table_search.table_bytes(problem))
+    fits = ledger.limits.fits(1.5 * bit_table_search.table_bytes(problem, tuning))
     table = kernel.subset_table() if fits else None
     if table is None:
         return None
@@ -111,18 +105,16 @@ def _bit_table(kernel: Kernel, ledger: Ledger) -> _Rival | None:
 def _by_distances(
     kernel: Kernel, levels: LookaheadSearch, work: float, ledger: Ledger
 ) -> _Rival | None:
-    problem = kernel.problem
-    table_work = _TRIPLE_ENTRY * kernel.entry_work * heuristic_search.triple_work(problem)
-    if ledger.best is None or table_work > work:
+    problem, tuning = kernel.problem, ledger.limits.tuning
+    table_work = tuning.triple_entry * kernel.entry_work * triple_search.triple_work(problem)
+    if ledger.best is None or table_work > work or not tuning.uses(triple_search.METHOD):
         return None
     levels.proofs.try_pairs()
     pairs = levels.proofs.pairs
-    if pairs is None or levels.proofs.pair_bound < _PROMISING_SHARE * len(ledger.best):
+    if pairs is None or levels.proofs.pair_bound < tuning.promising_share * len(ledger.best):
         return None
-    if ledger.is_settled or not heuristic_search.triples_fit(kernel):
+    if ledger.is_settled or not triple_search.triples_fit(kernel):
         return None
     # Screening an image takes about as long again as making it.
-    steps = (
-        2 * len(problem.rows) * sets for sets in HeuristicSearch(kernel, pairs, ledger).steps()
-    )
-    return _Rival(steps, _HEURISTIC_SHARE)
+    steps = (2 * len(problem.rows) * sets for sets in TripleSearch(kernel, pairs, ledger).steps())
+    return _Rival(steps, _TRIPLE_SHARE)

@@ -9,10 +9,11 @@ from typing import get_args
 
 import attrs
 
-from ..algorithms.closing_search import closing_search, suits_closing
-from ..algorithms.forward_search import forward_search
-from ..algorithms.last_letter import with_useful_goals
-from ..algorithms.lookahead_search import LARGE, LookaheadSearch
+from ..algorithms.exact.closing_costs import suits_closing
+from ..algorithms.exact.closing_search import closing_search
+from ..algorithms.exact.forward_search import forward_search
+from ..algorithms.exact.lookahead_search import LookaheadSearch
+from ..algorithms.reductions.last_letter import with_useful_goals
 from ..algorithms.short_words import find_word
 from ..core.goals import are_too_many
 from ..core.ledger import Ledger
@@ -63,9 +64,9 @@ def search_subsets(
 
     If the levels do not fit, `in_less_memory` is tried in between.
     """
-    if search.problem.size >= LARGE:
+    if search.problem.size >= search.limits.tuning.large_states:
         find_word(search.problem, search, most_work=0, kernel=choice)
-    if are_too_many(search.problem.goals):
+    if are_too_many(search.problem.goals, search.limits.tuning):
         forward = partial(forward_search, ledger=search, prunes=True)
         run_on_kernel(forward, search.problem, search, choice)
         return

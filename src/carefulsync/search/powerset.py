@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from ..algorithms.forward_search import forward_search
-from ..algorithms.frontier import Frontier, meeting_word
-from ..algorithms.meet_in_the_middle import MeetInTheMiddle
+from ..algorithms.exact.forward_search import forward_search
+from ..algorithms.exact.frontier import Frontier, sides_meet
+from ..algorithms.exact.meet_in_the_middle import MeetInTheMiddle
+from ..algorithms.levels import first_level
 from ..core.goals import SmallSets
 from ..kernels.python.ints import IntKernel
 from .protocol import Search
@@ -20,7 +21,8 @@ class Powerset:
         if isinstance(search.problem.goals, SmallSets):
             forward_search(kernel, search, prunes=False)
             return
-        sides = Frontier(kernel, True, prunes=False), Frontier(kernel, False)
-        meeting = MeetInTheMiddle(*sides, meeting_word, search, forward_only=True)
+        forward = Frontier(first_level(kernel, True), prunes=False)
+        goals = Frontier(first_level(kernel, False))
+        meeting = MeetInTheMiddle(forward, goals, sides_meet, search, forward_only=True)
         while not search.is_settled:
             meeting.step()

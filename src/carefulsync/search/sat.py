@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..algorithms.pair_distances import report_pair_bound
+from ..algorithms.bounds.pair_distances import report_pair_bound
 from ..algorithms.short_words import SHORT_WORK, find_word
 from ..backends import Backend, open_backend
 from ..cnf.encoding import Encoder

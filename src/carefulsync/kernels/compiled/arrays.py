@@ -14,34 +14,25 @@ from ...core.limits import Limits
 from ...core.problem import Problem
 from ...runtime.threads import Workers
 from ..protocol import Check, NarrowRun, Screen
-from . import narrow
-from .batch import ArrayBatch
 from .bit_table import BitTable
-from .columns import BLOCK, index_sets
 from .distances import ArrayPairs, ArrayTriples, Sources
 from .jit import Ints, Sets
-from .join import match_some
-from .moves import TABLE_ENTRIES, apply_letters, fill_tables, merge_runs
-from .prune import drop_covered
-from .seen import Seen
-from .sliced import apply_sliced
+from .sets import narrow
+from .sets.batch import ArrayBatch
+from .sets.columns import BLOCK, index_sets
+from .sets.join import match_some
+from .sets.moves import TABLE_ENTRIES, apply_letters, fill_tables, merge_runs
+from .sets.prune import drop_covered
+from .sets.seen import Seen
+from .sets.sliced import apply_sliced
 from .sparse import ArraySparseBeam
 
 Result = TypeVar("Result")
 #: Some sets and their origins.
 Piece = tuple[Sets, Ints]
 
-# Words of results in one call: few enough to stay in a core's cache.
-_WORDS_PER_CALL = 1 << 15
-# Words of large sets that share one index, which bounds the time of a call that searches it.
-_WORDS_PER_INDEX = 1 << 22
-# Neighbours compared with each other when pruning. The cost for each set grows with this.
-_PRUNE_BLOCK = 2048
-# Larger tables fall out of the cache, and following each transition is then as quick.
-_MOST_TABLE_BYTES = 48 << 20
-# Slicing pays for sets of this many words, in batches that fill enough of a block. Larger blocks
-# than those of the upper limit take too much memory.
-_LEAST_SLICED_WORDS, _MOST_SLICED_WORDS, _LEAST_SLICED_SETS = 8, 2048, 96
+# With sets of more words than this, a block of moved columns takes too much memory.
+_MOST_SLICED_WORDS = 2048
 
 
 def _aligned(words: int) -> Sets:
@@ -71,9 +62,10 @@ class ArrayKernel:
         self.set_bytes = 8 * words + 16
         # A growing memory holds its old and new arrays together for a moment.
         self.seen_bytes = 16 * words + 56
-        self._slices = _LEAST_SLICED_WORDS <= words <= _MOST_SLICED_WORDS
-        self._per_call = max(_WORDS_PER_CALL // words, BLOCK if self._slices else 1)
-        self._block = max(min(_PRUNE_BLOCK, 4 * _WORDS_PER_CALL // words), 16)
+        self._tuning = tuning = limits.tuning
+        self._slices = tuning.sliced_words <= words <= _MOST_SLICED_WORDS and tuning.uses("slicing")
+        self._per_call = max(tuning.words_per_call // words, BLOCK if self._slices else 1)
+        self._block = max(min(tuning.prune_block, 4 * tuning.words_per_call // words), 2)
         self._tables: dict[bool, Sets] = {}
 
         letters, size = len(problem.rows), problem.size
@@ -218,7 +210,7 @@ class ArrayKernel:
     def prepare(self, large: ArrayBatch) -> None:
         self._table(True)
         if large.indexes is None:
-            step = max(_WORDS_PER_INDEX // self._words, BLOCK)
+            step = max(self._tuning.words_per_index // self._words, BLOCK)
 
             def index(start: int) -> tuple[Sets, Ints, Ints]:
                 rows = np.arange(start, min(start + step, len(large)), dtype=np.int64)
@@ -271,7 +263,7 @@ class ArrayKernel:
             sets,
             origins,
         )
-        if self._slices and len(batch) >= _LEAST_SLICED_SETS:
+        if self._slices and len(batch) >= self._tuning.sliced_sets:
             count = apply_sliced(self._targets, *work)
         else:
             count = apply_letters(self._targets, self._table(forward), *work)
@@ -304,7 +296,7 @@ class ArrayKernel:
         if forward not in self._tables:
             size = self.problem.size
             length = len(self.problem.rows) * -(-size // 8) * TABLE_ENTRIES * self._words
-            if 8 * length > _MOST_TABLE_BYTES or not self.limits.fits(32 * length):
+            if 8 * length > self._tuning.most_table_bytes or not self.limits.fits(32 * length):
                 self._tables[forward] = np.empty(0, np.uint64)
             else:
                 self.limits.hold(8 * length, "the transition tables")

@@ -34,8 +34,8 @@ _OWN_ROOT = _HERE / "__pycache__" / "kernels"
 
 
 def _compiled_modules() -> list[ModuleType]:
-    names = sorted(module.name for module in pkgutil.iter_modules([str(_HERE)]))
-    return [importlib.import_module(f"{__package__}.{name}") for name in names]
+    found = pkgutil.walk_packages([str(_HERE)], f"{__package__}.")
+    return list(map(importlib.import_module, sorted(module.name for module in found)))
 
 
 def _sources() -> Iterator[object]:

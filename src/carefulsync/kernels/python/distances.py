@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from array import array
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import product
 
 from ...core.bitsets import members
 from ...core.limits import Limits
+from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
 from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Check, Screen
 from .batch import IntBatch
@@ -18,15 +18,8 @@ Sources = Sequence[Sequence[Sequence[int]]]
 
 
 def sources_of(problem: Problem, limits: Limits) -> Sources:
-    limits.require(150 * problem.size * len(problem.rows), "the table of preimages")
-    sources = []
-    for row in problem.rows:
-        limits.check()
-        by_target = defaultdict(list)
-        for state, target in enumerate(row):
-            by_target[target].append(state)
-        sources.append([by_target.get(target, ()) for target in range(problem.size)])
-    return sources
+    limits.require(SOURCE_BYTES * problem.size * len(problem.rows), "the table of preimages")
+    return [sources_by_target(problem.size, enumerate(row)) for row in limits.each(problem.rows)]
 
 
 class IntPairs:

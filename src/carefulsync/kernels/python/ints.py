@@ -18,8 +18,6 @@ from .distances import IntPairs, IntTriples, sources_of
 from .sparse import SetSparseBeam
 from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
-# Up to this many pairs of sets, comparing each pair is quicker than transposing.
-_FEW_PAIRS = 400
 # Entries of a table of distances that take about as long as one image of a set.
 _PAIRS_PER_SET = 16
 
@@ -48,7 +46,11 @@ class IntKernel:
     @cached_property
     def entry_work(self) -> float:
         # The more letters there are, the less each image takes. A circuit's come nearly free.
-        return 100.0 if is_circuit_like(self.problem) else min(len(self.problem.rows) / 40, 1)
+        return (
+            100.0
+            if is_circuit_like(self.problem, self.limits)
+            else min(len(self.problem.rows) / 40, 1)
+        )
 
     def for_problem(self, problem: Problem) -> IntKernel:
         return IntKernel(problem, self.limits, self._watch)
@@ -188,7 +190,8 @@ class IntKernel:
     def inclusions(
         self, small: IntBatch, large: IntBatch, most: int, check: Check
     ) -> list[tuple[int, int]]:
-        if len(small) * len(large) <= _FEW_PAIRS or (len(small) <= 4 and len(large) < 1 << 20):
+        few = self.limits.tuning.few_pairs
+        if len(small) * len(large) <= few or (few and len(small) <= 4 and len(large) < 1 << 20):
             return [
                 (i, j)
                 for i, inner in enumerate(small.masks)

@@ -20,10 +20,6 @@ from ...core.problem import Problem, Row
 
 Run = tuple[Sequence[int], Sequence[int]]
 
-# Beyond this many letters, cutting one long int into the letters' results costs more than it saves.
-_NARROW_LETTERS = 64
-# Larger tables take longer to build than they save.
-_MOST_TABLE_BYTES = 96 << 20
 # State visits in one run of the table-free stepper, between two looks at the limits.
 _VISITS_PER_RUN = 1 << 19
 
@@ -32,29 +28,30 @@ class Stepper(Protocol):
     def runs(self, masks: Sequence[int], letters: range) -> Iterator[Run]: ...
 
 
-def is_circuit_like(problem: Problem) -> bool:
+def is_circuit_like(problem: Problem, limits: Limits) -> bool:
     """Whether there are very many letters, yet each state has only a few targets."""
     rows = problem.rows
-    if len(rows) < 2048 or problem.size > 255:
+    if len(rows) < 2048 or problem.size > 255 or not limits.tuning.uses("splitting"):
         return False
     sample = rows[:: len(rows) // 256]
     return sum(len(set(targets)) for targets in zip(*sample, strict=True)) <= 6 * problem.size
 
 
 def stepper_for(problem: Problem, forward: bool, limits: Limits) -> Stepper:
-    if not forward and is_circuit_like(problem):
+    if not forward and is_circuit_like(problem, limits):
         return SplittingStepper(problem, limits)
     return _plain_stepper(problem, forward, limits)
 
 
 def _plain_stepper(problem: Problem, forward: bool, limits: Limits) -> Stepper:
     size, letters = problem.size, len(problem.rows)
-    narrow = letters <= _NARROW_LETTERS
+    narrow = letters <= limits.tuning.narrow_letters
     if narrow:
         table_bytes = min(32 * size, 2**size) * (letters * size // 7 + 40)
     else:
         table_bytes = size * letters * 8 * (size // 64 + 1)
-    if table_bytes > _MOST_TABLE_BYTES or not limits.fits(4 * table_bytes):
+    # Python misses the cache anyway, so its tables pay up to twice the size.
+    if table_bytes > 2 * limits.tuning.most_table_bytes or not limits.fits(4 * table_bytes):
         return DirectStepper(problem, forward)
     limits.hold(table_bytes, "the transition tables")
     return ByteStepper(problem, forward) if narrow else WideStepper(problem, forward, limits)

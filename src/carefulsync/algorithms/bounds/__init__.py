@@ -1,0 +1,1 @@
+"""Lower bounds on the length, and proofs that there is no word."""

@@ -1,0 +1,1 @@
+"""Searches for words that direct a nondeterministic automaton."""

@@ -1,0 +1,99 @@
+"""Bidirectional and greedy search for words that direct a nondeterministic automaton.
+
+Idea: `MeetInTheMiddle` joins the two sides of `directing_sets`. Beside it, a greedy best-first
+search looks for any word, and the distances of pairs give a bound once the work repays them.
+
+Proves: a shortest word, or that there is none. Source: as for deterministic automata.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
+
+from ...core.directing import DirectingProblem
+from ...core.ledger import Ledger
+from ...core.limits import OutOfMemory
+from ...core.paths import SOURCE_BYTES, sources_by_target
+from ...kernels.python.distances import IntPairs
+from ..bounds.pair_distances import report_slowest_pair
+from ..exact.meet_in_the_middle import MeetInTheMiddle
+from .sets import Rules, rules_for
+
+# The greedy search expands one item for so many of the exact search, after a free start for that.
+_EXACT_PER_GREEDY = 8
+_FREE_ITEMS = 64
+# The items that the greedy search expands on its own, for each state.
+_GREEDY_ITEMS_PER_STATE = 40
+# The entries of the table of pairs that take as long as one expanded item does for each state.
+_PAIRS_PER_MOVE = 4
+
+
+def directing_search(problem: DirectingProblem, ledger: Ledger, *, forward_only: bool) -> None:
+    """Settle the ledger."""
+    rules = rules_for(problem, ledger.limits)
+    meeting = MeetInTheMiddle(*rules.sides(), rules.join, ledger, forward_only=forward_only)
+    greedy, greedy_items, has_tried_pairs = _greedy(problem, rules, ledger), 0, False
+    while not ledger.is_settled:
+        work = meeting.expanded + len(meeting.cheaper_side) - _FREE_ITEMS
+        if not forward_only and work > 0:
+            due = work // _EXACT_PER_GREEDY - greedy_items
+            greedy_items += sum(islice(greedy, max(due, 0)))
+            if not has_tried_pairs and _PAIRS_PER_MOVE * work >= problem.size:
+                has_tried_pairs = True
+                with suppress(OutOfMemory), ledger.limits.scope():
+                    _report_pair_bound(problem, ledger)
+        if not ledger.is_settled:
+            meeting.step()
+
+
+def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
+    """Look for any word, with a bounded amount of work."""
+    greedy = _greedy(problem, rules_for(problem, ledger.limits), ledger)
+    sum(islice(greedy, _GREEDY_ITEMS_PER_STATE * problem.size))
+
+
+def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator[int]:
+    """Always extend the word with the fewest distinct rows. Yields 1 for each word extended."""
+    forward, backward = rules.sides()
+    is_end, (first,) = rules.matcher(backward.items), forward.items
+    # Rows that grow come to share a state or to be equal. For the other kinds they must shrink.
+    sign = -1 if problem.kind in ("D2", "D3") else 1
+    order, seen = count(), {first}
+    queue: list[tuple[int, int, int, frozenset[int], tuple[int, ...]]] = [(0, 0, 0, first, ())]
+    while queue and not ledger.is_decided:
+        *_, rows, word = heapq.heappop(queue)
+        if is_end(rows) is not None:
+            ledger.method = "greedy search"
+            ledger.offer(word)
+        for letter in range(len(problem.rows)):
+            ledger.check()
+            image = forward.move(rows, letter)
+            if isinstance(image, frozenset) and image not in seen:
+                ledger.limits.hold(
+                    (len(image) + 4) * (100 + problem.size // 4) + 8 * len(word), "the sets visited"
+                )
+                seen.add(image)
+                size = sign * sum(map(int.bit_count, image))
+                heapq.heappush(queue, (len(image), size, next(order), image, (*word, letter)))
+        yield 1
+
+
+def _report_pair_bound(problem: DirectingProblem, ledger: Ledger) -> None:
+    """A directing word can take any two states to a common one, or for D2 let both fall off."""
+    sink, size = problem.size, problem.size + 1
+    undefined = [sink] if problem.kind == "D2" else []
+    ledger.limits.hold(SOURCE_BYTES * size * len(problem.rows), "the table of preimages")
+    sources = [
+        sources_by_target(
+            size, ((q, r) for q, targets in enumerate([*row, [sink]]) for r in targets or undefined)
+        )
+        for row in ledger.limits.each(problem.rows)
+    ]
+    pairs = IntPairs(sources, size, [(q, q) for q in range(size)], ledger.limits, ledger.check)
+    states = range(problem.size)
+    report_slowest_pair(
+        max(pairs.slowest_with(q, states) for q in ledger.limits.each(states)), ledger
+    )

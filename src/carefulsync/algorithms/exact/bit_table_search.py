@@ -1,0 +1,107 @@
+"""Breadth-first search of the power automaton, with one bit for each set of states.
+
+Idea: when letters are nearly permutations, nearly every set is reached and hardly any holds
+another, so pruning buys nothing. With few states, plain search over a table of bits is far quicker.
+
+Proves: a shortest word, or that there is none. Source: the textbook subset construction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...core.ledger import Ledger
+from ...core.problem import Problem
+from ...core.tuning import Tuning
+from ...kernels.protocol import SubsetTable
+
+#: A set must fit 32 bits.
+MOST_STATES = 32
+METHOD = "bit table"
+_SET_BYTES = 4
+
+#: The sets that the words of one length reach first, in pieces.
+Level = list[Any]
+
+
+def table_bytes(problem: Problem, tuning: Tuning) -> int:
+    images = 2 * _SET_BYTES * tuning.bit_table_images
+    return (1 << problem.size) // 8 + 8192 * len(problem.rows) + images
+
+
+class BitTableSearch:
+    """Old levels are kept to spell the word. Those that do not fit are made again when needed."""
+
+    def __init__(self, table: SubsetTable, problem: Problem, ledger: Ledger) -> None:
+        self._table, self._problem, self._ledger = table, problem, ledger
+        self._piece_size = max(ledger.limits.tuning.bit_table_images // len(problem.rows), 1)
+        self._levels: list[Level] = []
+        self._first_kept = 0
+
+    def steps(self) -> Iterator[int]:
+        """Settle the ledger, and yield the number of images made at each step."""
+        ledger = self._ledger
+        self._hold(table_bytes(self._problem, ledger.limits.tuning))
+        self._restart()
+        while not ledger.is_settled:
+            depth = len(self._levels) - 1
+            goal = self._goal_in(self._levels[-1]) if depth >= ledger.lower_bound else None
+            ledger.method = METHOD
+            if not self._levels[-1]:
+                ledger.rule_out_all()
+            elif goal is not None:
+                ledger.record(depth, self._word_to(goal, depth))
+            else:
+                if depth >= ledger.lower_bound:
+                    ledger.record(depth, None)
+                yield from self._add_level()
+
+    def _hold(self, size: int) -> None:
+        self._ledger.limits.hold(size, "the table of all sets")
+
+    def _restart(self) -> None:
+        for depth in range(self._first_kept, len(self._levels)):
+            self._drop(depth)
+        self._levels, self._first_kept = [[self._table.restart()]], 0
+        self._hold(_SET_BYTES * len(self._levels[0][0]))
+
+    def _drop(self, depth: int) -> None:
+        self._hold(-_SET_BYTES * sum(map(len, self._levels[depth])))
+        self._levels[depth] = []
+
+    def _pieces(self, level: Level) -> Iterator[Any]:
+        for piece in level:
+            for start in range(0, len(piece), self._piece_size):
+                self._ledger.check()
+                yield piece[start : start + self._piece_size]
+
+    def _add_level(self) -> Iterator[int]:
+        level: Level = []
+        for piece in self._pieces(self._levels[-1]):
+            images = self._table.new_images(piece)
+            size = _SET_BYTES * len(images)
+            while not self._ledger.limits.fits(size) and self._first_kept < len(self._levels) - 1:
+                self._drop(self._first_kept)
+                self._first_kept += 1
+            self._hold(size)
+            if level and len(level[-1]) + len(images) <= self._piece_size:
+                images = self._table.joined([level.pop(), images])
+            level += [images] if len(images) else []
+            yield len(piece) * len(self._problem.rows)
+        self._levels.append(level)
+
+    def _goal_in(self, level: Level) -> int | None:
+        return next(filter(None, map(self._table.goal_in, level)), None)
+
+    def _word_to(self, mask: int, depth: int) -> list[int]:
+        word = []
+        for before in reversed(range(depth)):
+            if before < self._first_kept:
+                self._restart()
+                while len(self._levels) <= before:
+                    sum(self._add_level())
+            parents = (self._table.parent(p, mask) for p in self._pieces(self._levels[before]))
+            letter, mask = next(filter(None, parents))
+            word.append(letter)
+        return word[::-1]

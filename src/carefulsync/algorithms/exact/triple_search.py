@@ -1,0 +1,150 @@
+"""Breadth-first heuristic search, with the distances of triples as its pattern database.
+
+Idea: a set needs at least as many letters as its slowest three states. So when only words up to
+some length, the horizon, are wanted, most forward sets can be dropped long before they fail. The
+horizon rises to just below the best word, which a beam guided by pair distances improves meanwhile.
+
+Proves: that the best word is shortest, after replacing it if it is not. Source: Zhou and Hansen's
+breadth-first heuristic search, and Culberson and Schaeffer's pattern databases.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from ...core.ledger import Ledger
+from ...core.limits import OutOfMemory
+from ...core.problem import Problem
+from ...kernels.protocol import Kernel, PairTable, Screen
+from ..bounds.pair_distances import goal_tuples, is_within_reach
+from ..heuristics.beam_search import beam_search
+from ..levels import Level, first_level
+from .frontier import Frontier, sides_meet
+
+METHOD = "triple distances"
+#: A triple's three states must fit 30 bits.
+_MOST_STATES = 1024
+# The beam before a horizon has this share of the sets that the horizon is expected to take.
+_BEAM_SHARE = 0.2
+_LEAST_BEAM = 16
+# Parts within parts, each of which takes a frame of Python's stack.
+_MOST_SPLITS = 200
+
+
+def triple_work(problem: Problem) -> int:
+    """The table entries that finding the distances may look at."""
+    return len(problem.rows) * problem.size**3 // 6
+
+
+def triples_fit(kernel: Kernel) -> bool:
+    """Whether the table and its queue leave room for the search."""
+    size = kernel.problem.size
+    is_small = size <= _MOST_STATES and is_within_reach(kernel.problem, 3)
+    return is_small and kernel.limits.fits(kernel.triple_bytes * (size + 16) ** 3)
+
+
+class TripleSearch:
+    """Proves a known word shortest, by searching for shorter ones with the distances of triples as
+    a lower bound. The ledger must already hold a word."""
+
+    def __init__(self, kernel: Kernel, pairs: PairTable, ledger: Ledger) -> None:
+        self._kernel, self._pairs, self._ledger = kernel, pairs, ledger
+        self._tuning = ledger.limits.tuning
+        self._triples = kernel.triple_table(goal_tuples(kernel.problem, 3))
+        self._backward = Frontier(first_level(kernel, False))
+        self._forward_sets = 0
+
+    def steps(self) -> Iterator[int]:
+        """Settle the ledger, and yield the number of sets expanded at each step."""
+        ledger, ratio = self._ledger, self._tuning.horizon_ratio
+        self._report_triple_bound()
+        stride, last_sets, beam_width = 1, 0, 0
+        while not ledger.is_settled:
+            last_length = max(self._horizon(ledger.limits.max_length), 1)
+            width = int(_BEAM_SHARE * ratio * last_sets / last_length) + _LEAST_BEAM
+            if width > 2 * beam_width:
+                beam_width = width
+                self._improve_best(width, last_length)
+                yield width * last_length
+                continue
+            gap = last_length - ledger.lower_bound + 1
+            # A horizon just short of the last one would only repeat most of its work.
+            stride = gap if gap < 1.5 * stride else stride
+            aim, self._forward_sets = ledger.lower_bound + stride - 1, 0
+            yield from self._search(first_level(self._kernel, True), aim, splits=0)
+            ledger.method = METHOD
+            ledger.record(self._horizon(aim), None)
+            growth = math.log(max(self._forward_sets / max(last_sets, 1), 1.01)) / stride
+            stride = max(min(round(math.log(ratio) / growth), 2 * stride), 1)
+            last_sets = self._forward_sets
+
+    def _horizon(self, aim: int) -> int:
+        """The longest word still wanted. It falls whenever any search finds a better word."""
+        return min(aim, len(self._ledger.best or ()) - 1)
+
+    def _screen(self, horizon: int, depth: int) -> Screen | None:
+        """Drops the forward sets of a depth that cannot reach a goal within the horizon."""
+        return self._triples.screen(max(horizon - depth, 0))
+
+    def _report_triple_bound(self) -> None:
+        starts = self._kernel.pack(self._kernel.problem.starts)
+        length = self._ledger.lower_bound
+        while (screen := self._triples.screen(length)) and not len(screen(starts)):
+            self._ledger.check()
+            length += 1
+        self._ledger.method = METHOD
+        self._ledger.rule_out(length - 1)
+
+    def _improve_best(self, width: int, horizon: int) -> None:
+        with suppress(OutOfMemory):
+            start, screen_at = first_level(self._kernel, True), partial(self._screen, horizon)
+            ranks = self._pairs.spreads
+            beam_search(start, self._backward.level, width, self._ledger, ranks, screen_at)
+
+    def _search(self, level: Level, aim: int, *, splits: int) -> Iterator[int]:
+        """Offer the shortest word within the horizon that passes through the sets of a level."""
+        ledger, forward, backward = self._ledger, Frontier(level), self._backward
+        is_whole = not splits
+        while len(forward):
+            length = forward.depth + backward.depth
+            if ledger.lower_bound <= length <= self._horizon(aim):
+                ledger.method = METHOD
+                if (word := sides_meet(forward, backward)) is not None:
+                    ledger.offer(word)
+                elif is_whole:
+                    ledger.rule_out(length)
+            if length >= self._horizon(aim):
+                break
+            if is_whole and self._should_deepen_backward(forward):
+                yield len(backward)
+                backward.advance()
+            elif len(forward) == 1 or self._has_room_for(forward, self._tuning.level_room):
+                self._forward_sets += len(forward)
+                yield len(forward)
+                forward.advance(self._screen(self._horizon(aim), forward.depth + 1))
+            elif splits < _MOST_SPLITS:
+                # The next level would not fit, so go on depth-first from one part after another.
+                forward.release_history()
+                for part in _quarters(forward.level):
+                    yield from self._search(part, aim, splits=splits + 1)
+                break
+            else:
+                raise OutOfMemory("even small parts of the levels do not fit")
+        forward.release()
+
+    def _should_deepen_backward(self, forward: Frontier) -> bool:
+        backward = self._backward
+        cost = self._tuning.backward_cost * len(backward) * max(backward.growth, 1)
+        return cost < len(forward) * forward.growth and self._has_room_for(backward, 16)
+
+    def _has_room_for(self, side: Frontier, times: float) -> bool:
+        return self._ledger.limits.fits(times * len(side) * side.letters * self._kernel.seen_bytes)
+
+
+def _quarters(level: Level) -> Iterator[Level]:
+    size = -(-len(level.sets) // 4)
+    for start in range(0, len(level.sets), size):
+        yield level.only(level.kernel.part(level.sets, start, start + size))

@@ -1,0 +1,135 @@
+"""Greedy merging of pairs: a word in polynomial time.
+
+Idea: merge two of the remaining states by a shortest word, apply it to all of them, and repeat.
+
+Proves: only the word that it finds. On a complete automaton, from all states, it finds one whenever
+there is one. On a partial automaton a pair's word may be undefined at a third state, and it can get
+stuck. Source: Eppstein's greedy algorithm.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+from heapq import nsmallest
+from itertools import combinations, islice
+
+from ...core.bitsets import members
+from ...core.goals import goal_members, widest_goal
+from ...core.paths import word_to
+from ...core.problem import Problem
+from ...core.replay import careful_image
+from ...kernels.protocol import NEVER, PairTable
+from ...pfa import UNDEFINED
+from .offers import Offers, Prefix
+
+Pair = tuple[int, int]
+#: Yields the work that it does, in moves of one state, and returns a word or None.
+Merge = Generator[int, None, Sequence[int] | None]
+
+_METHOD = "pair merging"
+# The closest pair is looked for among about this many.
+_MOST_PAIRS = 20_000
+# So many of the closest pairs are tried, in case the words of some are undefined at other states.
+_TRIES = 8
+# What a pair takes in the search without a table, in bytes, and in moves for each letter.
+_PAIR_BYTES = 260
+_PAIR_WORK = 12
+
+
+class PairMerging:
+    """It uses the table of pairs once it is given one, and until then searches for each merge."""
+
+    def __init__(self, problem: Problem, offers: Offers, prefix: Prefix | None = None) -> None:
+        self._problem, self._offers = problem, offers
+        self.pairs: PairTable | None = None
+        #: The smallest set that it has reached.
+        self.smallest = prefix or Prefix((), members(problem.starts[0]))
+        #: Two states that it failed to merge, for a proof that there is no word to start from.
+        self.stuck_pair: Pair | None = None
+        self._work = 0
+        can_run = widest_goal(problem.goals) == 1 and offers.limits.tuning.uses(_METHOD)
+        self._steps = self._merge_all(prefix) if can_run else iter(())
+
+    def run_until(self, work: float) -> bool:
+        """Go on until so many moves are made in all. Say whether there is more to try."""
+        while self._work < work and not self._offers.is_decided:
+            self._offers.limits.check()
+            step = next(self._steps, None)
+            if step is None:
+                return False
+            self._work += step
+        return not self._offers.is_decided
+
+    def _merge_all(self, prefix: Prefix | None) -> Iterator[int]:
+        problem = self._problem
+        goals = {state for (state,) in goal_members(problem.goals)}
+        word, states = list(prefix.word if prefix else ()), members(problem.starts[0])
+        states = prefix.states if prefix else states
+        while len(states) > 1 or states[0] not in goals:
+            for merge in self._merges(states, goals):
+                letters = yield from merge
+                image = letters and careful_image(
+                    problem.rows, states, letters, self._offers.limits.check
+                )
+                yield len(states) * len(letters or ())
+                if letters and image:
+                    break
+            else:
+                if len(states) < len(self.smallest.states):
+                    self.smallest = Prefix(tuple(word), states)
+                # A prefix may have led into a dead end that the start avoids.
+                yield from self._merge_all(None) if prefix and prefix.word else ()
+                return
+            self._offers.limits.hold(24 * len(letters), "the word")
+            word += letters
+            states = sorted(image)
+        self._offers.method = _METHOD
+        self._offers.offer(word)
+
+    def _merges(self, states: list[int], goals: set[int]) -> Iterator[Merge]:
+        if self.pairs is None:
+            yield self._search(states, goals)
+        if self.pairs is not None:
+            table, size = self.pairs.distances, self.pairs.size
+            some = states[: _MOST_PAIRS // len(states) + 1]
+            pairs = [(p, q) for i, p in enumerate(some, 1) for q in states[i:]]
+            pairs = pairs or [(states[0], states[0])]
+            for pair in nsmallest(_TRIES, pairs, key=lambda pq: table[pq[0] * size + pq[1]]):
+                yield self._descend(self.pairs, *pair, len(pairs))
+
+    def _descend(self, pairs: PairTable, p: int, q: int, looked_at: int) -> Merge:
+        """Follow falling distances until the two merge, or until one state alone is at a goal."""
+        table, size, rows, is_single = pairs.distances, pairs.size, self._problem.rows, p == q
+        letters: list[int] = []
+        while 0 < (distance := table[p * size + q]) < NEVER and (is_single or p != q):
+            for letter, row in enumerate(rows):
+                r, s = row[p], row[q]
+                if UNDEFINED not in (r, s) and table[r * size + s] < distance:
+                    letters.append(letter)
+                    p, q = r, s
+                    break
+        yield looked_at + _PAIR_WORK * len(letters) * len(rows)
+        return letters
+
+    def _search(self, states: list[int], goals: set[int]) -> Merge:
+        """Breadth-first search from some pairs of the states, until one of them merges."""
+        rows, limits, is_single = self._problem.rows, self._offers.limits, len(states) == 1
+        # The cost comes first, so that a caller with little work to spare does not pay it.
+        yield min(len(states) ** 2 // 2, _MOST_PAIRS)
+        queue = list(islice(combinations(states, 2), _MOST_PAIRS)) or [(states[0], states[0])]
+        came_from: dict[Pair, tuple[Pair, int] | None] = dict.fromkeys(queue)
+        for pair in queue:
+            if self.pairs is not None:
+                return None
+            for letter, row in enumerate(rows):
+                r, s = row[pair[0]], row[pair[1]]
+                image = (r, s) if r < s else (s, r)
+                if image[0] != UNDEFINED and image not in came_from:
+                    came_from[image] = pair, letter
+                    queue.append(image)
+                    if r == s and (r in goals or not is_single):
+                        return word_to(image, came_from)
+            limits.require(len(queue) * _PAIR_BYTES, "the search for a merge")
+            yield _PAIR_WORK * len(rows)
+        self.stuck_pair = queue[0]
+        return None

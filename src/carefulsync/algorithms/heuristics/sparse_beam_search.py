@@ -1,0 +1,64 @@
+"""A forward beam search on lists of states, for automata of up to millions of states.
+
+Idea: images shrink quickly, so they are cheaper as lists than as masks. Each level keeps its
+smallest sets up to a fixed number of states in all, and so the beam widens as its sets shrink.
+
+Proves: only the word that it finds. Source: beam search, as in `beam_search`.
+"""
+
+from __future__ import annotations
+
+from ...core.bitsets import mask_of, members
+from ...core.goals import widest_goal
+from ...kernels.protocol import Kernel
+from ..levels import Trail, follow_trail
+from .offers import Offers, Prefix
+
+_METHOD = "sparse beam search"
+# However small its sets are, a level keeps at most one for so many states of its allowance.
+_STATES_PER_SET = 24
+# The beam gives up after this many levels without a smaller set, if it has also made this many
+# sets for each state since. Two random states take about n tries to merge.
+_PATIENT_LEVELS = 64
+_PATIENT_SETS = 16
+
+
+def sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Prefix | None:
+    """Offer a word, or give the smallest set that was reached before the beam got stuck."""
+    problem, limits = kernel.problem, offers.limits
+    letters, widest = len(problem.rows), widest_goal(problem.goals)
+    if not limits.tuning.uses(_METHOD):
+        return None
+    with limits.scope():
+        limits.hold(kernel.sparse_bytes * (letters + 1) * problem.size, "the beam")
+        while most_states > 1 and not limits.fits(4 * kernel.sparse_bytes * letters * most_states):
+            most_states //= 2
+        # Exact words have a start for each state, and a level has room for only some of them.
+        room = most_states // problem.starts[0].bit_count() + 1
+        starts = [members(start) for start in limits.each(problem.starts[:room])]
+        width, most_sets = most_states // _STATES_PER_SET + 8, _PATIENT_SETS * problem.size
+        beam = kernel.sparse_beam(starts, width)
+        trail: Trail | None = None
+        smallest, trail_of_smallest = beam.states(0), trail
+        depth = levels_since = sets_since = 0
+        while len(beam) and (levels_since < _PATIENT_LEVELS or sets_since < most_sets):
+            if offers.best is not None and depth >= len(offers.best):
+                return None
+            limits.check()
+            for index in range(len(beam)):
+                if beam.size(index) > widest:
+                    break
+                if problem.is_goal(mask_of(beam.states(index))):
+                    offers.method = _METHOD
+                    offers.offer(follow_trail(trail, index)[0][::-1])
+                    return None
+            if beam.size(0) < len(smallest):
+                smallest, trail_of_smallest = beam.states(0), trail
+                levels_since = sets_since = 0
+            parents = len(beam)
+            # A level of large sets counts as full, or the beam would crawl on for too long.
+            sets_since += width * letters
+            trail = Trail(beam.advance(most_states), parents, trail)
+            depth, levels_since = depth + 1, levels_since + 1
+            limits.hold(4 * len(beam) + 200, "the beam")
+    return Prefix(tuple(follow_trail(trail_of_smallest, 0)[0][::-1]), list(smallest))

@@ -1,0 +1,108 @@
+"""The thresholds that decide which code a search runs.
+
+None of them may change an answer. Much of the code starts only above them, on automata too large
+for brute force, so the tests shrink them until small automata reach all of it. Work is counted in
+images of a small set, unless a comment names another unit.
+"""
+
+from __future__ import annotations
+
+import attrs
+
+
+@attrs.frozen(kw_only=True)
+class Tuning:
+    """`Limits.tuning` is the value in use."""
+
+    #: Methods that are left out, by the tests and by the benchmark of what each is worth.
+    methods_off: frozenset[str] = frozenset()
+
+    # Which method runs.
+
+    #: Plain breadth-first search goes first on automata up to these sizes, for so many images.
+    tiny_states: int = 20
+    tiny_transitions: int = 64
+    tiny_images: int = 1200
+    #: From this many states on, levels are so slow that a sparse beam looks for a word first.
+    large_states: int = 500
+    #: Above this many states, sets as masks are too large to look for a word with.
+    most_dense_states: int = 40_000
+    #: A search can start from this many goals at most. Ranks with more are searched forward only.
+    most_small_sets: int = 30_000
+    #: The work before heuristics first look for a word, and before any cheap proof is tried.
+    first_look: int = 1500
+    #: The bidirectional search gets no rival before this much work, which setting one up takes.
+    rival_work: float = 8000
+    #: Triples prune well when the slowest pair needs this share of the best word's letters.
+    promising_share: float = 1 / 3
+    #: An entry of the table of triples takes as long as this many of the table of pairs.
+    triple_entry: float = 5
+
+    # Levels of sets.
+
+    #: Looking for covered sets is not worth its set-up in a level with fewer children than this.
+    least_children_to_prune: int = 48
+    #: After this many levels with few images, one call of the kernel makes many levels.
+    narrow_levels: int = 48
+    #: Narrow levels forget the sets seen once those take this many bytes. The allowance doubles
+    #: after so many times, so that a search with no word still runs out of new sets in the end.
+    narrow_bytes: int = 16 << 20
+    forgettings_per_doubling: int = 16
+    #: Images in one call of the bit table, between two looks at the limits.
+    bit_table_images: int = 1 << 20
+
+    # The search by triples.
+
+    #: Each horizon should take about this many times the work of the last. Short ones are nearly
+    #: free, raise the bound that a timeout would report, and keep the search from aiming too high.
+    horizon_ratio: float = 6.0
+    #: A backward set is worth this many forward ones, since distances cannot prune it.
+    backward_cost: float = 12
+    #: A level is split into parts unless its children would fit in memory this many times.
+    level_room: float = 4
+
+    # The closing search.
+
+    #: A forward side with fewer sets, or slower growth, gains more from dropping repeated sets.
+    closing_sets: int = 100
+    closing_growth: float = 1.5
+    #: Once a forward level has this many sets, the states that none of them reaches are dropped.
+    sets_to_restrict: int = 48
+    #: Forward levels are exact until one has this many sets. Deeper ones are merged.
+    exact_sets: int = 600
+    #: A backward level this large is no longer compared with earlier ones, which cover too little.
+    sets_to_forget: int = 2048
+    #: How often a merged set may be expected to lie inside a backward set by chance. A lower figure
+    #: keeps merged sets larger, and so more numerous.
+    false_hits: float = 0.02
+    #: A join traces this many hits, and more for a large chunk, before it asks for less merging.
+    traced_hits: int = 64
+    #: How many more states a merged set keeps for each level to come. Merging late loses least.
+    keep_slope: float = 1.5
+    #: From one length tested to the next, the forward side grows by about e to this power.
+    log_growth_per_test: float = 6.5
+    #: The backward side grows until it has this share of the cost of the forward side.
+    backward_share: float = 1.0
+    #: The fewest merged sets that are joined at once.
+    least_chunk: int = 1 << 16
+
+    # The kernels.
+
+    #: 64-bit words of results in one compiled call: few enough to stay in a core's cache.
+    words_per_call: int = 1 << 15
+    #: Words of large sets that share one index, which bounds the time of a call that searches it.
+    words_per_index: int = 1 << 22
+    #: Neighbours that are compared with each other when pruning. Each set costs more as this grows.
+    prune_block: int = 2048
+    #: Larger tables of images fall out of the cache, and following transitions is then as quick.
+    most_table_bytes: int = 48 << 20
+    #: Moving whole columns pays for sets of this many words, in batches of this many sets.
+    sliced_words: int = 8
+    sliced_sets: int = 96
+    #: In Python, up to this many pairs of sets are quicker to compare than to transpose.
+    few_pairs: int = 400
+    #: In Python, with more letters than this, one long int for all of them is slow to cut up.
+    narrow_letters: int = 64
+
+    def uses(self, method: str) -> bool:
+        return method not in self.methods_off

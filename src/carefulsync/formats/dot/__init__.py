@@ -1,0 +1,52 @@
+"""Graphviz diagrams of automata. A state is named by its node's id."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from ...automaton import Automaton, Table
+from ..assembly import as_texts
+from ..reading import Loaded, Options
+from .escapes import escape, escape_letter, quoted
+from .reading import MARKER_PREFIX, automaton_of_graph
+from .syntax import graphs
+
+
+def write(automaton: Automaton[Any, Any]) -> str:
+    states = [
+        escape(text, "_" if text.startswith(MARKER_PREFIX) else "")
+        for text in as_texts(automaton.states, "state")
+    ]
+    letters = [escape_letter(text) for text in as_texts(automaton.alphabet, "letter")]
+    # The alphabet keeps the letters' order, and those that label no edge.
+    lines = [
+        "digraph {",
+        f"alphabet={quoted(', '.join(letters))};",
+        "rankdir=LR;",
+        "node [shape=circle];",
+    ]
+    lines += [f"{quoted(state)};" for state in states]
+    lines += edge_statements(automaton, states, letters)
+    return "\n  ".join(lines) + "\n}\n"
+
+
+def edge_statements(
+    automaton: Automaton[Any, Any], states: Sequence[str], letters: Sequence[str]
+) -> list[str]:
+    """One edge for each pair of states, given names that are already escaped."""
+    edges = defaultdict(list)
+    table = Table(automaton)
+    for (number, letter), source in product(enumerate(letters), range(table.size)):
+        for target in table.targets(number, source):
+            edges[source, target].append(letter)
+    return [
+        f"{quoted(states[source])} -> {quoted(states[target])} [label={quoted(', '.join(label))}];"
+        for (source, target), label in sorted(edges.items())
+    ]
+
+
+def read(text: str, options: Options) -> list[Loaded]:
+    return [automaton_of_graph(graph, options.letters) for graph in graphs(text)]

@@ -1,0 +1,150 @@
+"""From a DOT graph's nodes and edges to states and transitions."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+
+from ...errors import FormatError
+from ...labels import quote
+from ..labels.edge_list import Edge, automaton_of_edges
+from ..labels.rules import Dialect
+from ..labels.syntax import check_no_weight, is_empty_move, refuse, split_outside_brackets
+from ..reading import LetterReader, Loaded
+from .escapes import escape, unescape
+from .syntax import Arc, Attributes, Graph, Html
+
+MARKER_PREFIX = "__start"
+_START_WORD = re.compile(r"_*(?:start|begin|init(?:ial)?|entry)_*\d*", re.I)
+_TEXT_SHAPES = ("none", "plain", "plaintext")
+
+
+def automaton_of_graph(graph: Graph, reader: LetterReader | None) -> Loaded:
+    arcs = [arc for arc in graph.arcs if not _is_invisible(arc.attributes)]
+    markers = _markers(graph, arcs, reader is None)
+    names = {node: unescape(node) for node in graph.nodes if node not in markers}
+    for name, uses in Counter(names.values()).items():
+        if uses > 1:
+            raise FormatError(f"two nodes are both named {quote(name)}", graph.line)
+    declared = [] if reader else _declared_letters(graph)
+    known, edges = set(declared), []
+    #: What each label becomes, by its text and whether that is HTML.
+    labels: dict[tuple[str, bool], str | tuple[str, ...]] = {}
+    drawn: dict[tuple[str, str], str] = {}
+    for arc in arcs:
+        if arc.source in markers or arc.target in markers:
+            continue
+        label = _label(arc)
+        if arc.attributes.get("dir", "forward").lower() != "forward":
+            raise FormatError("the edge is not drawn in its own direction (dir=)", arc.line)
+        if graph.is_strict and drawn.setdefault(arc[:2], label) != label:
+            raise FormatError("a strict digraph merges this edge with an earlier one", arc.line)
+        if reader is None and not label.strip():
+            cause = f"the edge from {quote(arc.source)} to {quote(arc.target)} has no label"
+            raise FormatError(f"{cause}, so its letter is unknown", arc.line)
+        key = label, isinstance(label, Html)
+        if key not in labels:
+            labels[key] = label if reader else _text_or_letters(label, known, arc.line)
+        edges.append(Edge(names[arc.source], labels[key], names[arc.target], arc.line))
+    return automaton_of_edges(
+        edges,
+        reader,
+        Dialect(decode=unescape),
+        states=names.values(),
+        alphabet=[unescape(letter) for letter in declared],
+        line=graph.line,
+    )
+
+
+def _declared_letters(graph: Graph) -> list[str]:
+    """The letters, still escaped, of our own attribute `alphabet` or of Vcsn's context."""
+    context = graph.attributes.get("vcsn_context", "")
+    if re.match(r"la[otw]|wordset|expressionset", context):
+        cause = "is of a Vcsn automaton whose labels are not letters, but words, pairs or weights"
+        refuse(context, cause, graph.line)
+    if letters := re.search(r"char(?:_letters)?\(([a-zA-Z0-9]+)\)", context):
+        return list(letters[1])
+    return [name.strip() for name in graph.attributes.get("alphabet", "").split(",") if name]
+
+
+def _label(arc: Arc) -> str:
+    return arc.attributes.get("label") or arc.attributes.get("xlabel", "")
+
+
+def _is_invisible(attributes: Attributes) -> bool:
+    return "invis" in attributes.get("style", "").lower()
+
+
+def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool) -> set[str]:
+    """The nodes that only point at an initial state, or that a final state points at."""
+    leaving, entering = defaultdict(list), defaultdict(list)
+    for arc in arcs:
+        leaving[arc.source].append(arc)
+        entering[arc.target].append(arc)
+    uses = Counter(_label(arc).strip() for arc in arcs)
+    # Where nodes that are entered are drawn as bare text, that shape does not mean a marker.
+    state_shapes = {graph.nodes[arc.target].get("shape", "").lower() for arc in arcs if _label(arc)}
+    markers = set()
+    for node, attributes in graph.nodes.items():
+        out, into, shape = leaving[node], entering[node], attributes.get("shape", "").lower()
+        labelled = [arc for arc in (*out, *into) if _label(arc).strip()]
+        is_hidden = shape == "point" or _is_invisible(attributes) or node.startswith(MARKER_PREFIX)
+        # Vcsn knows its markers by their names, whatever their shape.
+        is_hidden |= "vcsn_context" in graph.attributes and node.startswith(("I", "F"))
+        is_bare = shape in _TEXT_SHAPES and shape not in state_shapes
+        is_blank = not attributes.get("label", node).strip()
+        if not labelled:
+            is_one_arrow = len(out) == 1 and not into and uses[""] < len(arcs)
+            is_unseen = is_hidden or is_bare or (is_blank and (out or into or not node))
+            if is_one_arrow or (is_unseen and not (out and into)):
+                markers.add(node)
+        elif len(out) == 1 and not into:
+            label = _label(out[0]).strip()
+            is_start = _START_WORD.fullmatch(label) and uses[label] == 1
+            if is_hidden or ((is_bare or is_blank) and (is_start or uses[label] == 1)):
+                markers.add(node)
+                if checks_labels:
+                    check_no_weight(label, out[0].line)
+            elif checks_labels and (is_bare or (is_start and _START_WORD.fullmatch(node))):
+                refuse(label, f"may be on a start marker or on a state {quote(node)}", out[0].line)
+        elif is_hidden:
+            check_no_weight(_label(labelled[0]), labelled[0].line)
+            cause = f"{quote(node)} is drawn as a start marker, but has a state's transitions"
+            raise FormatError(cause, labelled[0].line)
+    return markers
+
+
+def _text_or_letters(label: str, declared: set[str], line: int | None) -> str | tuple[str, ...]:
+    """A label as plain text for the label rules, or as letters if the graph declares them all."""
+    if isinstance(label, Html):
+        return _html_text(label, line)
+    parts = [part.strip() for part in label.split(",")]
+    if declared.issuperset(parts):
+        return tuple(map(unescape, parts))
+    if any(map(is_empty_move, parts)):
+        return label
+    # Graphviz has three line breaks, and a letter after an escaped backslash is none of them.
+    return re.sub(r"\\(.)", lambda pair: "\n" if pair[1] in "nlr" else pair[0], label)
+
+
+def _html_text(label: str, line: int | None) -> str:
+    """The inputs of a table with rows ``in``, ``/``, ``out``, or of ``in | in<br/>out``."""
+
+    def text(markup: str) -> str:
+        return " ".join(re.sub(r"<[^<>]*>", "", markup).split())
+
+    def whole(letter: str) -> str:
+        return letter if is_empty_move(letter) else escape(unescape(letter), ",/")
+
+    if "<table" not in label.lower():
+        first, *outputs = re.split(r"<br[^<>]*>", label, flags=re.I)
+        if not outputs or "/" in text(first):
+            return "\n".join(map(text, (first, *outputs)))
+        return "\n".join(map(whole, split_outside_brackets(text(first), "|")))
+    lines = []
+    for row in re.split(r"<tr\b[^<>]*>", label, flags=re.I)[1:]:
+        cells = [text(cell) for cell in re.split(r"<td\b[^<>]*>", row, flags=re.I)[1:]]
+        if len(cells) > 1 and cells[1] != "/" and not cells[0].endswith("/"):
+            refuse(label, "is an HTML table with no / between an input and its output", line)
+        lines += [cell.removesuffix("/") for cell in cells[:1]]
+    return "\n".join(lines)

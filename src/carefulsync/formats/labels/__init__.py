@@ -1,0 +1,1 @@
+"""From the labels on a diagram's edges to letters."""

@@ -1,0 +1,129 @@
+"""The one path from labelled edges to an automaton, for every format that has edges."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..assembly import Assembly
+from ..reading import LetterReader, Loaded
+from .rules import Dialect, Meaning, Wildcard, meanings
+from .syntax import refuse
+
+_USUAL = Dialect()
+
+
+class Edge(NamedTuple):
+    source: Hashable
+    #: Text for the label rules, or a tuple of letters that are taken as they are.
+    label: str | tuple[Hashable, ...]
+    target: Hashable
+    line: int | None
+
+
+def automaton_of_edges(
+    edges: Sequence[Edge],
+    reader: LetterReader | None,
+    dialect: Dialect = _USUAL,
+    *,
+    states: Iterable[Hashable] = (),
+    alphabet: Sequence[Hashable] = (),
+    line: int | None = 1,
+) -> Loaded:
+    """`states` and `alphabet` are those that the file declares, and `line` is where it starts."""
+    assembly = Assembly()
+    for state in states:
+        assembly.state(state, line)
+    for letter in alphabet:
+        assembly.letter(letter, line)
+    lines: dict[str, int | None] = {}
+    for edge in edges:
+        assembly.state(edge.source, edge.line)
+        if isinstance(edge.label, str):
+            lines.setdefault(edge.label, edge.line)
+    meaning = meanings(lines, reader, dialect, alphabet)
+    wild: list[tuple[Edge, Wildcard]] = []
+    for edge in edges:
+        letters = meaning[edge.label] if isinstance(edge.label, str) else edge.label
+        assembly.expect(len(letters), edge.line)
+        source, target = assembly.states[edge.source], assembly.state(edge.target, edge.line)
+        for letter in letters:
+            if isinstance(letter, Wildcard):
+                wild.append((edge, letter))
+            else:
+                assembly.connect(source, assembly.letter(letter, edge.line), target)
+    if reader is None:
+        _check_separators(edges, meaning)
+    _expand_wildcards(assembly, wild)
+    return assembly.finish(line)
+
+
+def _expand_wildcards(assembly: Assembly, wild: list[tuple[Edge, Wildcard]]) -> None:
+    for edge, wildcard in wild:
+        for letter in sorted(wildcard.excluded or (), key=str):
+            assembly.letter(letter, edge.line)
+    assembly.expect(len(wild) * len(assembly.letters), wild[0][0].line if wild else None)
+    # Defaults come last, since they take what the other wildcards leave.
+    for are_defaults in (False, True):
+        own = [pair for pair in wild if (pair[1].excluded is None) == are_defaults]
+        covered = [_covered(assembly, *pair) for pair in own]
+        for (edge, _), letters in zip(own, covered, strict=True):
+            for letter in letters:
+                assembly.connect(assembly.states[edge.source], letter, assembly.states[edge.target])
+        if not all(covered):
+            _add_unnamed_letter(assembly, wild, own[covered.index([])][1].text)
+
+
+def _covered(assembly: Assembly, edge: Edge, wildcard: Wildcard) -> list[int]:
+    if wildcard.excluded is not None:
+        return [a for letter, a in assembly.letters.items() if letter not in wildcard.excluded]
+    source = assembly.states[edge.source]
+    unlisted = [a for a in assembly.letters.values() if not assembly.has(source, a)]
+    if wildcard.is_vague and 0 < len(unlisted) < len(assembly.letters):
+        refuse(wildcard.text, "may mean every letter, every other letter, or itself", edge.line)
+    return unlisted
+
+
+def _add_unnamed_letter(assembly: Assembly, wild: list[tuple[Edge, Wildcard]], name: str) -> None:
+    """A wildcard that covers no letter shows that there are inputs which no label names.
+
+    They all act alike, so one letter stands for them, and every wildcard covers it.
+    """
+    letter = assembly.letter(name, wild[0][0].line)
+    taken = {edge.source for edge, wildcard in wild if wildcard.excluded is not None}
+    for edge, wildcard in wild:
+        if wildcard.excluded is not None or edge.source not in taken:
+            assembly.connect(assembly.states[edge.source], letter, assembly.states[edge.target])
+
+
+def _check_separators(edges: Sequence[Edge], meaning: dict[str, Meaning]) -> None:
+    """Refuse a bar or a colon that the edges give reason to read in another way."""
+    for separator in "|:":
+        if meaning and all(label.count(separator) == 1 and "/" not in label for label in meaning):
+            firsts = {label: [label.partition(separator)[0].strip()] for label in meaning}
+            if len(meaning) > 1 and not _branching_edge(edges, firsts):
+                label = next(iter(meaning))
+                cause = f"may be an input and an output, like every label with its {separator!r}"
+                refuse(label, cause, next(edge.line for edge in edges if edge.label == label))
+    # `SYN|ACK` beside `SYN` is more likely a name than a reason to call the automaton branching.
+    named = {
+        label: [label]
+        for label, letters in meaning.items()
+        if "|" in label and any(isinstance(a, str) and len(a) > 1 for a in letters)
+    }
+    edge = _branching_edge(edges, meaning) if named else None
+    if edge and not _branching_edge(edges, {**meaning, **named}):
+        refuse(next(iter(named)), "may be one letter, or alternatives joined by '|'", edge.line)
+
+
+def _branching_edge(
+    edges: Sequence[Edge], meaning: Mapping[str, Sequence[Hashable]]
+) -> Edge | None:
+    """An edge that would give a state a second target for one letter."""
+    targets: dict[Hashable, dict[Hashable, Hashable]] = defaultdict(dict)
+    for edge in edges:
+        for letter in meaning[edge.label] if isinstance(edge.label, str) else edge.label:
+            if targets[edge.source].setdefault(letter, edge.target) != edge.target:
+                return edge
+    return None

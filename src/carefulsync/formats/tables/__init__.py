@@ -1,0 +1,1 @@
+"""Tables of transitions and lists of them, as people type them and spreadsheets save them."""

@@ -1,0 +1,200 @@
+"""Text with a line for each transition: plain fields, or an arrow such as ``p -- a / x -> q``.
+
+Programs put sizes, lists of states and other notes around such a list. Each of those lines must
+agree with the transitions, so that a damaged transition is never passed over as a note.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
+
+from ...errors import FormatError
+from ...labels import quote
+from ..reading import Loaded, Options, Row
+from .transition_list import (
+    COLUMNS_ADVICE,
+    Places,
+    automaton_of_list,
+    check_is_no_header,
+    check_other_columns,
+    places_given,
+    places_named,
+)
+
+_NAME = r"[^\s,()]{1,200}?"
+_ARROW = r"\s?(?:-{1,2}>|→|=>)\s?"
+_ARROWS = [
+    re.compile(pattern.format(p=f"(?P<p>{_NAME})", q=f"(?P<q>{_NAME})", to=_ARROW) + ";?")
+    for pattern in (
+        r"{p} ?-- ?(?P<a>.{{0,400}}?){to}{q}",
+        r"{p} -(?P<a>.{{1,400}}?){to}{q}",
+        r"(?:\w{{1,5}} ?)?\( ?{p} ?, ?(?P<a>.{{0,400}}?) ?\)(?:{to}| ?= ?){q}",
+        r"{p}{to}{q} ?(?::| on ) ?(?P<a>.{{1,400}})",
+        r"{p}(?: ?, ?| )(?P<a>[^\s,]{{1,200}}){to}{q}",
+    )
+]
+# The orders that programs use, by the number of fields.
+_ORDERS = {
+    3: [Places(0, 1, 2, 3), Places(0, 2, 1, 3)],
+    4: [Places(0, 1, 3, 4), Places(0, 1, 2, 4), Places(0, 2, 1, 4)],
+}
+# Tomsk's FSM tools begin with these keys, and then list state, input, target and output.
+_TOMSK_KEYS = ["F", "s", "i", "o", "n0", "p"]
+
+
+def field_rows(text: str) -> Iterator[Row]:
+    for number, line in enumerate(text.split("\n"), 1):
+        fields = [field for field in re.split(r"[\s,;]+", _content(line)) if field]
+        if fields:
+            yield Row(number, [field.strip('"') for field in fields])
+
+
+def arrow_rows(text: str) -> Iterator[Row]:
+    """As `field_rows`, but only the lines that are arrows have their three fields."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if content := " ".join(_content(line).split()).strip('"'):
+            has_arrow = any(sign in content for sign in ">→=") and len(content) < 1000
+            matches = (arrow.fullmatch(content) for arrow in _ARROWS if has_arrow)
+            found = next(filter(None, matches), None)
+            yield Row(number, [found[part].strip() for part in "paq"] if found else [content])
+
+
+def _content(line: str) -> str:
+    """A line without its comment. A lone # among the fields is a letter."""
+    return "" if line.lstrip().startswith(("#", "//", "%")) else line.partition(" //")[0]
+
+
+def read(text: str, options: Options) -> list[Loaded]:
+    arrows = [] if options.columns else list(arrow_rows(text))
+    if any(row.width == 3 for row in arrows):
+        notes = [Row(r.line, re.split(r"[\s,;]+", r.cells[0])) for r in arrows if len(r.cells) == 1]
+        listed = [row for row in arrows if len(row.cells) == 3]
+        return [_Listing(listed, notes, _ORDERS[3][0]).automaton(options)]
+    rows = list(field_rows(text))
+    runs = [list(run) for width, run in groupby(rows, _width_as_transition) if width > 2]
+    if not runs:
+        raise FormatError("expected a line for each transition, such as: p a q", 1)
+    body = max(runs, key=len)
+    lines = {row.line for row in body}
+    notes = [row for row in rows if row.line not in lines]
+    return [_listing(body, notes, options).automaton(options)]
+
+
+def _width_as_transition(row: Row) -> int:
+    """A line such as ``states: p q`` is a note, however many fields it has."""
+    return 0 if row.cells[0].endswith((":", "=")) or row.cell(1) == ":" else len(row.cells)
+
+
+def _listing(body: list[Row], notes: list[Row], options: Options) -> _Listing:
+    first = body[0]
+    if options.columns is not None:
+        places, has_header = places_given(options.columns, first)
+        return _Listing(body[has_header:], notes, places)
+    if named := places_named(first.cells):
+        check_other_columns(first, named)
+        return _Listing(body[1:], notes, named)
+    if [note.cells[0] for note in notes] == _TOMSK_KEYS and len(first.cells) == 4:
+        return _Listing(body, notes, _ORDERS[4][1])
+    listings = [_Listing(body, notes, places) for places in _ORDERS.get(len(first.cells), ())]
+    fitting = [one for one in listings if one.has_distinct_letters()]
+    fitting = fitting or [one for one in listings if one.is_borne_out_by_sizes()]
+    if len(fitting) != 1:
+        raise FormatError(
+            "no header of this list of edges says which column is which (fsmlib-cpp puts the"
+            f" target last, and others put it third); {COLUMNS_ADVICE}",
+            first.line,
+        )
+    return fitting[0]
+
+
+class _Listing:
+    """The transitions in one order of the columns, and the other lines of the file."""
+
+    def __init__(self, body: list[Row], notes: list[Row], places: Places) -> None:
+        if not body:
+            raise FormatError("there are no transitions below the header", 1)
+        self._body, self._notes, self._places = body, notes, places
+        self._collect()
+        if len(body) > 1 and self._letters[body[0].cell(places.letter)] == 1:
+            # The first line may be a note that happens to be as wide as a transition.
+            self._body = body[1:]
+            self._collect()
+            if self._are_sizes(body[0].cells, 2) or self._lists_names(body[0].cells):
+                self._notes = [*notes, body[0]]
+            else:
+                self._body = body
+                self._collect()
+
+    def _collect(self) -> None:
+        columns = [Counter(row.cell(i) for row in self._body) for i in range(self._places.width)]
+        self._sources, self._letters, self._targets = (columns[i] for i in self._places[:3])
+        self._others = [column for i, column in enumerate(columns) if i not in self._places[:3]]
+        self._states = self._sources.keys() | self._targets.keys()
+
+    def has_distinct_letters(self) -> bool:
+        """Whether two columns share their names, as states do, and the others have their own."""
+        apart = all(self._states.isdisjoint(column) for column in (self._letters, *self._others))
+        return apart and not self._sources.keys().isdisjoint(self._targets)
+
+    def is_borne_out_by_sizes(self) -> bool:
+        numbers = [field for note in self._notes for field in note.cells if field.isdecimal()]
+        wanted = {str(len(self._states)), str(len(self._letters))}
+        is_plausible = self._sources.keys() >= self._targets.keys() and len(self._targets) > 1
+        return wanted <= set(numbers) and is_plausible and self._is_deterministic()
+
+    def _is_deterministic(self) -> bool:
+        keys = {
+            (row.cells[self._places.source], row.cells[self._places.letter]) for row in self._body
+        }
+        return len(keys) == len(self._body)
+
+    def _are_sizes(self, fields: list[str], least: int = 1) -> bool:
+        sizes = [self._states, self._letters, self._body, *self._others]
+        return len(fields) >= least and {str(len(size)) for size in sizes} >= set(fields)
+
+    def _lists_names(self, fields: list[str]) -> bool:
+        is_distinct = len(set(fields)) == len(fields) and self._states.isdisjoint(self._letters)
+        return is_distinct and (self._states >= set(fields) or self._letters.keys() >= set(fields))
+
+    def automaton(self, options: Options) -> Loaded:
+        check_is_no_header(self._body, self._places)
+        states = [state for note in self._notes for state in self._declared_states(note)]
+        return automaton_of_list(self._body, self._places, options.letters, states)
+
+    def _declared_states(self, note: Row) -> list[str]:
+        """The states that a note lists, if it lists them all. It is refused if it disagrees."""
+        fields = [field.strip("{}[]") for field in note.cells if field.strip("{}[]=:")]
+        key = ""
+        while fields and not self._is_known(fields[0]):
+            key += fields.pop(0).lower()
+        if self._states <= set(fields) and self._letters.keys().isdisjoint(
+            set(fields) - self._states
+        ):
+            return fields if len(fields) > 2 or not self._are_sizes(fields) else []
+        is_single_state = len(fields) == 1 and fields[0] in self._states
+        spells_letters = len(fields) == 1 and set(fields[0]) == self._letters.keys()
+        counts_states = key.rstrip(":=") in ("s", "n", "states", "p", "transitions")
+        if counts_states and len(fields) == 1 and fields[0].isdecimal():
+            is_fine = self._are_sizes(fields)
+        else:
+            is_remark = bool(key) and all(map(str.isdecimal, fields)) and not self._is_inside(note)
+            is_fine = is_remark or (bool(fields) and self._are_sizes(fields))
+            is_fine |= is_single_state or spells_letters or self._lists_names(fields)
+        if not is_fine or self._is_inside(note):
+            raise FormatError(
+                f"{quote(' '.join(note.cells))} is not a transition, nor a size or a list of names"
+                f" that agrees with the {len(self._states)} states, {len(self._letters)} letters"
+                f" and {len(self._body)} transitions of this list of edges",
+                note.line,
+            )
+        return []
+
+    def _is_known(self, field: str) -> bool:
+        is_name = field in self._states or field in self._letters
+        return is_name or field.isdecimal() or set(field) == self._letters.keys()
+
+    def _is_inside(self, note: Row) -> bool:
+        return (self._body[0].line or 0) < (note.line or 0) < (self._body[-1].line or 0)

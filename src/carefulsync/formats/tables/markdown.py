@@ -1,0 +1,59 @@
+"""Tables in Markdown. The text around them is passed over, and `grid` says what they mean."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from ...errors import FormatError
+from ..reading import Loaded, Options, Row
+from .cells import unmarked
+from .grid import automaton_of_grid
+
+RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+$", re.M)
+_WRAPPERS = ("**", "__", "`", "$", "*")
+
+
+def read(text: str, options: Options) -> list[Loaded]:
+    tables = list(_tables(text))
+    if not tables:
+        raise FormatError("unknown format: there is no Markdown table, with its |---| line", 1)
+    # A page may have tables about other things, but a fault in an automaton's is reported.
+    wanted = [rows for rows in tables if _repeats_a_name(rows)] or tables[:1]
+    return [automaton_of_grid(rows, options) for rows in wanted]
+
+
+def _tables(text: str) -> Iterator[list[Row]]:
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    for _, group in groupby(lines, lambda pair: "|" in pair[1]):
+        block = list(group)
+        # A row of dashes is also a state with no name, which no table has.
+        heads = [i - 1 for i, (_, line) in enumerate(block) if i and RULE.fullmatch(line)]
+        for start, end in zip(heads, [*heads[1:], len(block)], strict=False):
+            rows = [Row(n, _cells(line)) for n, line in (block[start], *block[start + 2 : end])]
+            yield [row for row in rows if any(row.cells)]
+
+
+def _cells(line: str) -> list[str]:
+    cells = re.split(r"(?<!\\)\|", line)
+    return [_plain(cell.strip()) for cell in cells[not cells[0] : len(cells) - (not cells[-1])]]
+
+
+def _plain(cell: str) -> str:
+    """A cell without its emphasis, code or mathematics, and without escapes."""
+    if cell.isalnum():
+        return cell
+    for wrapper in _WRAPPERS:
+        mark = re.escape(wrapper)
+        cell = re.sub(rf"(?<![\\*]){mark}([^{re.escape(wrapper[0])}]+)(?<!\\){mark}", r"\1", cell)
+    return html.unescape(re.sub(r"\\([^\w\s])", r"\1", cell)).strip()
+
+
+def _repeats_a_name(rows: list[Row]) -> bool:
+    """Whether some cell names a row or a column, as a target does."""
+    names = {unmarked(cell) for row in rows for cell in row.cells[:1]}
+    names.update(cell for row in rows[:1] for cell in row.cells)
+    cells = (cell for row in rows[1:] for cell in row.cells[1:])
+    return any(cell.partition("/")[0].strip("{} ") in names for cell in cells if cell)

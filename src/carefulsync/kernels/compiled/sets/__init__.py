@@ -1,0 +1,1 @@
+"""Compiled operations on batches of sets, each set a row of bits."""

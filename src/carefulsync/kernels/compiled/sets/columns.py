@@ -1,0 +1,164 @@
+"""Transposed batches: which of 512 sets hold each state, as one vector of eight words.
+
+The sets that contain a query are the AND of the columns of the query's states.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..jit import Ints, Sets, Vector, entry_point, helper, inlined
+from ..vectors import (
+    both,
+    count_bits,
+    differ,
+    get,
+    is_empty,
+    load8,
+    lowest_bit,
+    masked,
+    prefetch,
+    put,
+    shifted_down,
+    shifted_up,
+    store,
+    without_lowest,
+    word_bits,
+)
+
+#: Sets in a block. A block takes `BLOCK` words for every 64 states.
+BLOCK = 512
+#: Columns that a query is tried against before it is compared in full.
+PICKS = 8
+
+
+@inlined
+def _exchange(low: Vector, high: Vector, distance: int, mask: int) -> tuple[Vector, Vector]:
+    moved = masked(differ(shifted_down(low, distance), high), mask)
+    return differ(low, shifted_up(moved, distance)), differ(high, moved)
+
+
+@inlined
+def _exchange_twice(columns: Sets, base: int, near: int, near_mask: int, far_mask: int) -> None:
+    """Two of the six rounds that transpose eight 64 by 64 bit matrices side by side."""
+    step = 8 * near
+    for group in range(base, base + BLOCK, 4 * step):
+        for at in range(group, group + step, 8):
+            a, b = load8(columns, at), load8(columns, at + step)
+            c, d = load8(columns, at + 2 * step), load8(columns, at + 3 * step)
+            a, c = _exchange(a, c, 2 * near, far_mask)
+            b, d = _exchange(b, d, 2 * near, far_mask)
+            a, b = _exchange(a, b, near, near_mask)
+            c, d = _exchange(c, d, near, near_mask)
+            store(columns, at, a)
+            store(columns, at + step, b)
+            store(columns, at + 2 * step, c)
+            store(columns, at + 3 * step, d)
+
+
+@helper
+def flip_squares(columns: Sets, base: int, used: int) -> None:
+    """Turn one block's rows into columns, or its columns back into rows."""
+    for square in range(base, base + BLOCK * used, BLOCK):
+        _exchange_twice(columns, square, 16, 0x0000FFFF0000FFFF, 0x00000000FFFFFFFF)
+        _exchange_twice(columns, square, 4, 0x0F0F0F0F0F0F0F0F, 0x00FF00FF00FF00FF)
+        _exchange_twice(columns, square, 1, 0x5555555555555555, 0x3333333333333333)
+
+
+@helper
+def transpose(sets: Sets, words: int, used: int, rows: Ints, count: int, columns: Sets) -> None:
+    """Fill `columns` from the first `used` words of the sets at the first `count` of `rows`."""
+    for first in range(0, count, BLOCK):
+        base = first * used
+        if count - first < BLOCK:
+            for at in range(base, base + BLOCK * used):
+                put(columns, at, 0)
+        for i in range(min(BLOCK, count - first)):
+            prefetch(sets, get(rows, min(first + i + 16, count - 1)) * words)
+            source, to = get(rows, first + i) * words, base + (i & 63) * 8 + (i >> 6)
+            if used == 4:
+                for w in range(4):
+                    put(columns, to + w * BLOCK, get(sets, source + w))
+            else:
+                for w in range(used):
+                    put(columns, to + w * BLOCK, get(sets, source + w))
+        flip_squares(columns, base, used)
+
+
+@inlined
+def column_words(count: int, used: int) -> int:
+    return (count + BLOCK - 1) // BLOCK * BLOCK * used
+
+
+@helper
+def count_holders(columns: Sets, used: int, count: int, holders: Ints) -> None:
+    """How many of the transposed sets hold each state."""
+    for state in range(64 * used):
+        put(holders, state, 0)
+    for base in range(0, column_words(count, used), BLOCK * used):
+        for state in range(64 * used):
+            put(holders, state, get(holders, state) + count_bits(load8(columns, base + 8 * state)))
+
+
+@entry_point
+def index_sets(sets: Sets, words: int, used: int, rows: Ints, columns: Sets, holders: Ints) -> None:
+    transpose(sets, words, used, rows, len(rows), columns)
+    count_holders(columns, used, len(rows), holders)
+
+
+@helper
+def list_holders(columns: Sets, used: int, rows: Ints, count: int, state: int, out: Ints) -> None:
+    """The entries of `rows` whose sets hold a state."""
+    written = 0
+    for first in range(0, count, 64):
+        word = columns[first // BLOCK * BLOCK * used + 8 * state + first % BLOCK // 64]
+        while word:
+            put(out, written, get(rows, first + lowest_bit(word)))
+            written += 1
+            word = without_lowest(word)
+
+
+@helper
+def pick_columns(sets: Sets, words: int, used: int, queries: Ints, count: int, known: Sets) -> Ints:
+    """For each query, the offsets of `PICKS` of its columns, avoiding the states in `known`.
+
+    It writes past each query's picks instead of branching, and the next query overwrites that.
+    """
+    picks = np.empty(PICKS * (count + 2), np.int64)
+    for i in range(count):
+        prefetch(sets, get(queries, min(i + 16, count - 1)) * words)
+        at, base, found, spare = get(queries, i) * words, i * PICKS, 0, 0
+        for w in range(used):
+            whole = get(sets, at + w)
+            word = whole & ~get(known, w)
+            spare = BLOCK * w + 8 * lowest_bit(whole) if whole else spare
+            for _ in range(1 if used > 2 else 2):
+                taken = min(word_bits(word), 4)
+                for k in range(4):
+                    put(picks, base + found + k, BLOCK * w + 8 * lowest_bit(word))
+                    word = np.int64(without_lowest(word))
+                found = min(found + taken, PICKS)
+        for k in range(PICKS):
+            put(picks, base + found + k, spare)
+    return picks
+
+
+@inlined
+def candidates(columns: Sets, base: int, picks: Ints, query: int) -> Vector:
+    found = load8(columns, base + get(picks, query * PICKS))
+    for k in range(1, PICKS):
+        found = both(found, load8(columns, base + get(picks, query * PICKS + k)))
+    return found
+
+
+@inlined
+def confirmed(found: Vector, columns: Sets, base: int, sets: Sets, at: int, used: int) -> Vector:
+    """Narrow candidates down to the sets that hold all of the query at `at`."""
+    for w in range(used):
+        word = np.uint64(get(sets, at + w))
+        while word:
+            found = both(found, load8(columns, base + BLOCK * w + 8 * lowest_bit(word)))
+            word = without_lowest(word)
+        if is_empty(found):
+            break
+    return found
