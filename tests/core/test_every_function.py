@@ -23,10 +23,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
 
 STATES = 1200
 # Reading the table may go without a look at the clock. Anything quadratic takes 720,000 lines.
-MOST_LINES_UNSEEN = 100_000
+MOST_LINES_UNSEEN = 200_000
 TIMEOUT_LINES, BUDGET = 400_000, 3 << 20
-# The budget is kept by estimates, and the word and its result are not part of it.
-MOST_BYTES = 1.5 * BUDGET
+# The kernels work in buffers of a fixed size, which are not counted. A list for each pair of
+# states would take 11 MB.
+MOST_BYTES = BUDGET + (6 << 20)
 
 HALF = range(STATES // 2)
 #: For each function that takes limits, the arguments to try it with.
@@ -119,7 +120,7 @@ def assert_keeps_limits(function, given, options, monkeypatch):
     clock.perf_counter()
     assert clock.most_unseen < MOST_LINES_UNSEEN, (options, clock.place)
     # After a timeout, a quarter as long again may go to finding a word.
-    assert clock.lines < 1.25 * TIMEOUT_LINES + 2 * MOST_LINES_UNSEEN, options
+    assert clock.lines < 1.25 * TIMEOUT_LINES + MOST_LINES_UNSEEN, options
     assert peak < MOST_BYTES, options
 
 

@@ -11,9 +11,11 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import reduce
 from itertools import count, islice
+from operator import and_
 
-from ...core.directing import DirectingProblem
+from ...core.directing import DirectingKind, DirectingProblem
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
 from ...core.paths import SOURCE_BYTES, sources_by_target
@@ -57,15 +59,15 @@ def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
 
 def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator[int]:
     """Always extend the word with the fewest distinct rows. Yields 1 for each word extended."""
-    forward, backward = rules.sides()
-    is_end, (first,) = rules.matcher(backward.items), forward.items
+    forward, _ = rules.sides()
+    (first,) = forward.items
     # Rows that grow come to share a state or to be equal. For the other kinds they must shrink.
     sign = -1 if problem.kind in ("D2", "D3") else 1
     order, seen = count(), {first}
     queue: list[tuple[int, int, int, frozenset[int], tuple[int, ...]]] = [(0, 0, 0, first, ())]
     while queue and not ledger.is_decided:
-        *_, rows, word = heapq.heappop(queue)
-        if is_end(rows) is not None:
+        rows, word = heapq.heappop(queue)[3:]
+        if _are_directed(rows, problem.kind):
             ledger.method = "greedy search"
             ledger.offer(word)
         for letter in range(len(problem.rows)):
@@ -79,6 +81,12 @@ def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator
                 size = sign * sum(map(int.bit_count, image))
                 heapq.heappush(queue, (len(image), size, next(order), image, (*word, letter)))
         yield 1
+
+
+def _are_directed(rows: frozenset[int], kind: DirectingKind) -> bool:
+    if kind == "D3":
+        return bool(reduce(and_, rows))
+    return len(rows) == 1 and (kind == "D2" or min(rows).bit_count() == 1)
 
 
 def _report_pair_bound(problem: DirectingProblem, ledger: Ledger) -> None:

@@ -29,10 +29,6 @@ _ITEM_BYTES = 300
 _SET_BYTES = 100
 
 
-def _union(sets: Sequence[int], chosen: int) -> int:
-    return reduce(or_, compress(sets, flags(chosen)), 0)
-
-
 class Side:
     def __init__(
         self,
@@ -45,7 +41,7 @@ class Side:
         self.depth = 0
         self.growth = float(rules.letters)
         self.move, self._rules, self._prune = move, rules, prune
-        self._seen = set(self.items)
+        self._seen = set(rules.limits.each(self.items))
         self._older: list[Any] = []
         self._trail: Trail | None = None
 
@@ -84,7 +80,8 @@ class Rules:
     def __init__(self, size: int, table: BranchingRows, limits: Limits) -> None:
         self.size, self.letters, self.limits = size, len(table), limits
         self.everything = (1 << size) - 1
-        limits.hold(2 * size * len(table) * (size // 7 + 40), "the transition table")
+        # A set for each transition in both directions, and those of the two first levels.
+        limits.hold(2 * size * (len(table) + 2) * (size // 7 + 40), "the transition table")
         self.targets: list[list[int]] = []
         self.sources: list[list[int]] = []
         self.undefined: list[int] = []
@@ -95,11 +92,15 @@ class Rules:
                 for target in cell:
                     sources[target] |= 1 << state
             self.sources.append(sources)
-            self.targets.append([mask_of(cell) for cell in row])
+            self.targets.append([mask_of(cell) for cell in limits.each(row)])
             self.undefined.append(mask_of(state for state, cell in enumerate(row) if not cell))
 
+    def _union(self, sets: Sequence[int], chosen: int) -> int:
+        self.limits.check()
+        return reduce(or_, compress(sets, flags(chosen)), 0)
+
     def singletons(self) -> frozenset[int]:
-        return frozenset(1 << state for state in range(self.size))
+        return frozenset(1 << state for state in self.limits.each(range(self.size)))
 
     def sides(self) -> tuple[Side, Side]:
         raise NotImplementedError
@@ -137,7 +138,7 @@ class _TowardOneState(Rules):
 
     def sides(self) -> tuple[Side, Side]:
         rows = frozenset([self.everything]) if self._is_careful else self.singletons()
-        ends = [self._end(1 << r, 1 << r) for r in range(self.size)]
+        ends = [self._end(1 << r, 1 << r) for r in self.limits.each(range(self.size))]
 
         def prune(masks: list[int], older: list[int]) -> list[int]:
             return uncovered(masks, older, 2 * self.size, False, self.limits.check)
@@ -152,15 +153,15 @@ class _TowardOneState(Rules):
     def _image(self, rows: frozenset[int], letter: int) -> frozenset[int] | None:
         if self._is_careful and any(row & self.undefined[letter] for row in rows):
             return None
-        images = frozenset([_union(self.targets[letter], row) for row in rows])
+        images = frozenset([self._union(self.targets[letter], row) for row in rows])
         return None if 0 in images else images
 
     def _preimage(self, end: int, letter: int) -> int | None:
         sources, everything = self.sources[letter], self.everything
-        reaching = _union(sources, end & everything)
+        reaching = self._union(sources, end & everything)
         if self._allows_strays:
             return reaching or None
-        safe = everything ^ _union(sources, everything ^ end >> self.size)
+        safe = everything ^ self._union(sources, everything ^ end >> self.size)
         if self._is_careful:
             return self._end(0, safe & ~self.undefined[letter]) or None
         return self._end(reaching, safe) if reaching & safe else None
@@ -176,7 +177,7 @@ class _TowardOneState(Rules):
                 if not found:
                     return None
             for row in () if self._is_careful else rows:
-                found &= _union(reaching, row)
+                found &= self._union(reaching, row)
                 if not found:
                     return None
             return lowest(found)
@@ -189,10 +190,12 @@ class _TowardOneSet(Rules):
 
     def sides(self) -> tuple[Side, Side]:
         def image(rows: frozenset[int], letter: int) -> frozenset[int]:
-            return frozenset([_union(self.targets[letter], row) for row in rows])
+            return frozenset([self._union(self.targets[letter], row) for row in rows])
 
         def preimage(columns: frozenset[int], letter: int) -> frozenset[int]:
-            return frozenset([_union(self.sources[letter], column) for column in columns]) - {0}
+            return frozenset([self._union(self.sources[letter], column) for column in columns]) - {
+                0
+            }
 
         return Side([self.singletons()], image, self), Side([self.singletons()], preimage, self)
 
@@ -200,17 +203,18 @@ class _TowardOneSet(Rules):
         # Each end gets a bit for each column and a guard bit above them. Adding ones to all column
         # bits carries into the guard exactly when one of them was set.
         slots = [column for columns in ends for column in (*columns, 0)]
+        self.limits.require(self.size * len(slots) // 7, "the index of the backward sets")
         holding = [0] * self.size
         block = block_size(self.size)
         for start in range(0, len(slots), block):
             self.limits.check()
             for state, part in enumerate(transpose(slots[start : start + block], self.size)):
                 holding[state] |= part << start
-        ones = reduce(or_, holding)
+        ones = reduce(or_, self.limits.each(holding))
         guards = ones ^ (1 << len(slots)) - 1
 
         def match(rows: frozenset[int]) -> int | None:
-            met = (_union(holding, row) for row in rows)
+            met = (self._union(holding, row) for row in rows)
             first, found = next(met), guards
             for other in met:
                 found &= ~((first ^ other) + ones)

@@ -46,7 +46,7 @@ class PairMerging:
         self.smallest = prefix or Prefix((), members(problem.starts[0]))
         #: Two states that it failed to merge, for a proof that there is no word to start from.
         self.stuck_pair: Pair | None = None
-        self._work = 0
+        self._work = self._queue_bytes = 0
         can_run = widest_goal(problem.goals) == 1 and offers.limits.tuning.uses(_METHOD)
         self._steps = self._merge_all(prefix) if can_run else iter(())
 
@@ -68,6 +68,7 @@ class PairMerging:
         while len(states) > 1 or states[0] not in goals:
             for merge in self._merges(states, goals):
                 letters = yield from merge
+                self._hold_queue(0)
                 image = letters and careful_image(
                     problem.rows, states, letters, self._offers.limits.check
                 )
@@ -85,6 +86,11 @@ class PairMerging:
             states = sorted(image)
         self._offers.method = _METHOD
         self._offers.offer(word)
+
+    def _hold_queue(self, pairs: int) -> None:
+        """Other searches run while a merge is paused, so its queue must count against the limit."""
+        self._offers.limits.hold(pairs * _PAIR_BYTES - self._queue_bytes, "the search for a merge")
+        self._queue_bytes = pairs * _PAIR_BYTES
 
     def _merges(self, states: list[int], goals: set[int]) -> Iterator[Merge]:
         if self.pairs is None:
@@ -113,7 +119,7 @@ class PairMerging:
 
     def _search(self, states: list[int], goals: set[int]) -> Merge:
         """Breadth-first search from some pairs of the states, until one of them merges."""
-        rows, limits, is_single = self._problem.rows, self._offers.limits, len(states) == 1
+        rows, is_single = self._problem.rows, len(states) == 1
         # The cost comes first, so that a caller with little work to spare does not pay it.
         yield min(len(states) ** 2 // 2, _MOST_PAIRS)
         queue = list(islice(combinations(states, 2), _MOST_PAIRS)) or [(states[0], states[0])]
@@ -129,7 +135,7 @@ class PairMerging:
                     queue.append(image)
                     if r == s and (r in goals or not is_single):
                         return word_to(image, came_from)
-            limits.require(len(queue) * _PAIR_BYTES, "the search for a merge")
+            self._hold_queue(len(queue))
             yield _PAIR_WORK * len(rows)
         self.stuck_pair = queue[0]
         return None

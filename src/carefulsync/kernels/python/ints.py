@@ -63,7 +63,8 @@ class IntKernel:
         return batch
 
     def remember(self, batch: IntBatch) -> set[int]:
-        return set(batch.masks)
+        # Python has only 61 hashes for powers of two, so this can be slow for single states.
+        return set(self.limits.each(batch.masks))
 
     def step(
         self, batch: IntBatch, forward: bool, seen: set[int], screen: Screen | None = None
