@@ -80,6 +80,7 @@ __all__ = [
     "load_obstacle",
     "loads",
     "short_csw",
+    "short_word_into",
     "shortest_compressing_word",
     "shortest_csw",
     "shortest_directing_word",
@@ -118,7 +119,7 @@ if _typing.TYPE_CHECKING:
     from .questions.obstacle import why_no_word
     from .questions.question import Progress
     from .questions.region import shortest_word_into
-    from .questions.short import is_carefully_synchronizing, short_csw
+    from .questions.short import is_carefully_synchronizing, short_csw, short_word_into
     from .result import Attempt, Bounds, Obstacle, Stats, SyncWord
     from .search.bidirectional import Bidirectional
     from .search.protocol import Search, Strategy
@@ -150,7 +151,7 @@ else:
         "questions.obstacle": "why_no_word",
         "questions.question": "Progress",
         "questions.region": "shortest_word_into",
-        "questions.short": "is_carefully_synchronizing short_csw",
+        "questions.short": "is_carefully_synchronizing short_csw short_word_into",
         "result": "Attempt Bounds Obstacle Stats SyncWord",
         "search.bidirectional": "Bidirectional",
         "search.protocol": "Search Strategy",

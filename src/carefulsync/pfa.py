@@ -11,6 +11,7 @@ import attrs
 from .automaton import Automaton, Table, WordLike, from_rows
 from .codes import decoder_transitions
 from .errors import InvalidAutomaton
+from .floors import floor_table
 from .labels import (
     Label,
     Letter,
@@ -168,6 +169,30 @@ class PFA(Automaton[State, Letter]):
         ('', '1', '11')
         """
         return PFA(decoder_transitions(codewords), alphabet=alphabet)
+
+    @staticmethod
+    def from_floor(
+        plan: str | Iterable[Iterable[Any]], moves: int = 4
+    ) -> PFA[tuple[int, int], str]:
+        """Build the automaton of a robot that moves on a floor and cannot see where it is.
+
+        The states are the free cells, as ``(row, column)`` from the top left. A move into a wall or
+        off the plan stays put, and a move into a pit is undefined. A diagonal move depends only on
+        the cell that it leads to.
+
+        Args:
+            plan: Text with ``.`` for a free cell, ``#`` for a wall and ``O`` for a pit; the text of
+                a MovingAI ``.map`` file; or a Boolean array that is True at the free cells.
+            moves: 4 for the letters ``N``, ``E``, ``S`` and ``W``, or 8 to add ``NE``, ``SE``,
+                ``SW`` and ``NW``.
+
+        Raises:
+            InvalidAutomaton: The plan has an unknown mark, no free cell, or over 25 million cells.
+
+        >>> PFA.from_floor("..\\n#O").to_dict()[0, 1]
+        {'N': (0, 1), 'E': (0, 1), 'W': (0, 0)}
+        """
+        return from_rows(PFA, *floor_table(plan, moves))
 
     @property
     def is_complete(self) -> bool:

@@ -111,7 +111,7 @@ class SyncWord(Generic[State, Letter]):
         return self.lower_bound >= self.length
 
     def to_svg(self) -> str:
-        """A picture of the states merging letter by letter, as notebooks show it."""
+        """The picture that notebooks show: states merging, or on a floor where the robot may be."""
         from .display import merging_svg
 
         return merging_svg(self, (self._automaton, self._start))

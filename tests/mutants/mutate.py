@@ -35,8 +35,12 @@ TARGETS = {
     "algorithms/levels.py": ("meeting_word word_of_small_set", "(levels or whole) and python"),
     "algorithms/bounds/closed_components.py": ("check_components", "bounds and python"),
     "algorithms/bounds/pair_distances.py": (
-        "report_pair_bound report_slowest_pair check_pair pairs_decide",
+        "report_pair_bound report_distance check_pair pairs_decide",
         "(bounds or deciding) and python",
+    ),
+    "algorithms/bounds/state_distances.py": (
+        "report_state_bounds _radius _pair_bound",
+        "bounds and python",
     ),
     "algorithms/bounds/greedy_best_first.py": (
         "_forward _backward _best_first",
@@ -103,10 +107,14 @@ def mutants(file, functions):
 def tests_pass(folder, tests):
     """Run tests on the copy of the package in a folder. A search that hangs fails them."""
     command = [sys.executable, "-m", "pytest", "-xq", "-p", "no:cacheprovider", "--tb=no"]
-    settings = {"PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": "1", "CAREFULSYNC_SECONDS": "4"}
-    done = subprocess.run(
-        [*command, SOUNDNESS, "-k", tests], cwd=ROOT, env=os.environ | settings, capture_output=True
-    )
+    settings = {"PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": "1", "CAREFULSYNC_SECONDS": "3"}
+    command += [SOUNDNESS, "-k", tests]
+    try:
+        done = subprocess.run(
+            command, cwd=ROOT, env=os.environ | settings, capture_output=True, timeout=90
+        )
+    except subprocess.TimeoutExpired:
+        return False
     assert done.returncode < 2, done.stdout.decode()
     return not done.returncode
 

@@ -1,8 +1,9 @@
 """Finding some word, and a short one if asked, without proving that it is shortest.
 
-Idea: on a large automaton a sparse beam goes first, since it needs little memory. Where it gets
-stuck, the complete searches take turns with greedy pair merging. A backward beam then tries to
-shorten the word, as far as the effort pays for.
+Idea: on a large automaton a sparse beam goes first, since it needs little memory, and gathering
+where that gets stuck. Failing those, the complete searches take turns with greedy pair merging.
+Further stages shorten the word. The effort only decides how many of them run, so more effort never
+gives a longer word.
 
 Proves: a word, or that there is none. Source: each part has its own file.
 """
@@ -20,23 +21,28 @@ from ..kernels.choice import KernelName, run_on_kernel
 from ..kernels.protocol import Kernel
 from .bounds.cheap_proofs import CheapProofs
 from .bounds.greedy_best_first import GreedySearch
-from .bounds.pair_distances import pairs_decide
+from .bounds.pair_distances import pair_work, pairs_decide
 from .exact.lookahead_search import LookaheadSearch
+from .heuristics.gathering import gather_anywhere, has_places
 from .heuristics.offers import Prefix
 from .heuristics.pair_merging import PairMerging
-from .heuristics.sparse_beam_search import sparse_beam_search
+from .heuristics.shortening import (
+    LEAST_WIDTH,
+    backward_width,
+    shorten,
+    sparse_beam,
+    suits_sparse_beam,
+)
 from .reductions.last_letter import with_useful_goals
 
 #: The work after which `find_word` stops looking for a proof, on 100 states.
 SHORT_WORK = 4000
-# The states in a level of the sparse beam at effort 1, for two letters, by kernel. The beam that
-# only has to find some word gets a small share.
-_SPARSE_STATES = {"python": 12_000, "numba": 120_000}
-_ANY_WORD_EFFORT = 0.05
-# A backward beam's width at effort 1, times the states, the letters and the length of the word.
-_BACKWARD_WORK = {"python": 4e7, "numba": 6e8}
-# A narrower backward beam does worse than the sparse one, and a wider one is not needed by default.
-_LEAST_WIDTH, _MOST_WIDTH = 16, 1000
+# The efforts of the first three sparse beams. The first only has to find some word.
+_ANY_WORD, _FAIR_WORD, _GOOD_WORD = 0.05, 0.2, 0.75
+# The share of the default effort that goes to the local search, on a floor.
+_LOCAL_SHARE = 0.6
+# The entries of a table of pairs that a lower bound is worth, in the compiled kernel.
+_MOST_PAIR_WORK = 20_000_000
 
 
 def find_word(
@@ -49,7 +55,7 @@ def find_word(
 ) -> bool:
     """Find some word or prove that there is none, giving up after `most_work`.
 
-    A `most_work` of 0 allows only the sparse beam of a large automaton.
+    A `most_work` of 0 allows only the first heuristics for a large automaton.
 
     With an `effort`, also spend work in proportion to it on making the word short. Without, it is
     enough to know that a word exists. Say whether that is known.
@@ -58,80 +64,106 @@ def find_word(
 
     def work(chosen: Kernel) -> None:
         nonlocal exists
-        exists = _ShortWordSearch(chosen, ledger, effort).run(most_work)
+        exists = ShortWordSearch(chosen, ledger, effort, most_work).run()
 
     run_on_kernel(work, problem, ledger, kernel)
     return exists
 
 
-class _ShortWordSearch:
-    def __init__(self, kernel: Kernel, ledger: Ledger, effort: float) -> None:
-        self._kernel, self._ledger, self._effort = kernel, ledger, effort
-        self._problem = problem = kernel.problem
-        self._letters = max(len(problem.rows), 2)
+class ShortWordSearch:
+    def __init__(
+        self, kernel: Kernel, ledger: Ledger, effort: float, most_work: float = math.inf
+    ) -> None:
+        self._kernel, self._ledger, self._problem = kernel, ledger, kernel.problem
+        self._effort, self._most_work = effort, most_work
         self._prefix: Prefix | None = None
         #: Whether a word exists as soon as every pair merges, and no word is asked for.
-        self._pairs_decide = not effort and pairs_decide(problem)
+        self._pairs_decide = not effort and pairs_decide(kernel.problem)
         self._exists = False
 
-    def run(self, most_work: float) -> bool:
-        ledger, size, tuning = self._ledger, self._problem.size, self._ledger.limits.tuning
-        if size >= tuning.large_states or are_too_many(self._problem.goals, tuning):
-            # A first word comes quickly, so that a limit does not leave the caller with none.
-            self._sparse_beam(_ANY_WORD_EFFORT)
-            if self._effort > _ANY_WORD_EFFORT:
-                # Where the backward beam runs too, further effort is better spent on that one.
-                is_last = size > tuning.most_dense_states or self._width() < _MOST_WIDTH / 4
-                self._sparse_beam(self._effort if is_last else min(self._effort, 1) / 4)
-        if not most_work or are_too_many(self._problem.goals, tuning):
-            return ledger.best is not None
-        has_given_up = False
-        if size <= tuning.most_dense_states and (
-            not ledger.is_decided or self._width() >= _LEAST_WIDTH
-        ):
-            with suppress(OutOfMemory), ledger.limits.scope():
-                self._search_masks(most_work)
-                has_given_up = True
-        if not (ledger.is_decided or self._exists or has_given_up):
-            self._search_lists(most_work)
+    def run(self) -> bool:
+        kernel, ledger, effort = self._kernel, self._ledger, self._effort
+        tuning = ledger.limits.tuning
+        has_many_goals = are_too_many(self._problem.goals, tuning)
+        is_large = self._problem.size >= tuning.large_states or has_many_goals
+        is_floor = is_large and not ledger.is_settled and has_places(kernel)
+        if is_floor and not ledger.is_decided:
+            gather_anywhere(kernel, (), ledger)
+        # Where gathering works, the size of a set is a poor guide, and the sparse beam is slow.
+        is_floor = is_floor and ledger.best is not None
+        if is_large and not ledger.is_decided:
+            self._prefix = sparse_beam(kernel, _ANY_WORD, ledger)
+        if self._prefix is not None and not ledger.is_decided:
+            gather_anywhere(kernel, self._prefix.states, ledger)
+        if self._most_work and not ledger.is_decided and not has_many_goals:
+            self._decide()
+        if is_large and effort >= _FAIR_WORD and not ledger.is_settled:
+            self._report_bounds(is_floor)
+            if not is_floor:
+                sparse_beam(kernel, _FAIR_WORD, ledger)
+        if effort >= 1 and not ledger.is_settled:
+            if is_large and not is_floor and suits_sparse_beam(kernel, ledger):
+                sparse_beam(kernel, _GOOD_WORD, ledger)
+            # On a floor, the beam shares its work with the local search.
+            spared = _LOCAL_SHARE * is_floor
+            if ledger.best is not None:
+                self._look_from_levels(1 - spared)
+            if effort + spared > 1 and ledger.best is not None and not ledger.is_settled:
+                with suppress(OutOfMemory), ledger.limits.scope():
+                    shorten(kernel, ledger, effort + spared - 1)
         return self._exists or ledger.best is not None
 
-    def _sparse_beam(self, effort: float) -> None:
-        most_states = int(effort * _SPARSE_STATES[self._kernel.name] * 2 / self._letters) + 1
-        with suppress(OutOfMemory):
-            self._prefix = sparse_beam_search(self._kernel, most_states, self._ledger)
+    def _report_bounds(self, is_floor: bool) -> None:
+        """On a floor, pairs need far more letters than single states, if their table is small."""
+        proofs = CheapProofs(self._kernel, self._ledger)
+        with self._ledger.limits.scope():
+            if is_floor and pair_work(self._problem) * self._kernel.slowness < _MOST_PAIR_WORK:
+                proofs.try_pairs()
+            proofs.try_states()
 
-    def _width(self) -> int:
-        affordable = _BACKWARD_WORK[self._kernel.name] / self._problem.size / self._letters
-        affordable /= max(len(self._ledger.best or ()), 1)
-        return int(self._effort * min(affordable, _MOST_WIDTH))
+    def _decide(self) -> None:
+        """The searches that are sure to end, on masks if those fit and otherwise on lists."""
+        ledger = self._ledger
+        if self._problem.size <= ledger.limits.tuning.most_dense_states:
+            with suppress(OutOfMemory), ledger.limits.scope():
+                levels = self._new_levels()
+                while levels and not ledger.is_decided and levels.work < self._most_work:
+                    if self._pairs_decide and levels.proofs.pairs is not None:
+                        self._exists = True
+                        return
+                    levels.step()
+                return
+        if not ledger.is_decided:
+            self._search_lists()
 
-    def _search_masks(self, most_work: float) -> None:
+    def _new_levels(self) -> LookaheadSearch | None:
         ledger, problem = self._ledger, with_useful_goals(self._problem, self._ledger)
         if ledger.is_settled:
-            return
-        levels = LookaheadSearch(self._kernel.for_problem(problem), ledger, self._prefix)
-        while not ledger.is_decided and levels.work < most_work:
-            if self._pairs_decide and levels.proofs.pairs is not None:
-                self._exists = True
-                return
-            levels.step()
-        least_work = SHORT_WORK * min(self._effort, 1) * min(1, 1000 / problem.size)
-        while not ledger.is_settled and levels.work < min(least_work, most_work):
-            levels.step()
-        if self._effort and not ledger.is_settled:
-            levels.look_ahead(max(self._width(), _LEAST_WIDTH))
+            return None
+        return LookaheadSearch(self._kernel.for_problem(problem), ledger, self._prefix)
 
-    def _search_lists(self, most_work: float) -> None:
+    def _look_from_levels(self, effort: float) -> None:
+        """Make a few exact levels, which settle small automata, and a backward beam from there."""
+        ledger, width = self._ledger, backward_width(self._kernel, self._ledger)
+        least_work = min(SHORT_WORK * min(1, 1000 / self._problem.size), self._most_work)
+        with suppress(OutOfMemory), ledger.limits.scope():
+            levels = self._new_levels() if width >= LEAST_WIDTH else None
+            while levels and not ledger.is_settled and levels.work < least_work:
+                levels.step()
+            if levels and not ledger.is_settled:
+                levels.look_ahead(int(effort * backward_width(self._kernel, ledger)))
+
+    def _search_lists(self) -> None:
         """The searches whose memory grows only with their work, by turns."""
-        problem, ledger = self._problem, self._ledger
-        proofs, merging = (
-            CheapProofs(self._kernel, ledger),
-            PairMerging(problem, ledger, self._prefix),
+        problem, ledger, proofs = (
+            self._problem,
+            self._ledger,
+            CheapProofs(self._kernel, self._ledger),
         )
+        merging = PairMerging(problem, ledger, self._prefix)
         greedy: GreedySearch | None = GreedySearch(problem, ledger)
         work, shortage = float(SHORT_WORK), None
-        while not ledger.is_decided and work <= most_work * problem.size:
+        while not ledger.is_decided and work <= self._most_work * problem.size:
             proofs.try_within(work)
             merging.pairs = proofs.pairs
             may_merge = merging.run_until(4 * work)

@@ -37,6 +37,8 @@ class Ledger:
         #: Whether it is proven that no word exists.
         self.is_impossible = False
         self.attempts: list[Attempt] = []
+        #: When the lower bound rose, in seconds since the call, and to what.
+        self.rises = [(0.0, 0)]
         self.engine = "python"
         #: The algorithm that is at work, and the one that gave the last word or bound.
         self.method = self.settled_by = ""
@@ -76,6 +78,7 @@ class Ledger:
         """Record a proof that no word has this length or less."""
         if length >= self.lower_bound:
             self.lower_bound = length + 1
+            self.rises.append((self.limits.elapsed, self.lower_bound))
             self._changed()
         if self._is_capped and self.lower_bound > self.limits.max_length:
             raise Stop("max_length", str(self.limits.max_length))

@@ -6,7 +6,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -38,6 +38,10 @@ class OutOfMemory(Stop):
         super().__init__("max_memory", detail)
 
 
+class _EndedEarly(Exception):
+    """Leaves the block of `Limits.ended_when`."""
+
+
 class Limits:
     """The user's limits for one call, and the account of the memory that it holds."""
 
@@ -54,8 +58,11 @@ class Limits:
         self.max_length = (
             sys.maxsize if max_length is None else whole_number("max_length", max_length, 0)
         )
-        self._timeout = math.inf if timeout is None else amount("timeout", timeout, "seconds")
-        self._deadline = self.started + self._timeout
+        self.timeout = math.inf if timeout is None else amount("timeout", timeout, "seconds")
+        self._deadline = self.started + self.timeout
+        #: When `check` next has more to do than to look at the clock, and what it does then.
+        self._alarm = self._deadline
+        self._review: Callable[[], None] | None = None
         self._max_memory = None if max_memory is None else amount("max_memory", max_memory, "bytes")
         self._threads = None if threads is None else whole_number("threads", threads, 1)
         self.held = 0
@@ -83,8 +90,29 @@ class Limits:
     def check(self) -> None:
         if interrupts.dropped:
             interrupts.raise_dropped()
-        if time.perf_counter() + self.held * _SECONDS_TO_FREE_A_BYTE > self._deadline:
-            raise Stop("timeout", f"{self._timeout:g} s")
+        if (now := time.perf_counter() + self.held * _SECONDS_TO_FREE_A_BYTE) > self._alarm:
+            if self._review is None or now > self._deadline:
+                raise Stop("timeout", f"{self.timeout:g} s")
+            self._review()
+
+    @contextmanager
+    def ended_when(self, is_due: Callable[[], bool], first: float, every: float) -> Iterator[None]:
+        """End the block early, without an error, once something is due.
+
+        That is asked after `first` seconds, and from then on at intervals of `every`.
+        """
+
+        def review() -> None:
+            if is_due():
+                raise _EndedEarly
+            self._alarm = min(time.perf_counter() + every, self._deadline)
+
+        self._alarm, self._review = min(time.perf_counter() + first, self._deadline), review
+        try:
+            with suppress(_EndedEarly), self.scope():
+                yield
+        finally:
+            self._alarm, self._review = self._deadline, None
 
     def each(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, with a look at the clock before each. It suits items that are costly."""
@@ -93,11 +121,15 @@ class Limits:
             yield item
 
     def restart_clock(self, seconds: float) -> None:
-        self._deadline = time.perf_counter() + seconds
+        self._alarm = self._deadline = time.perf_counter() + seconds
 
     def fits(self, extra: float) -> bool:
         total = self.held + extra
         return (total < _ALWAYS_FITS and self._max_memory is None) or total <= self.max_memory
+
+    def room(self, wanted: int) -> int:
+        """So many more bytes if they fit, and otherwise as many as do."""
+        return wanted if self.fits(wanted) else max(int(self.max_memory - self.held), 0)
 
     def require(self, extra: float, purpose: str) -> None:
         """Stop unless `extra` more bytes would fit."""

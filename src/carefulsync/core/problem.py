@@ -62,6 +62,14 @@ def ends_of(
     problem: Problem, word: Sequence[int], check: Callable[[], None] = lambda: None
 ) -> set[int] | None:
     """The states that a word leaves of a start that it takes into a goal, or None."""
+    served = served_start(problem, word, check)
+    return None if served is None else served[1]
+
+
+def served_start(
+    problem: Problem, word: Sequence[int], check: Callable[[], None]
+) -> tuple[int, set[int]] | None:
+    """A start that a word takes into a goal, with the states that it leaves of it, or None."""
     shared = problem.shared_start
     common = careful_image(problem.rows, members(shared), word, check)
     if common is None or not problem.is_goal(mask_of(common)):
@@ -70,7 +78,7 @@ def ends_of(
         check()
         own = careful_image(problem.rows, members(start ^ shared), word, check)
         if own is not None and problem.is_goal(mask_of(ends := own | common)):
-            return ends
+            return start, ends
     return None
 
 

@@ -9,6 +9,7 @@ from ..automaton import Automaton, Table
 from ..labels import counted, in_order
 from ..result import Obstacle, Origin, SyncWord, runs
 from .diagram import state_diagram
+from .floor import floor_picture
 from .markup import text
 from .merging import merging_picture
 from .table import transition_table
@@ -39,7 +40,7 @@ def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:
     return (
         f'<div><div style="font-size:1.2em;font-family:monospace">{word}</div>'
         f"<div>{counted(found.length, 'letter')}, {proof}; {ending}</div>"
-        f"{merging_picture(found, origin, 'currentColor')}</div>"
+        f"{_picture(found, origin, 'currentColor')}</div>"
     )
 
 
@@ -67,4 +68,8 @@ def _names(states: frozenset[Any]) -> str:
 
 
 def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:
-    return merging_picture(found, origin, _NEUTRAL_TEXT)
+    return _picture(found, origin, _NEUTRAL_TEXT)
+
+
+def _picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str:
+    return floor_picture(found, origin, colour) or merging_picture(found, origin, colour)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from ..core.limits import Limits
-from ..core.problem import Problem
+from ..core.problem import Problem, Word
 
 Check = Callable[[], None]
 #: Gives the sets of a batch that are worth keeping. Several threads may call it at once.
@@ -23,6 +23,13 @@ FARTHEST_TRIPLE = 255
 #: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
 #: break ties. The last weight serves for all greater distances.
 PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
+#: The costs of a `Guide` go no higher than this, which leaves room in 16 bits to add a detour.
+HIGHEST_COST = 30_000
+
+Result = TypeVar("Result")
+#: Work that can pause. It yields how many moves of one state by one letter it has made, in the time
+#: of the compiled kernel, and returns its result.
+Steps: TypeAlias = Generator[int, None, Result]
 
 
 class Batch(Protocol):
@@ -101,6 +108,59 @@ class SparseBeam(Protocol):
         """Keep the smallest new images, one or up to so many states in all. Give their origins."""
 
 
+class Beam(NamedTuple):
+    """How a `Guide` chooses among sets."""
+
+    #: The sets that it keeps for each length.
+    width: int
+    #: How many of them may have the same worst state. Few keep the beam from betting on one plan.
+    alike: int
+    #: Breaks ties.
+    seed: int
+
+
+class Guide(Protocol):
+    """Steers sets of states toward one goal, by the distances of single states.
+
+    The words that it gives are careful, but need not reach the goal. One thread uses it at a time.
+    """
+
+    def aim(self, distances: Sequence[int]) -> None:
+        """Take the goal from which `Kernel.state_distances` gave these."""
+
+    def widest(self, states: int, length: int) -> int:
+        """The widest beam that fits, from so many states and for so many letters."""
+
+    @property
+    def longest(self) -> int:
+        """The most letters that `rewrite` has room to change at once."""
+
+    def approach(
+        self, states: Sequence[int], beam: Beam, scale: float, patience: int
+    ) -> Steps[Word]:
+        """A word that makes the sum of exp(distance / scale) over the states small.
+
+        It ends at the goal, or where the next `patience` letters found no smaller sum.
+        """
+
+    def rewrite(
+        self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
+    ) -> Steps[tuple[Word, bool]]:
+        """Choose a word's first `count` letters again, and say whether it then reaches the goal.
+
+        A state's cost is the distance at which the rest of the old word would leave it. For the
+        price of a `detour` it may assume another letter. The beam minimizes the squares of costs.
+        """
+
+    def train(
+        self, states: Sequence[int], positions: int, run: int, rounds: int, seed: int
+    ) -> Steps[Word | None]:
+        """The likeliest word of a soft word, each position of which stands for `run` equal letters.
+
+        This word need not be careful. None means that the kernel cannot do it, or has no room.
+        """
+
+
 class NarrowRun(NamedTuple):
     """Many levels that were made at once."""
 
@@ -124,6 +184,8 @@ class Kernel(Protocol):
     triple_bytes: float
     #: The memory of one state of a sparse set.
     sparse_bytes: int
+    #: The time of a move of one state by one letter, over that in the compiled kernel.
+    slowness: int
     #: How many threads can usefully call the kernel at once.
     threads: int
     #: How many merged forward sets cost as much as one backward set, to make and to join.
@@ -169,6 +231,11 @@ class Kernel(Protocol):
         """
 
     def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SparseBeam: ...
+
+    def state_distances(self, states: Sequence[int], forward: bool) -> Sequence[int]:
+        """The fewest letters from some of these states to each state, or from each to them."""
+
+    def guide(self, most_bytes: int) -> Guide: ...
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
 

@@ -33,7 +33,10 @@ from ..pfa import PFA
 from ..result import Bounds, Stats, SyncWord
 from ..runtime.progress import progress_bar
 from ..search import choose_strategy, solve_branching
+from ..search.auto import Auto
+from ..search.bidirectional import Bidirectional
 from ..search.protocol import Search, Strategy
+from ..search.time_sharing import prove_or_shorten
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem | DirectingProblem, covariant=True)
 Report = Callable[[Bounds], object]
@@ -126,6 +129,9 @@ class Question(Generic[AnyProblem]):
             else:
                 ledger = Ledger(problem, limits, report)
                 solve = partial(solve_branching, strategy, problem, ledger)
+            # The other strategies are there to be compared and studied, so they get all the time.
+            if isinstance(strategy, Auto | Bidirectional):
+                solve = partial(prove_or_shorten, problem, ledger, solve)
             with limits.scope():
                 stop = stopped(lambda: list(map(ledger.offer, known))) or stopped(solve)
             if stop is not None and not ledger.is_settled:

@@ -44,6 +44,11 @@ def shortest_word_into(
     <SyncWord b a^2 b: length 4 (shortest), ends in {1, 3}>
     """
     pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
+    question = Question(pfa, into_region(pfa, region), limits, states)
+    return question.shortest(strategy, backend, encoding, progress)
+
+
+def into_region(pfa: PFA[State, Letter], region: Iterable[State]) -> Kind[Problem]:
     if not isinstance(region, Iterable):
         raise ValueError(f"region must be a collection of states, such as [{quote(region)}]")
     goal = mask_of(Table(pfa).state_numbers(region))
@@ -53,5 +58,4 @@ def shortest_word_into(
     def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:
         return attrs.evolve(careful_problem(size, rows, start), goals=(goal,))
 
-    question = Question(pfa, Kind(pose, is_careful=True), limits, states)
-    return question.shortest(strategy, backend, encoding, progress)
+    return Kind(pose, is_careful=True)

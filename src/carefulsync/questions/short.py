@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
-from ..algorithms.short_words import find_word
+from ..algorithms.short_words import ShortWordSearch, find_word
+from ..core.ledger import adopt_word
 from ..core.limits import Limits
+from ..core.problem import Problem
 from ..errors import LimitReached
+from ..kernels.choice import run_on_kernel
+from ..kernels.protocol import Kernel
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..options import amount
 from ..pfa import PFA
-from ..result import SyncWord
+from ..result import Bounds, SyncWord
 from ..search.protocol import Search
+from ..search.time_sharing import shorten_until_timeout
 from .careful import CAREFUL
-from .question import Progress, Question, reporting, stopped
+from .question import Progress, Question, Report, reporting, stopped
+from .region import into_region
 
 
 def short_csw(
@@ -30,27 +37,119 @@ def short_csw(
     progress: Progress = None,
     effort: float = 1,
 ) -> SyncWord[State, Letter] | None:
-    """Find a good careful word quickly, for automata far too large for a proof.
+    """Find a short careful word, for automata that are too large to prove a word shortest.
 
-    The result's ``is_shortest`` says whether it happens to be proven shortest, and None is still
-    proof that no word exists. `LimitReached` is raised only if a limit comes before any word. On a
-    complete automaton, from all states, the time to find one is polynomial.
+    On a complete automaton, from all states, the time to find a first word is polynomial.
 
     Args:
-        effort: Scales the work spent on making the word short. Time grows about in proportion.
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        states: Start from these states only.
+        target: End in this state.
+        timeout: Seconds. When they are over, the best word so far is returned.
+        max_memory: Bytes. By default half of what the machine or container has free.
+        threads: By default, the cores that this process may use.
+        progress: True for a bar, or a callable that is given the `Bounds` with each better word.
+        effort: How much work goes into making the word short. More effort never gives a longer
+            word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
+            threads and the whole `timeout`, which is then required.
 
-    The other arguments are those of `shortest_csw`.
+    Returns:
+        A word that has been replayed, or None, which is proof that no word exists. The word's
+        ``lower_bound`` is proven, and its ``is_shortest`` says whether the two meet.
+
+    Raises:
+        LimitReached: A limit came before any word was found.
+
+    >>> from carefulsync import families
+    >>> short_csw(families.cerny(4), effort=math.inf, timeout=60).length
+    9
     """
-    if not 0 < amount("effort", effort, "times the default work") < math.inf:
-        raise ValueError(f"effort must be above 0 and finite, not {effort}")
     pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
-    question = Question(pfa, CAREFUL, limits, states, target)
+    return _short_word(Question(pfa, CAREFUL, limits, states, target), limits, effort, progress)
+
+
+def short_word_into(
+    pfa: PFA[State, Letter] | NFA[State, Letter],
+    region: Iterable[State],
+    *,
+    states: Iterable[State] | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+    effort: float = 1,
+) -> SyncWord[State | None, Letter] | None:
+    """Find a short careful word that leaves every state inside a region, merged or not.
+
+    It is for automata that are too large for `shortest_word_into`.
+
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        region: The states to end in. The result's ``ends`` are those that are left.
+        states: Start from these states only.
+        timeout: Seconds. When they are over, the best word so far is returned.
+        max_memory: Bytes. By default half of what the machine or container has free.
+        threads: By default, the cores that this process may use.
+        progress: True for a bar, or a callable that is given the `Bounds` with each better word.
+        effort: How much work goes into making the word short. More effort never gives a longer
+            word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
+            threads and the whole `timeout`, which is then required.
+
+    Returns:
+        A word that has been replayed, or None, which is proof that no word exists. The word's
+        ``lower_bound`` is proven, and its ``is_shortest`` says whether the two meet.
+
+    Raises:
+        LimitReached: A limit came before any word was found.
+
+    >>> short_word_into(PFA.from_floor("...\\n#.."), [(1, 1), (1, 2)]).word
+    ('E', 'S')
+    """
+    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
+    question = Question(pfa, into_region(pfa, region), limits, states)
+    return _short_word(question, limits, effort, progress)
+
+
+def _short_word(
+    question: Question[Problem], limits: Limits, effort: float, progress: Progress
+) -> SyncWord[Any, Any] | None:
+    if not amount("effort", effort, "times the default work"):
+        raise ValueError("effort must be above 0")
+    if effort == limits.timeout == math.inf:
+        raise ValueError("effort must be finite unless there is a timeout, or nothing would end it")
     with reporting(progress, limits) as report:
-        search = Search(question.problem, limits, report)
-        stop = stopped(lambda: find_word(question.problem, search, effort=effort))
+        report = None if report is None else _only_better(report)
+        searches = [Search(question.problem, limits, report)]
+
+        def afresh(kernel: Kernel) -> None:
+            # A search that moves from Python to the compiled kernel forgets what it has found. Its
+            # word would otherwise depend on whether an earlier call had loaded that kernel.
+            searches.append(Search(question.problem, limits, report))
+            searches[-1].engine = kernel.name
+            ShortWordSearch(kernel, searches[-1], effort).run()
+
+        if effort == math.inf:
+            stop = stopped(partial(shorten_until_timeout, searches[0]))
+        else:
+            stop = stopped(partial(run_on_kernel, afresh, question.problem, searches[0]))
+        search = searches.pop()
+        for earlier in searches if stop else ():
+            adopt_word(search, earlier)
     if search.best is None:
         return question.conclude(search, stop, "beam")
     return question.answer(search, "beam")
+
+
+def _only_better(report: Report) -> Report:
+    known = Bounds(0, None)
+
+    def filtered(bounds: Bounds) -> None:
+        nonlocal known
+        uppers = [upper for upper in (known.upper, bounds.upper) if upper is not None]
+        if (better := Bounds(max(known.lower, bounds.lower), min(uppers, default=None))) != known:
+            report(known := better)
+
+    return filtered
 
 
 def is_carefully_synchronizing(

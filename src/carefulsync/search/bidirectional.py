@@ -86,12 +86,9 @@ def search_subsets(
     def work(kernel: Kernel) -> None:
         shortage = shortage_in(by_levels, kernel)
         if shortage is not None:
-            # What follows depends on a good word, and the one known may be poor. A narrow beam
-            # comes last, since the usual one may not have fitted either.
-            for effort in (1, 0.02):
-                if not search.is_settled:
-                    with suppress(OutOfMemory), search.limits.scope():
-                        find_word(problem, search, effort=effort, kernel=choice)
+            # What follows depends on a good word, and the one known may be poor.
+            with suppress(OutOfMemory), search.limits.scope():
+                find_word(problem, search, effort=1, kernel=choice)
             if in_less_memory is not None and not search.is_settled:
                 shortage_in(in_less_memory, kernel)
             if not search.is_decided:

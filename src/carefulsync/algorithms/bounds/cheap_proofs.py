@@ -1,4 +1,4 @@
-"""When to try the proofs that take polynomial time: closed components, and pair distances.
+"""When to try the proofs that take polynomial time: closed components, and distances.
 
 Idea: each is tried once the search is about to have done as much work as the proof would take. So
 it never more than doubles the time, and a search that ends at once pays nothing.
@@ -13,10 +13,12 @@ from contextlib import suppress
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
 from ...kernels.protocol import Kernel, PairTable
-from . import closed_components, pair_distances
+from . import closed_components, pair_distances, state_distances
 
 # The work of following one transition in Python, in images of a small set.
 _TRANSITION_WORK = 1.0
+# The distances of single states take about as long as following each transition this often.
+_STATE_SEARCHES = 40
 
 
 class CheapProofs:
@@ -25,6 +27,7 @@ class CheapProofs:
         uses = ledger.limits.tuning.uses
         self._has_tried_components = not uses(closed_components.METHOD)
         self._has_tried_pairs = not uses(pair_distances.METHOD)
+        self._has_tried_states = not uses(state_distances.METHOD)
         self._suspect: tuple[int, int] | None = None
         #: The table of pairs and the bound that it gave, once it has been made.
         self.pairs: PairTable | None = None
@@ -47,6 +50,15 @@ class CheapProofs:
         pair_work = self._kernel.entry_work * pair_distances.pair_work(problem)
         if pair_work <= spare:
             self.try_pairs()
+        if _STATE_SEARCHES * component_work <= spare:
+            self.try_states()
+
+    def try_states(self) -> None:
+        """Bounds that the table of pairs would make needless."""
+        if not (self._has_tried_states or self.pairs or self._ledger.is_settled):
+            self._has_tried_states = True
+            with suppress(OutOfMemory):
+                state_distances.report_state_bounds(self._kernel, self._ledger)
 
     def try_pair(self, suspect: tuple[int, int] | None) -> None:
         """Try a pair that a heuristic has failed to merge, unless it was tried last time."""

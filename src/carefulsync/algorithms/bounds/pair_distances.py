@@ -24,8 +24,8 @@ METHOD = "pair distances"
 _MOST_STATES = 46_000
 # The pairs or triples inside goals are listed in Python, which cannot be stopped meanwhile.
 _MOST_GOAL_TUPLES = 500_000
-# What a pair takes in a search without the table.
-_PAIR_BYTES = 200
+#: What a pair takes in a search without the table.
+PAIR_BYTES = 200
 
 
 def pair_work(problem: Problem) -> int:
@@ -61,12 +61,13 @@ def report_pair_bound(pairs: PairTable, problem: Problem, ledger: Ledger) -> int
         extras = (members(start ^ shared_start) for start in ledger.limits.each(problem.starts))
         by_start = (max([0, *(pairs.slowest_with(q, shared) for q in own)]) for own in extras)
         slowest = max(slowest, min(by_start))
-    report_slowest_pair(slowest, ledger)
+    report_distance(slowest, METHOD, ledger)
     return slowest
 
 
-def report_slowest_pair(distance: int, ledger: Ledger) -> None:
-    ledger.method = METHOD
+def report_distance(distance: int, method: str, ledger: Ledger) -> None:
+    """Record that some states of the start need so many letters."""
+    ledger.method = method
     if distance == NEVER:
         ledger.rule_out_all()
     elif distance:
@@ -87,7 +88,7 @@ def check_pair(problem: Problem, pair: tuple[int, int], ledger: Ledger) -> None:
                     return
                 known.add(image)
                 queue.append(image)
-        ledger.limits.require(len(queue) * _PAIR_BYTES, "the images of a pair")
+        ledger.limits.require(len(queue) * PAIR_BYTES, "the images of a pair")
     ledger.method = METHOD
     ledger.rule_out_all()
 

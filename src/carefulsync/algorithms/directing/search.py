@@ -11,7 +11,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 from itertools import count, islice
 from operator import and_
 
@@ -19,8 +19,9 @@ from ...core.directing import DirectingKind, DirectingProblem
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
 from ...core.paths import SOURCE_BYTES, sources_by_target
+from ...core.problem import Word
 from ...kernels.python.distances import IntPairs
-from ..bounds.pair_distances import report_slowest_pair
+from ..bounds.pair_distances import METHOD, report_distance
 from ..exact.meet_in_the_middle import MeetInTheMiddle
 from .sets import Rules, rules_for
 
@@ -57,12 +58,43 @@ def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
     sum(islice(greedy, _GREEDY_ITEMS_PER_STATE * problem.size))
 
 
+def shorten_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
+    """Find a word, and then try ever wider beams for a shorter one, until a limit ends that."""
+    with ledger.limits.scope():
+        sum(_greedy(problem, rules_for(problem, ledger.limits), ledger))
+    forward, _ = rules_for(problem, ledger.limits).sides()
+    width, is_cut = 4, ledger.best is not None
+    while is_cut and not ledger.is_settled:
+        level: dict[frozenset[int], Word] = {forward.items[0]: ()}
+        width, is_cut = 3 * width, False
+        for _ in range(len(ledger.best or ()) - 1):
+            sets = sum(len(rows) + 4 for rows in level) * (len(problem.rows) + 1)
+            ledger.limits.require(sets * (100 + problem.size // 4), "the beam")
+            images = {
+                image: (*word, letter)
+                for rows, word in level.items()
+                for letter in range(len(problem.rows))
+                if isinstance(image := forward.move(rows, letter), frozenset)
+            }
+            if done := [word for rows, word in images.items() if _are_directed(rows, problem.kind)]:
+                ledger.method = "beam search"
+                ledger.offer(done[0])
+                break
+            is_cut |= len(images) > width
+            best = heapq.nsmallest(width, images, key=partial(_rank, kind=problem.kind))
+            level = {rows: images[rows] for rows in best}
+
+
+def _rank(rows: frozenset[int], kind: DirectingKind) -> tuple[int, int]:
+    """Few distinct rows are best. Rows that grow come to share a state or to be equal, but for the
+    other kinds they must shrink."""
+    return len(rows), (-1 if kind in ("D2", "D3") else 1) * sum(map(int.bit_count, rows))
+
+
 def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator[int]:
     """Always extend the word with the fewest distinct rows. Yields 1 for each word extended."""
     forward, _ = rules.sides()
     (first,) = forward.items
-    # Rows that grow come to share a state or to be equal. For the other kinds they must shrink.
-    sign = -1 if problem.kind in ("D2", "D3") else 1
     order, seen = count(), {first}
     queue: list[tuple[int, int, int, frozenset[int], tuple[int, ...]]] = [(0, 0, 0, first, ())]
     while queue and not ledger.is_decided:
@@ -78,8 +110,8 @@ def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator
                     (len(image) + 4) * (100 + problem.size // 4) + 8 * len(word), "the sets visited"
                 )
                 seen.add(image)
-                size = sign * sum(map(int.bit_count, image))
-                heapq.heappush(queue, (len(image), size, next(order), image, (*word, letter)))
+                rank = _rank(image, problem.kind)
+                heapq.heappush(queue, (*rank, next(order), image, (*word, letter)))
         yield 1
 
 
@@ -102,6 +134,5 @@ def _report_pair_bound(problem: DirectingProblem, ledger: Ledger) -> None:
     ]
     pairs = IntPairs(sources, size, [(q, q) for q in range(size)], ledger.limits, ledger.check)
     states = range(problem.size)
-    report_slowest_pair(
-        max(pairs.slowest_with(q, states) for q in ledger.limits.each(states)), ledger
-    )
+    slowest = max(pairs.slowest_with(q, states) for q in ledger.limits.each(states))
+    report_distance(slowest, METHOD, ledger)

@@ -47,18 +47,19 @@ def closing_search(kernel: Kernel, ledger: Ledger) -> None:
     backward = Frontier(first_level(core, False))
     costs = ClosingCosts(forward, backward, ledger)
     while not ledger.is_settled:
+        limits.check()
         # Only where words can be padded does a failed test rule out the shorter lengths too.
         length = costs.next_length() if kernel.problem.is_monotone else ledger.lower_bound
         _deepen_backward(forward, backward, length, costs, ledger)
         if ledger.is_settled or length < ledger.lower_bound or costs.improve_best():
             continue
+        ledger.method = METHOD
         try:
             with limits.scope():
                 word = _LengthTest(forward.level, backward.level, length, costs.plan(length)).run()
         except _TooManyFalseHits:
             costs.merge_less()
         else:
-            ledger.method = METHOD
             ledger.record(length, word)
 
 

@@ -77,6 +77,11 @@ def _beam_levels(
     if not limits.tuning.uses(METHOD):
         return
 
+    # In little memory the beam is narrower and forgets sooner.
+    set_bytes = 4 * max(len(kernel.problem.rows), 1) * kernel.seen_bytes
+    width = max(limits.room(width * set_bytes) // set_bytes, 1)
+    most_remembered = limits.room(4 * _MOST_REMEMBERED_BYTES) // 4
+
     def best(sets: Batch) -> Batch:
         return kernel.best(
             sets, width, forward, ranks(sets) if ranks and len(sets) > width else None
@@ -94,7 +99,7 @@ def _beam_levels(
         limits.hold(len(children) * kernel.seen_bytes + TRAIL_BYTES, "the beam")
         remembered += len(children) * kernel.seen_bytes
         level = level.followed_by(best(children))
-        if remembered > _MOST_REMEMBERED_BYTES:
+        if remembered > most_remembered:
             limits.hold(-remembered, "the beam")
             seen, remembered = kernel.remember(level.sets), 0
         yield level

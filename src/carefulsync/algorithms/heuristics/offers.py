@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from ...core.limits import Limits
 from ...core.problem import Word
+from ...kernels.protocol import Result, Steps
 
 
 class Offers(Protocol):
@@ -24,6 +25,9 @@ class Offers(Protocol):
     @property
     def is_decided(self) -> bool: ...
 
+    @property
+    def is_settled(self) -> bool: ...
+
     def offer(self, word: Sequence[int]) -> None: ...
 
 
@@ -32,3 +36,14 @@ class Prefix(NamedTuple):
 
     word: Word
     states: list[int]
+
+
+def counted(steps: Steps[Result]) -> Steps[tuple[Result, int]]:
+    """The same steps, with the sum of their moves beside their result."""
+    total = 0
+    try:
+        while True:
+            total += (moves := next(steps))
+            yield moves
+    except StopIteration as finished:
+        return finished.value, total

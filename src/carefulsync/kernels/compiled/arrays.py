@@ -15,8 +15,9 @@ from ...core.problem import Problem
 from ...runtime.threads import Workers
 from ..protocol import Check, NarrowRun, Screen
 from .bit_table import BitTable
-from .distances import ArrayPairs, ArrayTriples, Sources
-from .jit import Ints, Sets
+from .distances import ArrayPairs, ArrayTriples, Sources, state_distances
+from .guide import ArrayGuide, with_a_sink
+from .jit import Ints, Sets, Shorts
 from .sets import narrow
 from .sets.batch import ArrayBatch
 from .sets.columns import BLOCK, index_sets
@@ -46,6 +47,7 @@ class ArrayKernel:
     """See `Kernel`."""
 
     name = "numba"
+    slowness = 1
     balance = 4.0
     sparse_bytes = 12
     entry_work = 1 / 40
@@ -194,6 +196,12 @@ class ArrayKernel:
     def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> ArraySparseBeam:
         return ArraySparseBeam(self._targets, self.problem.size, sets, most_sets)
 
+    def state_distances(self, states: Sequence[int], forward: bool) -> Sequence[int]:
+        return state_distances(self._sources, states, forward, self.limits)
+
+    def guide(self, most_bytes: int) -> ArrayGuide:
+        return ArrayGuide(self._table_with_a_sink, most_bytes)
+
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> ArrayPairs:
         return ArrayPairs(self._sources, goal_pairs, self.limits)
 
@@ -204,7 +212,13 @@ class ArrayKernel:
         return BitTable(self.problem, self._targets)
 
     @cached_property
+    def _table_with_a_sink(self) -> Shorts:
+        self.limits.hold(4 * len(self._targets), "the transition table")
+        return with_a_sink(self._targets, self.problem.size)
+
+    @cached_property
     def _sources(self) -> Sources:
+        self.limits.hold(8 * len(self._targets), "the table of preimages")
         return Sources(self._targets, self.problem.size)
 
     def prepare(self, large: ArrayBatch) -> None:

@@ -1,4 +1,4 @@
-"""Distances of pairs and triples of states, and the test of sets against them.
+"""Distances of single states, pairs and triples of states, and the test of sets against them.
 
 A queue's head and tail are in `cursor`, so that a breadth-first search can go on in another call.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -63,6 +63,48 @@ def _sort_by_target(targets: Ints, size: int, starts: Shorts, states: Shorts) ->
             if targets[row + state] >= 0:
                 states[starts[row + targets[row + state] + 1]] = state
                 starts[row + targets[row + state] + 1] += 1
+
+
+def state_distances(
+    sources: Sources, states: Sequence[int], forward: bool, limits: Limits
+) -> Sequence[int]:
+    limits.require(8 * sources.size, "the distances of states")
+    table, queue = np.full(sources.size, NEVER, np.int32), np.empty(sources.size, np.int32)
+    queue[: len(states)], table[np.asarray(states)] = states, 0
+    cursor = np.array([0, len(states)], np.int64)
+    while cursor[0] < cursor[1]:
+        limits.check()
+        _search_states(
+            sources.targets, sources.starts, sources.states, forward, table, queue, cursor
+        )
+    distances: Any = table.data
+    return cast(Sequence[int], distances)
+
+
+@entry_point
+def _search_states(
+    targets: Ints,
+    starts: Shorts,
+    states: Shorts,
+    forward: bool,
+    table: Shorts,
+    queue: Shorts,
+    cursor: Ints,
+) -> None:
+    head, tail, steps = cursor[0], cursor[1], 0
+    while head < tail and steps < _STEPS_PER_CALL:
+        state = get(queue, head)
+        head += 1
+        for at in range(state, len(targets), len(table)):
+            first, last = (0, 1) if forward else (get(starts, at), get(starts, at + 1))
+            steps += 1 + last - first
+            for i in range(first, last):
+                other = get(targets, at) if forward else get(states, i)
+                if other >= 0 and get(table, other) == NEVER:
+                    put(table, other, get(table, state) + 1)
+                    put(queue, tail, other)
+                    tail += 1
+    cursor[0], cursor[1] = head, tail
 
 
 class ArrayPairs:

@@ -9,11 +9,13 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-#: Arrays of uint64, int64, int32, float64 and uint8, and a SIMD vector. Only numba can check them.
+#: Arrays of the types below, and a SIMD vector. Only numba can check them.
 Sets: TypeAlias = Any
 Ints: TypeAlias = Any
 Shorts: TypeAlias = Any
+Halves: TypeAlias = Any
 Floats: TypeAlias = Any
+Singles: TypeAlias = Any
 Bytes: TypeAlias = Any
 Vector: TypeAlias = Any
 
@@ -21,7 +23,9 @@ _TYPES = {
     "Sets": "uint64[::1]",
     "Ints": "int64[::1]",
     "Shorts": "int32[::1]",
+    "Halves": "int16[::1]",
     "Floats": "float64[::1]",
+    "Singles": "float32[::1]",
     "Bytes": "uint8[::1]",
     "int": "int64",
     "bool": "boolean",
@@ -32,7 +36,13 @@ ENTRY_POINTS: list[tuple[Any, str]] = []
 #: The larger functions that only compiled code calls. They are cached too, so that a compilation
 #: that is cut short loses little.
 HELPERS: list[Any] = []
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Only heuristics use floating point, so LLVM may reorder its sums.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"reassoc"},
+}
 
 
 def _compiled_once(function: Function, **options: bool) -> Function:

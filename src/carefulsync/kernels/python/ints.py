@@ -10,16 +10,19 @@ from typing import cast
 
 from ...core.bitsets import members, transpose
 from ...core.limits import Limits
+from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
-from ..protocol import LONGEST_RUN, Check, NarrowRun, Screen
+from ..protocol import LONGEST_RUN, NEVER, Check, NarrowRun, Screen
 from .batch import IntBatch
 from .containment import block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
+from .guide import SLOWNESS, SetGuide
 from .sparse import SetSparseBeam
 from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
 # Entries of a table of distances that take about as long as one image of a set.
 _PAIRS_PER_SET = 16
+_MOVES_PER_ANNOUNCEMENT = 1 << 16
 
 
 class IntKernel:
@@ -27,6 +30,7 @@ class IntKernel:
 
     name = "python"
     threads = 1
+    slowness = SLOWNESS
     balance = 1.0
     sparse_bytes = 100
     triple_bytes = 5.0
@@ -38,7 +42,7 @@ class IntKernel:
         self.limits = limits
         self.set_bytes = 64 + problem.size // 7
         self.seen_bytes = self.set_bytes + 72
-        self._watch = watch
+        self._watch, self._moves = watch, 0
         self._everything = (1 << problem.size) - 1
         self._block = block_size(problem.size)
         self._steppers: dict[bool, Stepper] = {}
@@ -162,6 +166,26 @@ class IntKernel:
         self._announce(4 * most_sets * len(self.problem.rows))
         return SetSparseBeam(self.problem.rows, sets, most_sets, self._check)
 
+    def state_distances(self, states: Sequence[int], forward: bool) -> list[int]:
+        size, rows = self.problem.size, self.problem.rows
+        self._announce(size * len(rows) // _PAIRS_PER_SET)
+        self.limits.require(size * (SOURCE_BYTES + 40 * len(rows)), "the distances of states")
+        moves = chain.from_iterable(map(enumerate, self.limits.each(rows)))
+        sources = [] if forward else sources_by_target(size, moves)
+        # The last entry is where undefined transitions lead, and counts as reached.
+        distances, queue = [*[NEVER] * size, 0], list(states)
+        for state in queue:
+            distances[state] = 0
+        for state in self.limits.each(queue):
+            for other in [row[state] for row in rows] if forward else sources[state]:
+                if distances[other] == NEVER:
+                    distances[other] = distances[state] + 1
+                    queue.append(other)
+        return distances[:-1]
+
+    def guide(self, most_bytes: int) -> SetGuide:
+        return SetGuide(self.problem.rows, self.problem.size, most_bytes, self._announce_moves)
+
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> IntPairs:
         size = self.problem.size
         self._announce(len(self.problem.rows) * size**2 // _PAIRS_PER_SET)
@@ -223,6 +247,13 @@ class IntKernel:
     def _announce(self, images: int) -> None:
         if self._watch is not None:
             self._watch(images)
+
+    def _announce_moves(self, moves: int) -> None:
+        """A guide's moves come in pieces too small to count on their own."""
+        self._moves += moves
+        if self._moves > _MOVES_PER_ANNOUNCEMENT:
+            self._announce(self._moves // (_PAIRS_PER_SET + self.problem.size // 8))
+            self._moves = 0
 
     def _check(self) -> None:
         self.limits.check()

@@ -1,0 +1,104 @@
+"""Sweeps, which shorten a word that already works.
+
+Idea: delete a few letters, and write the word again from the left with a beam. The beam judges a
+set by how badly the rest of the old word would fail from it, so it steers back to a set from which
+the old ending works. What suits an automaton differs widely, so each kind of sweep gets a share of
+the work that follows what it has lately gained.
+
+Proves: only the words that it finds. Source: ours; it is a large neighbourhood search.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from itertools import product
+
+from ...core.problem import Word
+from ...kernels.protocol import Beam, Guide, Steps
+from .gathering import Course
+from .offers import Prefix, counted
+
+METHOD = "sweeps"
+_WIDTHS = (2, 6, 20, 64, 200, 640)
+# The price of assuming another letter in the old word. Floors with wide corridors like none.
+_DETOURS = (None, 1, 3)
+# A beam is made to hold at least so many different worst states.
+_VARIETIES = (1, 4, 12)
+# Sweeps over one shortened word before it is given up.
+_TRIES = 4
+# The letters that are deleted at once grow by this factor after a success, and shrink after a
+# failure.
+_BOLDER, _WARIER = 1.5, 0.7
+# What a kind of sweep has gained fades by this factor with each success of any kind.
+_MEMORY = 0.95
+# No attempt should take more than this share of all the work so far.
+_LARGEST_SHARE = 0.2
+
+
+class Sweeps:
+    """Shortens one word at a time, and learns across words which sweeps pay."""
+
+    def __init__(self, guide: Guide, letters: int, rng: random.Random) -> None:
+        self._guide, self._letters, self._rng = guide, letters, rng
+        #: The letters gained and the moves made, by width and by detour.
+        self._gains: dict[object, float] = defaultdict(float)
+        self._moves: dict[object, float] = defaultdict(float)
+        #: The moves of the last attempt of each kind, by which the kinds get equal work.
+        self._last_moves: dict[tuple[int, int | None], int] = {}
+        self._all_moves = 0
+        self._deletions = dict.fromkeys(_WIDTHS, 2.0)
+
+    def shorten(self, course: Course, start: list[int], word: Word) -> Steps[Word]:
+        """One attempt. It gives a shorter word, or the same one."""
+        guide, rng = self._guide, self._rng
+        count = min(len(word), guide.longest)
+        # A word that is too long to rewrite at once is rewritten in a window.
+        first = rng.randint(0, len(word) - count)
+        before = course.moved(Prefix((), start), word[:first])
+        yield first * len(start) // 4 + 1000
+        if before is None or count < 2 or (widest := guide.widest(len(before.states), count)) < 1:
+            return word
+        width, detour = self._kind(widest)
+        deleted = set(rng.sample(range(count), min(int(self._deletions[width]), count - 1)))
+        rest = tuple(letter for i, letter in enumerate(word[first:]) if i not in deleted)
+        alike, moves, is_done = max(width // rng.choice(_VARIETIES), 2), 0, False
+        for _ in range(_TRIES):
+            beam = Beam(min(width, widest), alike, rng.getrandbits(30))
+            steps = guide.rewrite(before.states, rest, count - len(deleted), detour, beam)
+            (rest, is_done), made = yield from counted(steps)
+            moves += made
+            if is_done:
+                break
+        self._learn(width, detour, moves, len(deleted) * is_done)
+        return before.word + rest if is_done else word
+
+    def _kind(self, widest: int) -> tuple[int, int | None]:
+        """Each kind gets work in proportion to its gain for each move, and none goes without."""
+        kinds = list(product([w for w in _WIDTHS if w <= widest] or _WIDTHS[:1], _DETOURS))
+        mean = (sum(self._gains.values()) + 1e-9) / (sum(self._moves.values()) + 1)
+
+        def merit(option: object) -> float:
+            return 0.2 + self._gains[option] / (self._moves[option] + 1) / mean
+
+        def cost(width: int, detour: int | None) -> float:
+            known = [moves / (w + 4) for (w, _), moves in self._last_moves.items()] or [1]
+            return self._last_moves.get((width, detour), (width + 4) * sum(known) / len(known))
+
+        # A wide sweep would hold up a short search for too long.
+        most = max(min(cost(*kind) for kind in kinds) * _TRIES, self._all_moves * _LARGEST_SHARE)
+        kinds = [kind for kind in kinds if cost(*kind) <= most]
+        odds = [merit(w) * merit(("detour", d)) / (cost(w, d) + 1) for w, d in kinds]
+        kind: tuple[int, int | None] = self._rng.choices(kinds, odds)[0]
+        return kind
+
+    def _learn(self, width: int, detour: int | None, moves: int, gain: int) -> None:
+        self._deletions[width] = max(self._deletions[width] * (_BOLDER if gain else _WARIER), 1)
+        self._last_moves[width, detour] = moves
+        self._all_moves += moves
+        for record in (self._gains, self._moves) if gain else ():
+            for option in record:
+                record[option] *= _MEMORY
+        for option in (width, ("detour", detour)):
+            self._gains[option] += gain
+            self._moves[option] += moves

@@ -1,0 +1,113 @@
+"""Floor plans, on which a robot that cannot see moves from cell to cell."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+from .errors import InvalidAutomaton
+from .labels import quote
+
+Cell = tuple[int, int]
+
+#: Each move's change of the row and the column. The first four need no diagonal.
+MOVES = {
+    **{"N": (-1, 0), "E": (0, 1), "S": (1, 0), "W": (0, -1)},
+    **{"NE": (-1, 1), "SE": (1, 1), "SW": (1, -1), "NW": (-1, -1)},
+}
+FREE, WALL, PIT = ".#O"
+MOST_CELLS = 25_000_000
+# MovingAI's ground and swamp can be walked on. Its trees and water cannot, nor can what is out of
+# bounds, for which it has both @ and O.
+_MOVING_AI_MARKS = dict.fromkeys(".GS", FREE) | dict.fromkeys("@OTW", WALL)
+_MOVING_AI_HEADER = re.compile(
+    r"\s*type[ \t]+\w+\s+((?:(?:height|width)[ \t]+\d{1,9}\s+){2})map[ \t]*\n", re.I
+)
+
+
+def floor_table(plan: object, moves: int) -> tuple[list[Cell], list[str], list[list[int]]]:
+    """The free cells, the moves, and for each move and cell the target's number, or -1."""
+    if moves not in (4, 8):
+        raise ValueError(f"moves must be 4 or 8, not {quote(moves)}")
+    lines = _lines_of_text(plan) if isinstance(plan, str) else _lines_of_array(plan)
+    height, width = len(lines), max(map(len, lines), default=0)
+    _check_size(height * width)
+    # A border of walls spares each move a look at the edges.
+    stride = width + 2
+    marks = "".join(WALL + line.ljust(stride - 1, WALL) for line in ("", *lines, ""))
+    places = [place for place, mark in enumerate(marks) if mark == FREE]
+    if not places:
+        raise InvalidAutomaton(
+            f"the plan has no free cell in its {height} rows and {width} columns (a free cell is"
+            f" {FREE!r} in text, and True in an array)"
+        )
+    numbers: list[Any] = [-1 if mark == PIT else None for mark in marks]
+    for number, place in enumerate(places):
+        numbers[place] = number
+    own, letters, rows = [numbers[place] for place in places], list(MOVES)[: int(moves)], []
+    for down, right in map(MOVES.__getitem__, letters):
+        ahead = map(numbers.__getitem__, map((down * stride + right).__add__, places))
+        rows.append(
+            [here if there is None else there for here, there in zip(own, ahead, strict=True)]
+        )
+    return [divmod(place - stride - 1, stride) for place in places], letters, rows
+
+
+def _check_size(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise InvalidAutomaton(f"the plan has {cells:,} cells, past the limit of {MOST_CELLS:,}")
+
+
+def _lines_of_text(text: str) -> list[str]:
+    _check_size(len(text) // 3)
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    header = _MOVING_AI_HEADER.match(text)
+    body = textwrap.dedent(text[header.end() if header else 0 :]).strip("\n")
+    lines = [line.rstrip() for line in body.split("\n")] if body else []
+    if header is None:
+        _check_marks(lines, FREE + WALL + PIT, "'.' for a free cell, '#' for a wall, 'O' for a pit")
+        return lines
+    sizes = {name.lower(): int(size) for name, size in re.findall(r"(\w+)\s+(\d+)", header[1])}
+    height, width = sizes.get("height"), sizes.get("width")
+    if len(lines) != height:
+        raise InvalidAutomaton(f"the map has {len(lines)} rows, but its header says {height}")
+    for row, line in enumerate(lines):
+        if len(line) != width:
+            cause = f"row {row} of the map has {len(line)} columns, but its header says {width}"
+            raise InvalidAutomaton(cause)
+    _check_marks(lines, "".join(_MOVING_AI_MARKS), "a MovingAI map has one of . G S @ O T W")
+    return [line.translate(str.maketrans(_MOVING_AI_MARKS)) for line in lines]
+
+
+def _check_marks(lines: list[str], known: str, legend: str) -> None:
+    for row, line in enumerate(lines):
+        if unknown := re.search(f"[^{re.escape(known)}]", line):
+            hint = "; to read a file, pass its text" * (len(lines) == 1)
+            raise InvalidAutomaton(
+                f"unknown mark {unknown[0]!r} in row {row}, column {unknown.start()}, counted from 0"
+                f" ({legend}){hint}"
+            )
+
+
+def _lines_of_array(array: Any) -> list[str]:
+    _check_size(getattr(array, "size", 0))
+    rows = array.tolist() if hasattr(array, "tolist") else array
+    lines = []
+    for row, cells in enumerate(rows if isinstance(rows, Iterable) else [rows]):
+        if isinstance(cells, str) or not isinstance(cells, Iterable):
+            raise InvalidAutomaton(
+                "a plan is one string with a line for each row, or rows of True and False, not"
+                f" {quote(array)}; to read a file, pass its text"
+            )
+        values = cells.tolist() if hasattr(cells, "tolist") else list(cells)
+        for column, value in enumerate(values):
+            # A 1 is a wall in an occupancy grid and a free cell in an image, so it is not guessed.
+            if not isinstance(value, bool):
+                raise InvalidAutomaton(
+                    f"row {row}, column {column} of the plan is {quote(value)}, not True for a free"
+                    " cell or False for a wall; compare numbers first, as in grid == 0"
+                )
+        lines.append("".join([FREE if value else WALL for value in values]))
+    return lines

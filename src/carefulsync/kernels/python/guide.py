@@ -1,0 +1,113 @@
+"""A beam of sets that are frozensets of states, steered by a cost for each state."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
+
+from ...core.problem import Row, Word
+from ...pfa import UNDEFINED
+from ..protocol import HIGHEST_COST, Beam, Steps
+
+# A move takes as long as this many in the compiled kernel, and a set as long as this many moves.
+SLOWNESS, _SET_MOVES = 25, 15
+_STATE_BYTES = 80
+_MOVES_PER_LEVEL = 1 << 21
+
+#: The letters of a word, newest first, as nested pairs.
+Spelling = tuple[int, "Spelling"] | None
+
+
+class SetGuide:
+    """See `Guide`. `announce` is told of the work done, in moves, and may raise to end it."""
+
+    def __init__(
+        self, rows: Sequence[Row], size: int, most_bytes: int, announce: Callable[[int], None]
+    ) -> None:
+        self._rows, self._announce = rows, announce
+        self._room = (most_bytes - 4 * _STATE_BYTES * size) // 2
+        self.longest = self._room // (4 * size + 100)
+
+    def aim(self, distances: Sequence[int]) -> None:
+        self._distances = [*map(min, distances, repeat(HIGHEST_COST)), HIGHEST_COST]
+
+    def widest(self, states: int, length: int) -> int:
+        moves = (states + _SET_MOVES) * len(self._rows)
+        return min(
+            self._room // (_STATE_BYTES * (moves + states + length)), _MOVES_PER_LEVEL // moves
+        )
+
+    def approach(
+        self, states: Sequence[int], beam: Beam, scale: float, patience: int
+    ) -> Steps[Word]:
+        weights = [math.expm1(min(distance / scale, 60)) for distance in self._distances]
+        levels = repeat(weights, self._room // (4 * _STATE_BYTES * beam.width) + 1)
+        word, _ = yield from self._search(states, levels, beam, patience)
+        return word
+
+    def rewrite(
+        self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
+    ) -> Steps[tuple[Word, bool]]:
+        costs, squares = self._distances, []
+        for position in reversed(range(len(word))):
+            if position < count:
+                squares.append(array("i", [cost * cost for cost in costs]))
+            choices = [map(costs.__getitem__, self._rows[word[position]])]
+            if detour:
+                dearer = [cost + detour for cost in costs]
+                choices += [map(dearer.__getitem__, row) for row in self._rows]
+            costs = [*(map(min, *choices) if detour else choices[0]), HIGHEST_COST]
+            yield self._counted(len(costs) * len(choices))
+        fresh, is_done = yield from self._search(states, reversed(squares), beam, None)
+        return fresh + word[len(fresh) :], is_done
+
+    def train(self, *_: object, **__: object) -> Steps[None]:
+        """A soft word takes billions of moves, which is too many for Python."""
+        yield 0
+
+    def _search(
+        self,
+        states: Sequence[int],
+        levels: Iterable[Sequence[float]],
+        beam: Beam,
+        patience: int | None,
+    ) -> Steps[tuple[Word, bool]]:
+        """With `patience` the weights are the same at each level, and the best level counts."""
+        sets: list[tuple[frozenset[int], Spelling]] = [(frozenset(states), None)]
+        least, best, stuck, seen = math.inf, sets[0][1], 0, set[int]()
+        for weights in levels:
+            children, weight = [], weights.__getitem__
+            for parent, spelling in sets:
+                for letter, row in enumerate(self._rows):
+                    child = frozenset(map(row.__getitem__, parent))
+                    if UNDEFINED not in child and (tie := hash((child, beam.seed))) not in seen:
+                        seen.add(tie)
+                        children.append((sum(map(weight, child)), tie, child, (letter, spelling)))
+                yield self._counted((len(parent) + _SET_MOVES) * len(self._rows))
+            children.sort()
+            sets, tally = [], Counter[int]()
+            for _, _, child, spelling in children:
+                tally[worst := max(child, key=weight)] += 1
+                if tally[worst] <= beam.alike:
+                    sets.append((child, spelling))
+                    if len(sets) == beam.width:
+                        break
+            stuck += 1
+            if children and (not patience or children[0][0] < least):
+                least, best, stuck = children[0][0], sets[0][1], 0
+            if not (sets and least) or stuck > (patience or 0):
+                break
+            if not patience or _STATE_BYTES * len(seen) > self._room // 4:
+                seen.clear()
+        letters = []
+        while best is not None:
+            letter, best = best
+            letters.append(letter)
+        return tuple(letters[::-1]), not least
+
+    def _counted(self, moves: int) -> int:
+        self._announce(moves)
+        return SLOWNESS * moves
