@@ -70,9 +70,18 @@ def with_a_trap(n, rng):
     return [[0, *row[1:]] for row in loose(n, rng)]
 
 
+def one_way(n, rng):
+    """States only move on toward the last few, which stay. So an early letter can be a mistake."""
+    ends = max(n - rng.randint(2, 4), 1)
+    onward = [range(q + 1, min(q + 5, n)) if q < ends else [q] for q in range(n)]
+    return [list(map(rng.choice, onward)) for _ in range(3)]
+
+
+#: A rotation and an exchange, which between them give every permutation of eight states.
+SYMMETRIC_8 = [[*range(1, 8), 0], [1, 0, *range(2, 8)]]
 SHAPES = [
     *(loose, permutations, near_permutation, half_defined, rare_merge, chain, cerny, floor),
-    *(closed_halves, swapped_halves, with_a_trap),
+    *(closed_halves, swapped_halves, with_a_trap, one_way),
 ]
 #: The largest size of a shape that reaches most sets, and of any other.
 _MOST_DENSE, _MOST_SPARSE = 10, 17
@@ -103,7 +112,7 @@ class Question(NamedTuple):
 
 def small_question(seed, kinds=("careful", "careful", "exact", "region", "rank")):
     rng = random.Random(seed)
-    shape = rng.choice([*SHAPES, loose, loose, loose, near_permutation, floor])
+    shape = rng.choice([*SHAPES, loose, loose, loose, near_permutation, floor, one_way])
     is_dense = shape in (permutations, near_permutation, rare_merge, cerny)
     rows = shape(rng.randint(4, _MOST_DENSE if is_dense else _MOST_SPARSE), rng)
     n, kind = len(rows[0]), rng.choice(kinds)

@@ -43,7 +43,8 @@ def nfa_of(rows):
 
 
 def rows_of(pfa):
-    return [[pfa.step(q, a) for q in pfa.states] for a in pfa.alphabet]
+    number = {state: q for q, state in enumerate(pfa.states)}
+    return [[number.get(pfa.step(q, a)) for q in pfa.states] for a in pfa.alphabet]
 
 
 def transitions(automaton):

@@ -86,8 +86,8 @@ def _check_marks(lines: list[str], known: str, legend: str) -> None:
         if unknown := re.search(f"[^{re.escape(known)}]", line):
             hint = "; to read a file, pass its text" * (len(lines) == 1)
             raise InvalidAutomaton(
-                f"unknown mark {unknown[0]!r} in row {row}, column {unknown.start()}, counted from 0"
-                f" ({legend}){hint}"
+                f"unknown mark {unknown[0]!r} in row {row}, column {unknown.start()}, counted"
+                f" from 0 ({legend}){hint}"
             )
 
 

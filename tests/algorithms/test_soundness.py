@@ -19,14 +19,17 @@ import carefulsync as cs
 from carefulsync.algorithms.bounds import pair_distances
 from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import GreedySearch
+from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.closing_search import closing_search
 from carefulsync.algorithms.exact.lookahead_search import LookaheadSearch
 from carefulsync.algorithms.exact.triple_search import TripleSearch
 from carefulsync.algorithms.reductions.last_letter import with_useful_goals
 from carefulsync.algorithms.short_words import find_word
+from carefulsync.automaton import Table
 from carefulsync.core.bitsets import members
 from carefulsync.core.limits import Limits
+from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import run_on_kernel
 from carefulsync.search import auto
@@ -34,7 +37,9 @@ from carefulsync.search import auto
 import oracles
 from support import KERNELS, needs, pfa_of
 
-HEURISTICS = frozenset(["beam search", "sparse beam search", "pair merging", "greedy search"])
+HEURISTICS = frozenset(
+    ["beam search", "sparse beam search", "pair merging", "greedy search", "gathering"]
+)
 TINY = {
     "tiny_images": [0, 20, 1200],
     "large_states": [0, 500],
@@ -60,7 +65,7 @@ TINY = {
     "traced_hits": [1, 2, 64],
     "keep_slope": [0, 1],
     "log_growth_per_test": [1, 3, 20],
-    "backward_share": [0.1, 1, 100],
+    "backward_share": [0, 0.1, 1, 100],
     "least_chunk": [1, 64],
     "words_per_call": [4, 64, 1 << 15],
     "words_per_index": [4, 1 << 22],
@@ -189,11 +194,14 @@ def test_closing(monkeypatch, kernel, seed):
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(6)
+@seeds(10)
 def test_triples(monkeypatch, kernel, seed):
     question = shapes.small_question(seed)
     is_short = (question.length or 0) * math.log2(len(question.rows)) < 20
     shrink_thresholds(monkeypatch, seed, **{} if is_short else {"level_room": 4})
+    # Which side grows is a matter of cost alone, so any choice must give the same answer.
+    rng = random.Random(seed)
+    monkeypatch.setattr(TripleSearch, "_should_deepen_backward", lambda *_: rng.random() < 0.3)
     assert_right(question, strategy=Only(triples, seed, kernel=kernel))
 
 
@@ -221,6 +229,7 @@ def test_bounds(monkeypatch, kernel, seed):
     def bounds_first(kernel, ledger):
         problem, rng = kernel.problem, random.Random(seed)
         check_components(problem, ledger)
+        report_state_bounds(kernel, ledger)
         pair_distances.report_pair_bound(pair_distances.pair_distances(kernel), problem, ledger)
         for _ in range(5):
             pair_distances.check_pair(problem, tuple(rng.choices(range(problem.size), k=2)), ledger)
@@ -258,7 +267,7 @@ def test_deciding(monkeypatch, kernel, seed):
     question, answers = shapes.small_question(seed, ["careful", "careful", "region", "exact"]), []
 
     def decide(kernel, ledger):
-        effort = random.Random(seed).choice([0, 0, 0.001, 1])
+        effort = random.Random(seed).choice([0, 0, 0, 0.001, 1, 3])
         answers.append(find_word(kernel.problem, ledger, effort=effort, kernel=kernel.name))
         levels(kernel, ledger)
 
@@ -266,11 +275,61 @@ def test_deciding(monkeypatch, kernel, seed):
     assert answers in ([], [question.length is not None])
 
 
-@seeds(8)
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("period", [2, 3, 5])
+def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period):
+    shrink_thresholds(
+        monkeypatch, 0, methods_off=HEURISTICS, backward_share=0, log_growth_per_test=20
+    )
+    # Each letter leads one layer on, so the words from the first layer to it have one period.
+    for seed in range(20):
+        rng, n = random.Random(seed), 4 * period
+        rows = [[(q // 4 + 1) % period * 4 + rng.randrange(4) for q in range(n)] for _ in "ab"]
+        question = shapes.Question(rows, "shortest_csw", {"states": range(4), "target": 0})
+        assert_right(question, strategy=Only(closing_search, seed, kernel=kernel))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("name", ["undefined", "subset", "region"])
+def test_deciding_where_all_pairs_have_words_but_the_start_has_none(monkeypatch, kernel, name):
+    fixed = {"first_look": -(10**6), "large_states": 500, "most_dense_states": 100}
+    shrink_thresholds(monkeypatch, 0, methods_off=HEURISTICS, **fixed)
+    # Any two of 0, 1 and 2 can be brought to 3, or into the region, but then the third is lost.
+    rows = [[4 if q == lost else 3 for q in range(3)] + [3, 4] for lost in range(3)]
+    problem = {
+        "undefined": careful_problem(8, [(0, 0, 2, *[-1] * 5), *map(tuple, shapes.SYMMETRIC_8)]),
+        "subset": careful_problem(5, list(map(tuple, rows)), [0, 1, 2]),
+        "region": attrs.evolve(
+            careful_problem(8, list(map(tuple, shapes.SYMMETRIC_8))), goals=(7,)
+        ),
+    }[name]
+    assert not find_word(problem, cs.Search(problem, Limits()), kernel=kernel)
+
+
+@seeds(4)
+def test_levels_with_any_goals_in_python(seed):
+    rng = random.Random(seed)
+    rows = shapes.small_question(seed).rows
+    n = len(rows[0])
+    goals = [frozenset(rng.sample(range(n), 3)) for _ in range(3)]
+    problem = careful_problem(n, Table(pfa_of(rows)).rows)
+    problem = attrs.evolve(problem, goals=tuple(sum(1 << q for q in goal) for goal in goals))
+    search = cs.Search(problem, Limits())
+    Only(levels, kernel="python").solve(search)
+    depths = oracles.careful_images(rows)
+    lengths = [d for states, d in depths.items() if any(states <= goal for goal in goals)]
+    assert (None if search.is_impossible else len(search.best)) == min(lengths, default=None)
+
+
+@seeds(16)
 def test_the_least_rank(monkeypatch, seed):
     shrink_thresholds(monkeypatch, seed, closing_sets=10**9, level_room=4)
     question = shapes.small_question(seed, ["rank"])
     question.options["rank"] = None
+    if seed % 2:
+        rng = random.Random(seed)
+        options = {"rank": None, "states": rng.sample(range(6), 4)}
+        question = question._replace(rows=shapes.one_way(10, rng), options=options)
     assert_right(question)
 
 

@@ -48,13 +48,14 @@ def room(side, seed):
     squares = list(product(range(side), repeat=2))
     free = set(random.Random(seed).sample(squares, len(squares) * 4 // 5))
 
-    def part(cell):
-        found = {cell}
-        while more := {near for own in found for near in neighbours(own) if near in free} - found:
-            found |= more
-        return found
-
-    return robot(max(map(part, sorted(free)), key=len))
+    parts = []
+    while free:
+        part = more = {min(free)}
+        while more := {near for own in more for near in neighbours(own) if near in free} - part:
+            part = part | more
+        parts.append(part)
+        free -= part
+    return robot(max(parts, key=len))
 
 
 def near_permutation(n, seed):

@@ -6,6 +6,7 @@ A phase that forgets to look at the clock shows as a long run of lines between t
 
 import contextlib
 import inspect
+import math
 import random
 import sys
 import tracemalloc
@@ -38,7 +39,8 @@ CALLS = {
         {"strategy": "powerset"},
         {"strategy": "binary", "states": HALF},
     ],
-    "short_csw": [{}, {"states": HALF}],
+    "short_csw": [{}, {"states": HALF}, {"effort": math.inf}],
+    "short_word_into": [{"region": HALF, "effort": 20}],
     "is_carefully_synchronizing": [{}, {"target": 1}],
     "shortest_exact_word": [{}, {"strategy": "linear"}],
     "shortest_word_into": [{"region": HALF}],

@@ -1,6 +1,7 @@
 """Short words, and deciding whether there is any."""
 
 import math
+import threading
 
 import pytest
 from hypothesis import given
@@ -16,7 +17,10 @@ from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 
 import oracles
-from support import KERNELS, checked_length, pfa_of, questions, random_rows, tables
+from benchmarks import structured
+from support import KERNELS, checked_length, needs, pfa_of, python, questions, random_rows, tables
+
+pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
 
 
 @given(tables(8))
@@ -91,3 +95,57 @@ def test_effort_buys_shorter_words():
     for effort in (0, -1, math.inf, "high"):
         with pytest.raises(ValueError, match="effort must be"):
             cs.short_csw(automata[0], effort=effort)
+    with pytest.raises(ValueError, match="unless there is a timeout"):
+        cs.short_csw(automata[0], effort=math.inf, timeout=math.inf)
+
+
+@pytest.mark.parametrize("build", [structured.maze, structured.room])
+def test_more_effort_is_never_worse_and_threads_change_nothing(build):
+    pfa = build(9 if build is structured.maze else 16, 1)
+    words = [cs.short_csw(pfa, effort=effort, threads=1) for effort in (0.01, 0.3, 1, 2, 6)]
+    lengths = [found.length for found in words]
+    assert lengths == sorted(lengths, reverse=True)
+    assert lengths[-1] < lengths[0]
+    assert cs.short_csw(pfa, effort=6, threads=3).word == words[-1].word
+
+
+@needs("numba")
+def test_the_word_does_not_depend_on_what_was_loaded_before(fast):
+    program = f"""
+        import carefulsync as cs
+        pfa = cs.PFA({structured.room(26, 1).to_dict()})
+        print(len({{cs.short_csw(pfa, effort=2).word for _ in range(2)}}))
+    """
+    assert python(program) == "1\n"
+
+
+@given(questions(9), st.sampled_from([0.1, 1, 4, math.inf]), st.data())
+def test_short_words_into_a_region(question, effort, data):
+    rows, states, *_ = question
+    region = data.draw(st.sets(st.integers(0, len(rows[0]) - 1), min_size=1))
+    seen, options = [], {"states": states, "effort": effort, "timeout": 600}
+    found = cs.short_word_into(pfa_of(rows), region, progress=seen.append, **options)
+    lengths = [d for image, d in oracles.careful_images(rows, states).items() if image <= region]
+    assert (found is None) == (not lengths)
+    if found is not None:
+        assert found.ends == oracles.ends(rows, found.word, states) <= region
+        assert found.lower_bound <= min(lengths) <= found.length == seen[-1].upper
+        assert found.is_shortest or effort < math.inf
+
+
+def test_endless_effort_returns_its_best_word_at_the_timeout():
+    pfa, seen, threads = structured.room(30, 1), [], threading.enumerate()
+    found = cs.short_csw(pfa, effort=math.inf, timeout=6, threads=2, progress=seen.append)
+    uppers = [bounds.upper for bounds in seen if bounds.upper]
+    assert pfa.is_csw(found)
+    assert uppers == sorted(uppers, reverse=True)
+    assert uppers[0] > uppers[-1] == found.length > found.lower_bound
+    assert threading.enumerate() == threads
+
+
+def test_the_farthest_states_bound_a_word_beyond_the_table_of_pairs():
+    corridor = cs.PFA.from_floor("." * 3000)
+    found = cs.short_word_into(corridor, [(0, 2000)], effort=0.5, max_memory=30 << 20)
+    # One end is 2,000 cells from the goal, and the two ends need longer to arrive together.
+    assert 2000 < found.lower_bound <= 3998 <= found.length
+    assert cs.short_csw(corridor, effort=0.5, max_memory=30 << 20).lower_bound >= 1500

@@ -39,8 +39,8 @@ from .reductions.last_letter import with_useful_goals
 SHORT_WORK = 4000
 # The efforts of the first three sparse beams. The first only has to find some word.
 _ANY_WORD, _FAIR_WORD, _GOOD_WORD = 0.05, 0.2, 0.75
-# The share of the default effort that goes to the local search, on a floor.
-_LOCAL_SHARE = 0.6
+# On a floor, the local search gets the effort that the sparse beams are spared.
+_SPARED_EFFORT = 0.35
 # The entries of a table of pairs that a lower bound is worth, in the compiled kernel.
 _MOST_PAIR_WORK = 20_000_000
 
@@ -86,14 +86,14 @@ class ShortWordSearch:
         tuning = ledger.limits.tuning
         has_many_goals = are_too_many(self._problem.goals, tuning)
         is_large = self._problem.size >= tuning.large_states or has_many_goals
-        is_floor = is_large and not ledger.is_settled and has_places(kernel)
-        if is_floor and not ledger.is_decided:
+        is_spread = is_large and not ledger.is_settled and has_places(kernel)
+        if is_spread and not ledger.is_decided:
             gather_anywhere(kernel, (), ledger)
         # Where gathering works, the size of a set is a poor guide, and the sparse beam is slow.
-        is_floor = is_floor and ledger.best is not None
+        is_floor = is_spread and ledger.best is not None
         if is_large and not ledger.is_decided:
             self._prefix = sparse_beam(kernel, _ANY_WORD, ledger)
-        if self._prefix is not None and not ledger.is_decided:
+        if self._prefix is not None and not is_spread and not ledger.is_decided:
             gather_anywhere(kernel, self._prefix.states, ledger)
         if self._most_work and not ledger.is_decided and not has_many_goals:
             self._decide()
@@ -104,13 +104,12 @@ class ShortWordSearch:
         if effort >= 1 and not ledger.is_settled:
             if is_large and not is_floor and suits_sparse_beam(kernel, ledger):
                 sparse_beam(kernel, _GOOD_WORD, ledger)
-            # On a floor, the beam shares its work with the local search.
-            spared = _LOCAL_SHARE * is_floor
             if ledger.best is not None:
-                self._look_from_levels(1 - spared)
-            if effort + spared > 1 and ledger.best is not None and not ledger.is_settled:
+                self._look_from_levels(is_floor)
+            left = effort - 1 + _SPARED_EFFORT * is_floor
+            if left and ledger.best is not None and not ledger.is_settled:
                 with suppress(OutOfMemory), ledger.limits.scope():
-                    shorten(kernel, ledger, effort + spared - 1)
+                    shorten(kernel, ledger, left, is_floor)
         return self._exists or ledger.best is not None
 
     def _report_bounds(self, is_floor: bool) -> None:
@@ -142,16 +141,20 @@ class ShortWordSearch:
             return None
         return LookaheadSearch(self._kernel.for_problem(problem), ledger, self._prefix)
 
-    def _look_from_levels(self, effort: float) -> None:
+    def _look_from_levels(self, is_floor: bool) -> None:
         """Make a few exact levels, which settle small automata, and a backward beam from there."""
-        ledger, width = self._ledger, backward_width(self._kernel, self._ledger)
-        least_work = min(SHORT_WORK * min(1, 1000 / self._problem.size), self._most_work)
+        kernel, ledger, size = self._kernel, self._ledger, self._problem.size
+        # On a floor even a narrow backward beam often beats the gathered word by far.
+        fits = is_floor and size * kernel.slowness <= ledger.limits.tuning.most_dense_states
+        if backward_width(kernel, ledger) < LEAST_WIDTH and not fits:
+            return
+        least_work = min(SHORT_WORK * min(1, 1000 / size), self._most_work)
         with suppress(OutOfMemory), ledger.limits.scope():
-            levels = self._new_levels() if width >= LEAST_WIDTH else None
+            levels = self._new_levels()
             while levels and not ledger.is_settled and levels.work < least_work:
                 levels.step()
             if levels and not ledger.is_settled:
-                levels.look_ahead(int(effort * backward_width(self._kernel, ledger)))
+                levels.look_ahead(max(backward_width(kernel, ledger), LEAST_WIDTH // 2))
 
     def _search_lists(self) -> None:
         """The searches whose memory grows only with their work, by turns."""

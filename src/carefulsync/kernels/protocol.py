@@ -145,11 +145,11 @@ class Guide(Protocol):
 
     def rewrite(
         self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
-    ) -> Steps[tuple[Word, bool]]:
-        """Choose a word's first `count` letters again, and say whether it then reaches the goal.
+    ) -> Steps[tuple[Word, float]]:
+        """Choose a word's first `count` letters again, and give it with its score, 0 at the goal.
 
         A state's cost is the distance at which the rest of the old word would leave it. For the
-        price of a `detour` it may assume another letter. The beam minimizes the squares of costs.
+        price of a `detour` it may assume another letter. A score is a sum of squared costs.
         """
 
     def train(

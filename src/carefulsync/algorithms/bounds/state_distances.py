@@ -25,7 +25,7 @@ from .pair_distances import PAIR_BYTES, report_distance
 METHOD = "state distances"
 # How many far states are used. Each takes two searches of the automaton.
 _FAR_STATES = 4
-# The images of pairs that A* may make for one pair, for each transition of the automaton and at most.
+# The images that A* may make of one pair: for each transition of the automaton, and at most.
 _IMAGES_PER_TRANSITION, _MOST_IMAGES = 2, 100_000
 
 
@@ -67,7 +67,7 @@ def _radius(kernel: Kernel, start: Sequence[int], goals: Sequence[int]) -> int:
 def _pair_bound(
     problem: Problem, pair: tuple[int, int], distances: Sequence[int], ledger: Ledger
 ) -> int:
-    """The letters that two states need to be in the goals at once, or a bound if that takes long."""
+    """The letters that take two states into the goals at once, or a bound if that takes long."""
     rows, limits = problem.rows, ledger.limits
     most = min(_IMAGES_PER_TRANSITION * problem.size, _MOST_IMAGES // max(len(rows), 1))
     #: The pairs to look at and their depths, by the least length of a word through them.

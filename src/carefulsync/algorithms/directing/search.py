@@ -59,22 +59,26 @@ def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
 
 
 def shorten_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
-    """Find a word, and then try ever wider beams for a shorter one, until a limit ends that."""
+    """Try ever wider beams for a shorter word, until one keeps every set or a limit ends that."""
     with ledger.limits.scope():
-        sum(_greedy(problem, rules_for(problem, ledger.limits), ledger))
+        find_directing_word(problem, ledger)
     forward, _ = rules_for(problem, ledger.limits).sides()
-    width, is_cut = 4, ledger.best is not None
+    width, is_cut = 4, True
     while is_cut and not ledger.is_settled:
         level: dict[frozenset[int], Word] = {forward.items[0]: ()}
-        width, is_cut = 3 * width, False
-        for _ in range(len(ledger.best or ()) - 1):
+        width, is_cut, seen = 3 * width, False, set[int]()
+        for _ in range(
+            len(ledger.best) - 1 if ledger.best else _GREEDY_ITEMS_PER_STATE * problem.size
+        ):
+            seen.update(map(hash, level))
             sets = sum(len(rows) + 4 for rows in level) * (len(problem.rows) + 1)
-            ledger.limits.require(sets * (100 + problem.size // 4), "the beam")
+            ledger.limits.require(sets * (100 + problem.size // 4) + 80 * len(seen), "the beam")
             images = {
                 image: (*word, letter)
                 for rows, word in level.items()
                 for letter in range(len(problem.rows))
                 if isinstance(image := forward.move(rows, letter), frozenset)
+                and hash(image) not in seen
             }
             if done := [word for rows, word in images.items() if _are_directed(rows, problem.kind)]:
                 ledger.method = "beam search"

@@ -1,8 +1,8 @@
-"""Local search with restarts: sweeps polish one word after another, for as long as each promises.
+"""Local search with restarts: sweeps polish the best word, and new words that may overtake it.
 
 Idea: sweeps cannot change the overall plan of a word, such as the order in which it empties the
-rooms of a floor. New plans come from a gathering beam and from soft words. Each source gets most
-of the work while its words, once polished, come close to the best.
+rooms of a floor. New plans come from a gathering beam and from soft words. Each of these sources
+has one challenger at a time, and gets much of the work while its words come close to the best.
 
 Proves: only the words that it finds. Source: the usual multi-start search.
 """
@@ -11,8 +11,11 @@ from __future__ import annotations
 
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+import attrs
 
 from ...core.goals import goal_members, widest_goal
 from ...core.problem import Word
@@ -22,16 +25,21 @@ from .gathering import Course
 from .offers import Prefix, counted
 
 _BEST, _SOFT = "the best word", "soft words"
-# A source whose best word is longer than the best of all by this share gets half of the work.
-_CLOSE = 0.03
+# The best word's share of the work while it is getting shorter, and once it has stalled.
+_GAINING_SHARE, _STALLED_SHARE = 2.0, 0.4
+# A source has a share of 1, which halves if its words stay longer than the best by this much.
+_CLOSE = 0.04
 _LEAST_SHARE = 0.05
-# A word is first judged after so many attempts to shorten it, and then whenever its work doubles.
-_FIRST_ATTEMPTS = 8
-# It is kept if this many times its gain since the last judgement would make it the best.
-_HOPE = 2.5
-# A soft word has between this many positions and four times as many, and is trained for so long.
-_LEAST_POSITIONS, _ROUNDS = 80, 150
-_LEAST_WIDTH = 32
+# A challenger is first judged after so many attempts, and then whenever its work has doubled. It is
+# kept if this many times its gain since the last judgement would make it the best.
+_FIRST_ATTEMPTS, _HOPE = 8, 2.5
+# The most and the fewest positions of a long soft word, and the rounds that it is trained for.
+_POSITIONS, _ROUNDS = (300, 200), 160
+# The length of a soft word: over a first guess, over that of the last, and at most over the best's.
+_FIRST_STRETCH, _AFTER_SUCCESS, _AFTER_FAILURE, _LONGEST_SOFT = 1.4, 0.92, 1.05, 1.2
+# A word that is longer than the best by this factor is no challenger.
+_MOST_BEHIND = 1.35
+_LEAST_WIDTH = 64
 
 
 class Solution(NamedTuple):
@@ -42,8 +50,25 @@ class Solution(NamedTuple):
     goal: Sequence[int]
 
 
+@attrs.define
+class _Challenger:
+    solution: Solution
+    course: Course
+    #: Its length and its moves at the last judgement.
+    judged: tuple[int, int]
+    moves: int = 0
+    attempts: int = 0
+
+    def is_hopeless(self, best_length: int) -> bool:
+        (old_length, old_moves), length = self.judged, len(self.solution.word)
+        if self.attempts < _FIRST_ATTEMPTS or self.moves < 2 * old_moves:
+            return False
+        self.judged = length, self.moves
+        return _HOPE * (old_length - length) <= length - best_length
+
+
 class Climber:
-    """One sequence of restarts, which a thread can run on its own for a while.
+    """One local search, which a thread can run on its own for a while.
 
     `best` is the best solution that it knows of. Its owner may replace that between two turns.
     """
@@ -52,14 +77,18 @@ class Climber:
         self.best = best
         self._kernel, self._guide, self._rng = kernel, guide, random.Random(seed)
         self._sweeps = sweeps.Sweeps(guide, len(kernel.problem.rows), self._rng)
+        self._course = Course(kernel, best.goal)
         sources = [_BEST, gathering.METHOD, _SOFT]
-        sources = [
-            s for s in sources[seed % 3 :] + sources[: seed % 3] if kernel.limits.tuning.uses(s)
-        ]
-        #: For each source of words: the moves spent on it, its words so far, and their least length.
-        self._moves, self._words = dict.fromkeys(sources, 0), dict.fromkeys(sources, 0)
-        self._shortest: dict[str, int] = {}
-        self._steps, self._overdraft = self._restarts(), 0
+        #: The moves spent on each source, each divided by the source's share at that time.
+        self._debts = {s: 0.0 for s in sources if kernel.limits.tuning.uses(s)}
+        self._challengers: dict[str, _Challenger] = {}
+        #: For each source, how many words it has made, and the least length that they came to.
+        self._words, self._shortest = Counter[str](), dict[str, int]()
+        #: The source of the best word, and the moves spent on it in all and up to its last gain.
+        self._leader, self._best_moves, self._gained_at = _BEST, 0, 0
+        #: The length of the next soft word, or 0 before the first.
+        self._soft_length = 0
+        self._steps, self._overdraft = self._climb(), 0
 
     def take_turn(self, moves: int) -> None:
         self._overdraft -= moves
@@ -67,48 +96,80 @@ class Climber:
             self._kernel.limits.check()
             self._overdraft += next(self._steps)
 
-    def _restarts(self) -> Iterator[int]:
+    def _climb(self) -> Iterator[int]:
         while True:
-            source = min(self._moves, key=lambda s: self._moves[s] / self._share(s))
-            length, moves = yield from counted(self._try(source))
-            self._moves[source] += moves
-            self._words[source] += 1
-            self._shortest[source] = min(length, self._shortest.get(source, NEVER))
-            if DEBUG:
-                print(
-                    source,
-                    length,
-                    f"{moves / 1e6:.0f}M",
-                    len(self.best.word),
-                    f"{self._kernel.limits.elapsed:.1f}s",
-                )
+            source = min(self._debts, key=self._debts.__getitem__)
+            if source == _BEST:
+                steps = self._polish_best()
+            elif source in self._challengers:
+                steps = self._polish(source)
+            else:
+                steps = self._new_challenger(source)
+            _, moves = yield from counted(steps)
+            self._debts[source] += moves / self._share(source)
 
     def _share(self, source: str) -> float:
         if source == _BEST:
-            return 0.5
-        excess = self._shortest.get(source, 0) / max(len(self.best.word), 1) - 1
-        return max(1 / (1 + max(excess / _CLOSE, 0) ** 2), _LEAST_SHARE)
+            is_gaining = self._best_moves < 1.25 * self._gained_at
+            return _GAINING_SHARE if is_gaining else _STALLED_SHARE
+        if source == _SOFT and self._soft_length < len(self.best.word):
+            return 1
+        excess = self._shortest.get(source, NEVER) / max(len(self.best.word), 1) - 1
+        share = 1 / (1 + (excess / _CLOSE) ** 2)
+        # One poor word says little about a source.
+        return max(share, _LEAST_SHARE, 1 / (1 + self._words[source]))
 
-    def _try(self, source: str) -> Steps[int]:
-        """Make a word from a source and polish it. Give its final length."""
-        word, start, goal = self.best
-        course = Course(self._kernel, goal if source == _BEST else self._some_goal())
-        problem = self._kernel.problem
-        yield 10_000 + self._kernel.slowness * problem.size * (20 + 4 * len(problem.rows))
-        self._guide.aim(course.distances)
-        if source != _BEST:
-            if not 0 < course.farthest(start) < NEVER:
-                return NEVER
-            beginning = yield from self._beginning(source, course, start)
-            # The beam widens as its source goes on, and each width gets about equal work.
-            width = _LEAST_WIDTH * int((self._words[source] + 1) ** self._rng.random() * 2)
-            seed = self._rng.getrandbits(30)
-            word, ends = yield from course.gather(self._guide, beginning, width, seed)
-            if DEBUG:
-                print("   ", source, len(beginning.word), len(word), course.farthest(ends), width)
-            if course.farthest(ends):
-                return NEVER
-        return (yield from self._polish(course, Solution(word, start, course.goal), source))
+    def _polish_best(self) -> Steps[None]:
+        best = self.best
+        if best.goal != self._course.goal:
+            self._course = Course(self._kernel, best.goal)
+        word, moves = yield from counted(self._sweeps.shorten(self._course, best.start, best.word))
+        self._best_moves += moves
+        self._note(best._replace(word=word), self._leader)
+
+    def _polish(self, source: str) -> Steps[None]:
+        own = self._challengers[source]
+        steps = self._sweeps.shorten(own.course, own.solution.start, own.solution.word)
+        word, moves = yield from counted(steps)
+        own.solution = own.solution._replace(word=word)
+        own.moves, own.attempts = own.moves + moves, own.attempts + 1
+        if self._note(own.solution, source) or own.is_hopeless(len(self.best.word)):
+            del self._challengers[source]
+
+    def _note(self, solution: Solution, source: str) -> bool:
+        """Say whether a solution has become the best."""
+        self._shortest[source] = min(len(solution.word), self._shortest.get(source, NEVER))
+        if len(solution.word) >= len(self.best.word):
+            return False
+        self.best, self._leader, self._gained_at = solution, source, self._best_moves + 1
+        return True
+
+    def _new_challenger(self, source: str) -> Steps[None]:
+        kernel, start = self._kernel, self.best.start
+        course, beginning = Course(kernel, self._some_goal()), Prefix((), start)
+        self._words[source] += 1
+        yield 10_000 + kernel.slowness * kernel.problem.size * (20 + 4 * len(kernel.problem.rows))
+        if not 0 < course.farthest(start) < NEVER:
+            return
+        if source == _SOFT:
+            soft_word = yield from self._soft_word(course, start)
+            if soft_word is None:
+                self._debts[_SOFT] = math.inf
+                return
+            soft_word, works = yield from self._sweeps.repair(course, start, soft_word)
+            self._soft_length = int(
+                self._soft_length * (_AFTER_SUCCESS if works else _AFTER_FAILURE)
+            )
+            beginning = course.moved(beginning, soft_word) or beginning
+        # The beam widens as its source goes on, and each width gets about equal work.
+        width = int(_LEAST_WIDTH * (self._words[source] + 1) ** self._rng.random())
+        seed = self._rng.getrandbits(30)
+        word, ends = yield from course.gather(self._guide, beginning, width, seed)
+        solution = Solution(word, start, course.goal)
+        if course.farthest(ends) or self._note(solution, source):
+            return
+        if len(word) < _MOST_BEHIND * len(self.best.word):
+            self._challengers[source] = _Challenger(solution, course, (len(word), 0))
 
     def _some_goal(self) -> Sequence[int]:
         """The goal of the best word or, where single states are the goals, often another."""
@@ -118,43 +179,13 @@ class Climber:
         place = self._rng.randrange(len(goals))
         return next(goal_members(goals[place : place + 1]))
 
-    def _beginning(self, source: str, course: Course, start: list[int]) -> Steps[Prefix]:
-        """What a source gives for the gathering beam to finish."""
-        nothing = Prefix((), start)
-        if source != _SOFT:
-            return nothing
+    def _soft_word(self, course: Course, start: list[int]) -> Steps[Word | None]:
+        best_length = len(self.best.word)
         # The best word may still be far too long, and the farthest state is a lower bound.
-        first_guess = math.sqrt(len(self.best.word) * course.farthest(start))
-        known = min(self._shortest.get(_SOFT, first_guess), len(self.best.word))
-        length = int(known * self._rng.uniform(1, 1.2)) + 1
-        run = self._rng.randint(
-            length // (4 * _LEAST_POSITIONS) + 1, length // _LEAST_POSITIONS + 1
+        guess = self._soft_length or _FIRST_STRETCH * math.sqrt(
+            best_length * course.farthest(start)
         )
-        seed = self._rng.getrandbits(30)
-        word = yield from self._guide.train(start, length // run, run, _ROUNDS, seed)
-        if DEBUG:
-            print("    run", run)
-        return course.moved(nothing, word or ()) or nothing
-
-    def _polish(self, course: Course, solution: Solution, source: str) -> Steps[int]:
-        word, spent, attempts = solution.word, 0, 0
-        # The best word has been polished before, so it is given longer to gain anything.
-        judged_at, judged_length = self._moves[_BEST] // 4 if source == _BEST else 0, len(word)
-        while True:
-            if len(word) < len(self.best.word):
-                self.best = solution._replace(word=word)
-            elif source == _BEST and self.best.goal == solution.goal:
-                # Another climber may have shortened the same word meanwhile.
-                solution, word = self.best, self.best.word
-            word, moves = yield from counted(self._sweeps.shorten(course, solution.start, word))
-            spent, attempts = spent + moves, attempts + 1
-            if attempts >= _FIRST_ATTEMPTS and spent >= 2 * judged_at:
-                gain, behind = judged_length - len(word), len(word) - len(self.best.word)
-                if not gain or _HOPE * gain <= behind:
-                    return len(word)
-                judged_at, judged_length = spent, len(word)
-
-
-import os
-
-DEBUG = os.environ.get("DEBUG")
+        self._soft_length = length = int(min(guess, _LONGEST_SOFT * best_length)) + 1
+        run = self._rng.randint(*(length // positions + 1 for positions in _POSITIONS))
+        self._guide.aim(course.distances)
+        return self._guide.train(start, length // run, run, _ROUNDS, self._rng.getrandbits(30))

@@ -31,11 +31,11 @@ from .sparse_beam_search import sparse_beam_search
 _SPARSE_STATES = {"python": 12_000, "numba": 120_000}
 # A backward beam's width at effort 1, times the states, the letters and the length of the word.
 _BACKWARD_WORK = {"python": 4e7, "numba": 6e8}
-#: A narrower backward beam does worse than the sparse one, and a wider one is not needed by default.
+#: A narrower backward beam does worse than the sparse one, and a wider one is seldom needed.
 LEAST_WIDTH, _MOST_WIDTH = 16, 1000
 # Each beam has this many times the effort of the last.
 _WIDENING = 3
-# The beams' work over that of the local search, while they hold the best word and while they do not.
+# The beams' work over the local search's, while they hold the best word and while they do not.
 _LEADING_SHARE, _TRAILING_SHARE = 4.0, 0.05
 # The moves in one turn of a climber.
 _TURN = 1 << 23
@@ -65,7 +65,7 @@ def suits_sparse_beam(kernel: Kernel, offers: Offers) -> bool:
     return backward_width(kernel, offers) < _MOST_WIDTH / 4
 
 
-def shorten(kernel: Kernel, offers: Offers, effort: float) -> None:
+def shorten(kernel: Kernel, offers: Offers, effort: float, is_floor: bool = False) -> None:
     """Improve the best word, with this many times the work of a beam at effort 1."""
     problem, limits = kernel.problem, offers.limits
     length = len(offers.best or ())
@@ -79,11 +79,13 @@ def shorten(kernel: Kernel, offers: Offers, effort: float) -> None:
     guides = [kernel.guide(each) for _ in range(count)]
     limits.hold(count * each, "the local search")
     climbers = [Climber(kernel, guide, best, seed) for seed, guide in enumerate(guides)]
-    climbed, beamed, beam_effort, share = 0.0, 0.0, _WIDENING, _LEADING_SHARE
+    climbed, beamed, beam_effort = 0.0, 0.0, _WIDENING
+    share = _TRAILING_SHARE if is_floor else _LEADING_SHARE
     with Workers(min(kernel.threads, count), limits.check) as workers:
         while not offers.is_settled:
-            is_beams_turn = beamed + beam_effort <= share * climbed
-            cost = beam_effort if is_beams_turn else count * turn / unit
+            beam_cost = beam_effort * _beam_cost(kernel, offers, unit)
+            is_beams_turn = beamed + beam_cost <= share * climbed
+            cost = beam_cost if is_beams_turn else count * turn / unit
             if climbed + beamed + cost > effort:
                 return
             if is_beams_turn:
@@ -101,6 +103,12 @@ def shorten(kernel: Kernel, offers: Offers, effort: float) -> None:
                     offers.offer(best.word)
             for climber in climbers:
                 climber.best = best
+
+
+def _beam_cost(kernel: Kernel, offers: Offers, unit: float) -> float:
+    """A backward beam narrows as the word grows, but the sparse beam just takes longer."""
+    moves = 2 * _SPARSE_STATES[kernel.name] * kernel.slowness * len(offers.best or ())
+    return max(moves / unit, 1) if suits_sparse_beam(kernel, offers) else 1
 
 
 def _size_beam(kernel: Kernel, effort: float, offers: Offers) -> None:

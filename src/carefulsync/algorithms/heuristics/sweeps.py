@@ -10,6 +10,7 @@ Proves: only the words that it finds. Source: ours; it is a large neighbourhood 
 
 from __future__ import annotations
 
+import math
 import random
 from collections import defaultdict
 from itertools import product
@@ -27,6 +28,8 @@ _DETOURS = (None, 1, 3)
 _VARIETIES = (1, 4, 12)
 # Sweeps over one shortened word before it is given up.
 _TRIES = 4
+# The sweeps of a repair. Those with detours are bolder, and often make matters worse.
+_REPAIR_WIDTH, _REPAIR_DETOURS = 8, (None, 3, 8, None, 5, None)
 # The letters that are deleted at once grow by this factor after a success, and shrink after a
 # failure.
 _BOLDER, _WARIER = 1.5, 0.7
@@ -52,6 +55,7 @@ class Sweeps:
     def shorten(self, course: Course, start: list[int], word: Word) -> Steps[Word]:
         """One attempt. It gives a shorter word, or the same one."""
         guide, rng = self._guide, self._rng
+        guide.aim(course.distances)
         count = min(len(word), guide.longest)
         # A word that is too long to rewrite at once is rewritten in a window.
         first = rng.randint(0, len(word) - count)
@@ -62,16 +66,31 @@ class Sweeps:
         width, detour = self._kind(widest)
         deleted = set(rng.sample(range(count), min(int(self._deletions[width]), count - 1)))
         rest = tuple(letter for i, letter in enumerate(word[first:]) if i not in deleted)
-        alike, moves, is_done = max(width // rng.choice(_VARIETIES), 2), 0, False
+        alike, moves = max(width // rng.choice(_VARIETIES), 2), 0
         for _ in range(_TRIES):
             beam = Beam(min(width, widest), alike, rng.getrandbits(30))
             steps = guide.rewrite(before.states, rest, count - len(deleted), detour, beam)
-            (rest, is_done), made = yield from counted(steps)
+            (rest, score), made = yield from counted(steps)
             moves += made
-            if is_done:
+            if not score:
                 break
-        self._learn(width, detour, moves, len(deleted) * is_done)
-        return before.word + rest if is_done else word
+        self._learn(width, detour, moves, 0 if score else len(deleted))
+        return word if score else before.word + rest
+
+    def repair(self, course: Course, start: list[int], word: Word) -> Steps[tuple[Word, bool]]:
+        """Try to make a word work that fails for a few states, and say whether it does."""
+        guide, rng, least = self._guide, self._rng, math.inf
+        guide.aim(course.distances)
+        count = min(len(word), guide.longest)
+        width = min(_REPAIR_WIDTH, guide.widest(len(start), count))
+        for detour in _REPAIR_DETOURS if min(count, width) > 0 else ():
+            beam = Beam(width, width, rng.getrandbits(30))
+            rewritten, score = yield from guide.rewrite(start, word, count, detour, beam)
+            if score < least:
+                word, least = rewritten, score
+            if not least:
+                break
+        return word, not least
 
     def _kind(self, widest: int) -> tuple[int, int | None]:
         """Each kind gets work in proportion to its gain for each move, and none goes without."""

@@ -20,6 +20,8 @@ _SET_MOVES = 12
 _SLOTS = 1 << 16
 # A rank has the bits of a set's score above this many for its origin.
 _ORIGIN_BITS = 28
+# Scores count as equal if they differ only in so many of a float's last bits.
+_TIED_BITS, _INFINITY = 6, 0x7F800000
 _ORIGIN = (1 << _ORIGIN_BITS) - 1
 
 # The places in `cursor`, which carries a beam from one call to the next.
@@ -65,7 +67,7 @@ class ArrayGuide:
 
     def rewrite(
         self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
-    ) -> Steps[tuple[Word, bool]]:
+    ) -> Steps[tuple[Word, float]]:
         size, letters = self._size, np.array(word, np.int64)
         if len(self._costs) < (count + 2) * size:
             self._costs = np.empty(0, np.int16)
@@ -79,8 +81,8 @@ class ArrayGuide:
             )
             yield (stop - start) * moves
         costs = self._costs[size:]
-        fresh, is_done = yield from self._search(states, costs, self._squares, count, beam, None)
-        return fresh + word[len(fresh) :], is_done
+        fresh, score = yield from self._search(states, costs, self._squares, count, beam, None)
+        return fresh + word[len(fresh) :], score
 
     def train(
         self, states: Sequence[int], positions: int, run: int, rounds: int, seed: int
@@ -102,13 +104,16 @@ class ArrayGuide:
         levels: int,
         beam: Beam,
         patience: int | None,
-    ) -> Steps[tuple[Word, bool]]:
+    ) -> Steps[tuple[Word, float]]:
         """With `patience` the costs are the same at each level, and the best level counts."""
         pool = np.empty(2 * (beam.width * len(states) + 1), np.int32)
         pool[: len(states)] = states
         starts = np.zeros(2 * (beam.width + 1), np.int64)
         starts[1] = len(states)
-        trail, cursor = np.empty(levels * beam.width, np.int32), np.array([0, 1, 0, 1 << 31, 0])
+        trail, cursor = (
+            np.empty(levels * beam.width, np.int32),
+            np.array([0, 1, 0, _INFINITY >> _TIED_BITS, 0]),
+        )
         scratch = np.zeros(2 * self._size, np.int32), np.zeros(_SLOTS, np.int32)
         rules = beam.width, beam.alike, beam.seed, patience or 0
         automaton = self._table.ravel(), self._keys, costs, weights
@@ -116,7 +121,9 @@ class ArrayGuide:
             yield moves
         word = np.empty(cursor[BEST_LEVEL], np.int64)
         _spell(trail, beam.width, self._letters, word)
-        return tuple(word.tolist()), not cursor[BEST_SCORE]
+        return tuple(word.tolist()), float(
+            np.int32(cursor[BEST_SCORE] << _TIED_BITS).view(np.float32)
+        )
 
 
 @inlined
@@ -208,7 +215,8 @@ def _advance(
             if get(marks, size - 1) != stamp:
                 mixed = fingerprint * 0x2545F4914F6CDD1D >> 33 & 0x7FFFFFFF
                 # Floats that are not negative are in the order of their bits. Ties go by chance.
-                rank = (np.int64(np.float32(score).view(np.int32)) >> 6) << 10 | mixed & 1023
+                rank = (np.int64(np.float32(score).view(np.int32)) >> _TIED_BITS) << 10
+                rank |= mixed & 1023
                 put(heap, waiting, rank << _ORIGIN_BITS | origin)
                 put(facts, origin, mixed << 32 | worst & 0xFFFFFFFF)
                 waiting += 1

@@ -22,6 +22,10 @@ _TEMPERATURE = 1 / 40
 _STEP, _MOMENTUM, _SCALE_MEMORY = 0.6, 0.8, 0.9
 # A letter's logit starts as noise of this size, and stays within so much of the likeliest's.
 _NOISE, _DEEPEST = 0.5, 9.0
+# More noise in each round shakes the word out of a plan that fails for only a few states.
+_JITTER = 0.25
+# A state weighs as much as its β to minus this power, so the worst count most.
+_FOCUS = 3
 # Letters below this share of the likeliest are skipped, and states below this share of the weight.
 _LEAST_LETTER, _LEAST_STATE = 0.003, 1e-9
 # β stays between these, where 32-bit floats are quick.
@@ -53,7 +57,8 @@ def trained_word(
     tau = _TEMPERATURE * max(int(distances[is_near].max()), 1)
     beta = np.empty((positions + 1, size), np.float32)
     beta[-1] = np.where(is_near, _MOST_BETA * np.exp(-(distances * is_near) / tau), _LEAST_BETA)
-    logits = np.random.default_rng(seed).normal(0, _NOISE, (positions, letters))
+    rng = np.random.default_rng(seed)
+    logits = rng.normal(0, _NOISE, (positions, letters))
     momentum, scale = np.zeros_like(logits), np.zeros((positions, 1))
     gains, alpha = np.empty((positions, letters), np.float32), np.empty(size, np.float32)
     step = _MOVES_PER_CALL // table.size + 1
@@ -65,7 +70,7 @@ def trained_word(
         for stop in range(positions, 0, -step):
             yield _pull_back(powers.ravel(), size, used, max(stop - step, 0), stop, beta.ravel())
         alpha[:] = 0
-        alpha[start] = np.maximum(beta[0, start].min() / beta[0, start], 1e-9) ** 2
+        alpha[start] = np.maximum(beta[0, start].min() / beta[0, start], 1e-5) ** _FOCUS
         for first in range(0, positions, step):
             stop = min(first + step, positions)
             yield _push_on(powers.ravel(), used, first, stop, beta.ravel(), alpha, gains.ravel())
@@ -74,6 +79,7 @@ def trained_word(
         scale += (1 - _SCALE_MEMORY) * ((slope**2).mean(1, keepdims=True) - scale)
         unbiased = momentum / (1 - _MOMENTUM**done), scale / (1 - _SCALE_MEMORY**done)
         logits += _STEP * unbiased[0] / (np.sqrt(unbiased[1]) + 1e-12)
+        logits += rng.normal(0, _JITTER, logits.shape)
         logits = np.maximum(logits - logits.max(1, keepdims=True), -_DEEPEST)
         if done % _ROUNDS_PER_REPLAY:
             continue

@@ -50,7 +50,7 @@ class SetGuide:
 
     def rewrite(
         self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
-    ) -> Steps[tuple[Word, bool]]:
+    ) -> Steps[tuple[Word, float]]:
         costs, squares = self._distances, []
         for position in reversed(range(len(word))):
             if position < count:
@@ -61,8 +61,8 @@ class SetGuide:
                 choices += [map(dearer.__getitem__, row) for row in self._rows]
             costs = [*(map(min, *choices) if detour else choices[0]), HIGHEST_COST]
             yield self._counted(len(costs) * len(choices))
-        fresh, is_done = yield from self._search(states, reversed(squares), beam, None)
-        return fresh + word[len(fresh) :], is_done
+        fresh, score = yield from self._search(states, reversed(squares), beam, None)
+        return fresh + word[len(fresh) :], score
 
     def train(self, *_: object, **__: object) -> Steps[None]:
         """A soft word takes billions of moves, which is too many for Python."""
@@ -74,7 +74,7 @@ class SetGuide:
         levels: Iterable[Sequence[float]],
         beam: Beam,
         patience: int | None,
-    ) -> Steps[tuple[Word, bool]]:
+    ) -> Steps[tuple[Word, float]]:
         """With `patience` the weights are the same at each level, and the best level counts."""
         sets: list[tuple[frozenset[int], Spelling]] = [(frozenset(states), None)]
         least, best, stuck, seen = math.inf, sets[0][1], 0, set[int]()
@@ -106,7 +106,7 @@ class SetGuide:
         while best is not None:
             letter, best = best
             letters.append(letter)
-        return tuple(letters[::-1]), not least
+        return tuple(letters[::-1]), least
 
     def _counted(self, moves: int) -> int:
         self._announce(moves)

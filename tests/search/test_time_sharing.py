@@ -1,0 +1,94 @@
+"""How a timeout is shared between the proof and the word. The clock counts looks at it."""
+
+from contextlib import suppress
+from itertools import count
+from math import log2
+from types import SimpleNamespace
+
+import pytest
+
+import carefulsync as cs
+from carefulsync.core import limits
+from carefulsync.core.problem import careful_problem
+from carefulsync.search import time_sharing
+
+from benchmarks import structured
+
+pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
+
+CHAIN = careful_problem(1000, [(0, *range(999))])
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(limits, "time", SimpleNamespace(perf_counter=lambda: next(ticks) / 1000))
+
+
+def shares(monkeypatch, bound_at, first_length, shortened_length):
+    """What ran, until when, for a proof whose bound is a given function of its time."""
+    search, log = cs.Search(CHAIN, limits.Limits(timeout=100)), []
+    search.best = (0,) * first_length
+
+    def running(name, step):
+        started = search.limits.elapsed
+        try:
+            while not search.is_settled:
+                search.check()
+                step(search.limits.elapsed - started)
+        finally:
+            log.append((name, round(search.limits.elapsed, -1)))
+
+    def shorten(*_):
+        search.best = (0,) * shortened_length
+        running("word", lambda _: None)
+
+    def prove():
+        running("proof", lambda t: search.rule_out(min(int(bound_at(t)), len(search.best) - 1)))
+
+    monkeypatch.setattr(time_sharing, "_shorten", shorten)
+    with suppress(limits.Stop):
+        time_sharing.prove_or_shorten(CHAIN, search, prove)
+    return log
+
+
+def test_a_hopeless_proof_leaves_most_of_the_time_to_the_word(ticking, monkeypatch):
+    log = shares(monkeypatch, lambda t: 20 + log2(1 + t), 500, 400)
+    assert log == [("proof", 20), ("word", 100)]
+
+
+def test_a_proof_that_advances_steadily_keeps_its_time(ticking, monkeypatch):
+    assert shares(monkeypatch, lambda t: 10 * t, 900, 900) == [("proof", 90)]
+
+
+def test_a_much_shorter_word_brings_the_proof_back(ticking, monkeypatch):
+    log = shares(monkeypatch, lambda t: 20 + log2(1 + t), 500, 26)
+    assert [name for name, _ in log] == ["proof", "word", "proof"]
+    assert log[-1][1] < 100
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (cs.shortest_csw, {}),
+        (cs.shortest_word_into, {"region": [(0, 0), (2, 0), (0, 2)]}),
+        (cs.shortest_compressing_word, {"rank": 3}),
+        (cs.shortest_exact_word, {}),
+        (cs.shortest_directing_word, {"kind": "D3"}),
+    ],
+)
+def test_every_question_gives_a_hopeless_proofs_time_to_its_word(function, options, monkeypatch):
+    automaton = structured.maze(7, 1).without(((0, 0), "N"))
+    if function is cs.shortest_directing_word:
+        automaton = cs.families.random_nfa(80, branching=0.03, seed=1)
+    monkeypatch.setattr(time_sharing, "_FIRST_REVIEW", 0)
+    monkeypatch.setattr(time_sharing._Outlook, "is_hopeless", lambda _: True)
+    uppers = set()
+
+    def until_it_has_improved(bounds):
+        uppers.add(bounds.upper)
+        if len(uppers - {None}) > 1:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        function(automaton, timeout=600, progress=until_it_has_improved, **options)

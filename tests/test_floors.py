@@ -1,0 +1,102 @@
+"""Floor plans, and the picture of a word on one."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import carefulsync as cs
+
+from support import needs
+
+WAYS = {"N": (-1, 0), "S": (1, 0), "W": (0, -1), "E": (0, 1)}
+MAP = "type octile\nheight 2\nwidth 4\nmap\n.G@O\nTWS.\n"
+
+
+@given(st.lists(st.text("..#O", min_size=1, max_size=5), max_size=4), st.sampled_from([4, 8]))
+def test_every_move_against_the_plan(lines, moves):
+    lines = [*lines, "."]
+    marks = {(r, c): mark for r, line in enumerate(lines) for c, mark in enumerate(line)}
+    pfa = cs.PFA.from_floor("\n".join(lines), moves=moves)
+    assert pfa.alphabet == ("N", "E", "S", "W", "NE", "SE", "SW", "NW")[:moves]
+    assert pfa.states == tuple(cell for cell in marks if marks[cell] == ".")
+    for cell in pfa.states:
+        for move in pfa.alphabet:
+            ahead = tuple(map(sum, zip(cell, *map(WAYS.get, move), strict=True)))
+            assert pfa.step(cell, move) == {".": ahead, "#": cell, "O": None}[marks.get(ahead, "#")]
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        "\n    ..##\n    ##..\n    ",
+        "\ufeff..##  \r\n##..\r\n\r\n",
+        "..\n##..",
+        MAP,
+        MAP.replace("\n", "\r\n"),
+        MAP.replace("height 2\nwidth 4", "width 4\nheight 2"),
+        [[True, True, False, False], [False, False, True, True]],
+    ],
+)
+def test_one_floor_in_many_spellings(plan):
+    assert cs.PFA.from_floor(plan) == cs.PFA.from_floor("..##\n##..")
+
+
+@needs("numpy")
+def test_an_array_must_be_boolean():
+    import numpy as np
+
+    grid = np.array([[0, 0, 1], [1, 0, 0]])
+    assert cs.PFA.from_floor(grid == 0) == cs.PFA.from_floor(list(grid == 0))
+    assert cs.PFA.from_floor(grid == 0) == cs.PFA.from_floor("..#\n#..")
+    with pytest.raises(cs.InvalidAutomaton, match=r"row 0, column 0 .* grid == 0"):
+        cs.PFA.from_floor(grid)
+    with pytest.raises(cs.InvalidAutomaton, match="past the limit"):
+        cs.PFA.from_floor(np.broadcast_to(True, (10**6, 10**6)))
+
+
+@pytest.mark.parametrize(
+    ("plan", "cause"),
+    [
+        ("...\n..x", "'x' in row 1, column 2"),
+        (". .", "' ' in row 0, column 1"),
+        ("floors/a.txt", "pass its text"),
+        ("##\n#O", "no free cell in its 2 rows and 2 columns"),
+        ("", "no free cell"),
+        (MAP.replace("S", "#"), "'#' in row 1, column 2"),
+        (MAP.replace("height 2", "height 3"), "2 rows, but its header says 3"),
+        (MAP.replace("S.", "S"), "row 1 of the map has 3 columns"),
+        (["..", ".."], "one string"),
+        (None, "one string"),
+    ],
+)
+def test_a_bad_plan_is_refused_with_its_place(plan, cause):
+    with pytest.raises(cs.InvalidAutomaton, match=cause):
+        cs.PFA.from_floor(plan)
+
+
+def test_only_four_or_eight_moves():
+    with pytest.raises(ValueError, match="4 or 8"):
+        cs.PFA.from_floor("..", moves=6)
+
+
+@pytest.mark.parametrize("find", [cs.shortest_csw, cs.shortest_exact_word])
+def test_each_frame_shows_where_the_robot_may_be(find):
+    pfa = cs.loads(cs.dumps(cs.PFA.from_floor("..#..\n.....\nO#..#")))
+    found = find(pfa)
+    frames = ElementTree.fromstring(found.to_svg()).findall("{*}g")
+    assert 3 <= len(frames) <= 6
+    for frame in frames:
+        moves = re.match(r"after (\d+)|", frame.find("{*}text").text)[1] or 0
+        dots = {(dot.get("cy"), dot.get("cx")) for dot in frame.iterfind(".//{*}circle")}
+        assert dots == {
+            (f"{r + 1}.5", f"{c + 1}.5") for r, c in pfa.image(found.word[: int(moves)])
+        }
+    assert "Where the robot may still be" in found._repr_html_()
+
+
+def test_compass_letters_alone_do_not_make_a_floor():
+    sideways = cs.PFA({(0, 0): {"N": (0, 1)}, (0, 1): {"N": (0, 1)}})
+    assert "States merging" in cs.shortest_csw(sideways).to_svg()
