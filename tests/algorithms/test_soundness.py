@@ -22,8 +22,11 @@ from carefulsync.algorithms.bounds.greedy_best_first import GreedySearch
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.closing_search import closing_search
+from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.lookahead_search import LookaheadSearch
+from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle
 from carefulsync.algorithms.exact.triple_search import TripleSearch
+from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.reductions.last_letter import with_useful_goals
 from carefulsync.algorithms.short_words import find_word
 from carefulsync.automaton import Table
@@ -183,6 +186,22 @@ def test_levels(monkeypatch, kernel, seed):
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
+@seeds(3)
+def test_levels_from_the_goals_alone(monkeypatch, kernel, seed):
+    shrink_thresholds(monkeypatch, seed)
+
+    def backward(kernel, ledger):
+        sides = Frontier(first_level(kernel, True)), Frontier(first_level(kernel, False))
+        meeting = MeetInTheMiddle(*sides, sides_meet, ledger)
+        while not ledger.is_settled:
+            meeting.cheaper_side = meeting.backward
+            meeting.step()
+
+    question = shapes.small_question(seed, ["careful", "region"])
+    assert_right(question, strategy=Only(backward, kernel=kernel))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
 @seeds(8)
 def test_closing(monkeypatch, kernel, seed):
     shrink_thresholds(monkeypatch, seed)
@@ -233,7 +252,10 @@ def test_bounds(monkeypatch, kernel, seed):
         pair_distances.report_pair_bound(pair_distances.pair_distances(kernel), problem, ledger)
         for _ in range(5):
             pair_distances.check_pair(problem, tuple(rng.choices(range(problem.size), k=2)), ledger)
-        GreedySearch(problem, ledger).advance(math.inf)
+        greedy = GreedySearch(problem, ledger)
+        # Its forward side would otherwise nearly always be the first to finish.
+        greedy._head_start = rng.choice([0, -math.inf])
+        greedy.advance(math.inf)
         levels(kernel, ledger)
 
     assert_right(shapes.small_question(seed), strategy=Only(bounds_first, kernel=kernel))

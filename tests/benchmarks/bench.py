@@ -4,11 +4,12 @@ import argparse
 
 from costs import certificates, experiment, memory, startup, stopping
 from exact_speed import against_paper, kinds, many, no_word, reach, scale, strategies, structure
-from short_words import effort, heuristic
+from short_words import effort, floors, heuristic
+from worth import worth
 
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
-    *(memory, experiment, stopping, certificates, startup),
+    *(floors, worth, memory, experiment, stopping, certificates, startup),
 )
 
 
@@ -18,6 +19,7 @@ def main():
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(by_name)}; by default all")
     parser.add_argument("--peer", help="the folder of a built copy of synchrowords")
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
+    parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
     parser.add_argument("--seconds", type=float, default=60, help="the time limit for 'reach'")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(by_name):

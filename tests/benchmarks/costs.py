@@ -1,13 +1,16 @@
 """Sections of the benchmark on memory, stopping, starting and certificates."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 from exact_speed import METHODS
 from measuring import duration, isolated, print_header, print_row, timed, with_growth
@@ -45,6 +48,15 @@ def experiment(_):
         print_row(f"{count:,}", duration(seconds), f"{growth:.1f} MiB")
 
 
+@contextmanager
+def uncompiled():
+    """The settings under which a new process finds a copy of the package with no kernel cached."""
+    with tempfile.TemporaryDirectory() as folder:
+        ignore = shutil.ignore_patterns("kernel-*")
+        shutil.copytree(Path(cs.__file__).parent, Path(folder, "carefulsync"), ignore=ignore)
+        yield {"PYTHONPATH": folder, "XDG_CACHE_HOME": f"{folder}/home", "NUMBA_CACHE_DIR": ""}
+
+
 def lateness(options, after):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     pfa = families.random_pfa(700, undefined=0, seed=1)
@@ -65,9 +77,11 @@ def stopping(_):
     searches = {name: METHODS[name] for name in ("auto", "powerset", "incremental", "paper")}
     for name, options in (searches | {"kissat404": {"backend": "kissat404"}}).items():
         print_row(name, *(f"{late:.2f} s" for late in isolated(lateness, options, 3)))
-    with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
-        print_row("auto, compiling", *(f"{late:.2f} s" for late in isolated(lateness, {}, 3)))
-    del os.environ["NUMBA_CACHE_DIR"]
+    program = "from costs import lateness; print(*lateness({}, 3))"
+    with uncompiled() as settings:
+        command, here = [sys.executable, "-c", program], Path(__file__).parent
+        printed = subprocess.check_output(command, env=os.environ | settings, cwd=here)
+    print_row("auto, compiling", *(f"{float(late):.2f} s" for late in printed.split()))
 
 
 def certificates(_):
@@ -94,7 +108,6 @@ print(seconds, next(line.split()[1] for line in open("/proc/self/status") if "Vm
 
 def startup(_):
     """Importing, loading the numba kernel, and compiling it."""
-    numba = "cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel='numba'))"
 
     def cost(statement, **environment):
         command = [sys.executable, "-c", _CLOCKED.format(statement)]
@@ -102,8 +115,8 @@ def startup(_):
 
     print_header("Step", "Time", "Whole process")
     costs = {"import": sorted(cost("pass") for _ in range(9))[4]}
-    with tempfile.TemporaryDirectory() as cache:
+    with uncompiled() as settings:
         for step in ("compile and load numba kernel", "load cached numba kernel"):
-            costs[step] = cost(numba, NUMBA_CACHE_DIR=cache)
+            costs[step] = cost("cs.compile_kernel()", **settings)
     for step, (seconds, kib) in costs.items():
         print_row(step, duration(seconds), f"{kib / 1024:.0f} MiB")

@@ -19,7 +19,7 @@ def prepare(fast=True):
     """Load the numba kernel, or hide it."""
     warnings.simplefilter("ignore", cs.SlowSearchWarning)
     if fast:
-        cs.shortest_csw(cs.families.cerny(3), strategy=cs.Bidirectional(kernel="numba"))
+        cs.compile_kernel()
     else:
         sys.modules["numba"] = None
 

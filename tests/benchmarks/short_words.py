@@ -1,8 +1,12 @@
 """Sections of the benchmark that time `short_csw`."""
 
+import math
 import statistics
+import time
 from functools import partial
+from pathlib import Path
 
+import structured
 from measuring import duration, isolated, peak_mib, prepare, print_header, print_row, timed
 from peer import run_peer
 from workloads import synchronizing
@@ -46,3 +50,53 @@ def effort(arguments):
     if arguments.peer:
         seconds, lengths = run_peer(arguments.peer, "beam.json", automata)
         print_row("beam.json", duration(seconds), lengths, sum(lengths))
+
+
+#: For each maze of gym-gathering: the goal's cell, the moves around it that count, and the seconds.
+PUBLISHED = {
+    "corridor": ((80, 82), 10, 60),
+    "capillary": ((130, 61), 10, 60),
+    "brain": ((204, 96), 15, 300),
+}
+OURS = {
+    "Maze": partial(structured.maze, 20, 1),
+    "Room": partial(structured.room, 50, 1),
+    "Controller": partial(structured.controller, 500, 1),
+}
+
+
+def over_time(name, folder, fast):
+    prepare(fast)
+    if name in PUBLISHED:
+        goal, moves, seconds = PUBLISHED[name]
+        pfa, region = cs.PFA.from_floor(Path(folder, f"{name}.txt").read_text(), moves=8), {goal}
+        for _ in range(moves):
+            region |= {pfa.step(cell, move) for cell in region for move in pfa.alphabet}
+        find = partial(cs.short_word_into, pfa, region, threads=1, max_memory=1 << 30)
+    else:
+        pfa, seconds = OURS[name](), 30
+        find = partial(cs.short_csw, pfa, threads=1, max_memory=1 << 30)
+    quick_seconds, quick = timed(find)
+    history, started = [], time.perf_counter()
+    found = find(
+        effort=math.inf,
+        timeout=seconds,
+        progress=lambda bounds: history.append((time.perf_counter() - started, bounds.upper)),
+    )
+    lengths = [
+        min((upper for at, upper in history if upper and at <= share * seconds), default="none")
+        for share in (0.1, 0.25, 0.5)
+    ]
+    title = name.capitalize() + ("" if fast else ", no extra")
+    default = f"{quick.length} in {duration(quick_seconds)}"
+    cells = f"{seconds} s", *lengths, found.length, found.lower_bound
+    return title, f"{len(pfa.states):,}", default, *cells
+
+
+def floors(arguments):
+    """The length of the best word against time, on one thread and in 1 GiB."""
+    shares = ("A tenth", "A quarter", "Half", "All of it")
+    print_header("Automaton", "States", "Default effort", "Timeout", *shares, "Lower bound")
+    for name in (*(PUBLISHED if arguments.floors else ()), *OURS):
+        print_row(*isolated(over_time, name, arguments.floors, True))
+    print_row(*isolated(over_time, "Controller", None, False))

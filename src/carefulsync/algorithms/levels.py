@@ -90,9 +90,9 @@ def meeting_word(forward: Level, backward: Level) -> Word | None:
 
 
 def word_of_small_set(level: Level, most_states: int) -> Word | None:
-    """The word of a forward set that has at most so many states."""
+    """The word of a set that has at most so many states, in a forward level that is not empty."""
     sets = level.sets
-    if not len(sets) or sets.size_range[0] > most_states:
+    if sets.size_range[0] > most_states:
         return None
     indices = level.kernel.limits.each(range(len(sets)))
     return level.word(next(i for i in indices if sets.mask(i).bit_count() <= most_states))

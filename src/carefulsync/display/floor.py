@@ -21,7 +21,7 @@ _PER_ROW, _FRAME_PIXELS, _CELL_PIXELS, _GAP, _CAPTION = 3, 280, 28, 12, 20
 # A larger floor is drawn with several cells to a square.
 _MOST_SQUARES = 280
 # Up to this many cells are drawn as dots, which are large enough to see on any floor.
-_MOST_DOTS = 300
+_MOST_DOTS = 600
 # The states at which the moves are checked, to tell a floor from another automaton.
 _SAMPLE = 500
 

@@ -35,7 +35,7 @@ _LEAST_SHARE = 0.05
 _FIRST_ATTEMPTS, _HOPE = 8, 2.5
 # The most and the fewest positions of a long soft word, and the rounds that it is trained for.
 _POSITIONS, _ROUNDS = (300, 200), 160
-# The length of a soft word: over a first guess, over that of the last, and at most over the best's.
+# A soft word's length: over a first guess, over that of the last, and at most over the best word's.
 _FIRST_STRETCH, _AFTER_SUCCESS, _AFTER_FAILURE, _LONGEST_SOFT = 1.4, 0.92, 1.05, 1.2
 # A word that is longer than the best by this factor is no challenger.
 _MOST_BEHIND = 1.35
