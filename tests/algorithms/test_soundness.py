@@ -318,12 +318,12 @@ def test_deciding_where_all_pairs_have_words_but_the_start_has_none(monkeypatch,
     shrink_thresholds(monkeypatch, 0, methods_off=HEURISTICS, **fixed)
     # Any two of 0, 1 and 2 can be brought to 3, or into the region, but then the third is lost.
     rows = [[4 if q == lost else 3 for q in range(3)] + [3, 4] for lost in range(3)]
+    # These letters permute the states 0 to 3 in every way, and bring the others down to them.
+    funnel = [(1, 2, 3, 0, 3, 4, 5, 6), (1, 0, 2, 3, 3, 4, 5, 6)]
     problem = {
         "undefined": careful_problem(8, [(0, 0, 2, *[-1] * 5), *map(tuple, shapes.SYMMETRIC_8)]),
         "subset": careful_problem(5, list(map(tuple, rows)), [0, 1, 2]),
-        "region": attrs.evolve(
-            careful_problem(8, list(map(tuple, shapes.SYMMETRIC_8))), goals=(7,)
-        ),
+        "region": attrs.evolve(careful_problem(8, funnel), goals=(0b111,)),
     }[name]
     assert not find_word(problem, cs.Search(problem, Limits()), kernel=kernel)
 
