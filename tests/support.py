@@ -43,6 +43,8 @@ def nfa_of(rows):
 
 
 def rows_of(pfa):
+    if isinstance(pfa, cs.NFA):
+        return [[pfa.step(q, a) for q in pfa.states] for a in pfa.alphabet]
     number = {state: q for q, state in enumerate(pfa.states)}
     return [[number.get(pfa.step(q, a)) for q in pfa.states] for a in pfa.alphabet]
 

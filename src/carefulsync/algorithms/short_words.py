@@ -11,7 +11,7 @@ Proves: a word, or that there is none. Source: each part has its own file.
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from ..core.goals import are_too_many
 from ..core.ledger import Ledger
@@ -77,11 +77,20 @@ class ShortWordSearch:
         self._kernel, self._ledger, self._problem = kernel, ledger, kernel.problem
         self._effort, self._most_work = effort, most_work
         self._prefix: Prefix | None = None
+        #: The exact levels, which two stages share, and the scope of their memory.
+        self._levels: LookaheadSearch | None = None
+        self._levels_scope = ExitStack()
         #: Whether a word exists as soon as every pair merges, and no word is asked for.
         self._pairs_decide = not effort and pairs_decide(kernel.problem)
         self._exists = False
 
     def run(self) -> bool:
+        """Say whether a word is known to exist."""
+        with self._levels_scope:
+            self._stages()
+        return self._exists or self._ledger.best is not None
+
+    def _stages(self) -> None:
         kernel, ledger, effort = self._kernel, self._ledger, self._effort
         tuning = ledger.limits.tuning
         has_many_goals = are_too_many(self._problem.goals, tuning)
@@ -106,11 +115,11 @@ class ShortWordSearch:
                 sparse_beam(kernel, _GOOD_WORD, ledger)
             if ledger.best is not None:
                 self._look_from_levels(is_floor)
+            self._drop_levels()
             left = effort - 1 + _SPARED_EFFORT * is_floor
             if left and ledger.best is not None and not ledger.is_settled:
                 with suppress(OutOfMemory), ledger.limits.scope():
                     shorten(kernel, ledger, left, is_floor)
-        return self._exists or ledger.best is not None
 
     def _report_bounds(self, is_floor: bool) -> None:
         """On a floor, pairs need far more letters than single states, if their table is small."""
@@ -124,22 +133,32 @@ class ShortWordSearch:
         """The searches that are sure to end, on masks if those fit and otherwise on lists."""
         ledger = self._ledger
         if self._problem.size <= ledger.limits.tuning.most_dense_states:
-            with suppress(OutOfMemory), ledger.limits.scope():
-                levels = self._new_levels()
+            with suppress(OutOfMemory):
+                levels = self._exact_levels()
                 while levels and not ledger.is_decided and levels.work < self._most_work:
                     if self._pairs_decide and levels.proofs.pairs is not None:
                         self._exists = True
                         return
                     levels.step()
                 return
+        levels = None
+        self._drop_levels()
         if not ledger.is_decided:
             self._search_lists()
 
-    def _new_levels(self) -> LookaheadSearch | None:
-        ledger, problem = self._ledger, with_useful_goals(self._problem, self._ledger)
-        if ledger.is_settled:
-            return None
-        return LookaheadSearch(self._kernel.for_problem(problem), ledger, self._prefix)
+    def _exact_levels(self) -> LookaheadSearch | None:
+        """None if the last letter has settled the question."""
+        if self._levels is None:
+            ledger, problem = self._ledger, with_useful_goals(self._problem, self._ledger)
+            if not ledger.is_settled:
+                self._levels_scope.enter_context(ledger.limits.scope())
+                kernel = self._kernel.for_problem(problem)
+                self._levels = LookaheadSearch(kernel, ledger, self._prefix)
+        return self._levels
+
+    def _drop_levels(self) -> None:
+        self._levels = None
+        self._levels_scope.close()
 
     def _look_from_levels(self, is_floor: bool) -> None:
         """Make a few exact levels, which settle small automata, and a backward beam from there."""
@@ -149,8 +168,8 @@ class ShortWordSearch:
         if backward_width(kernel, ledger) < LEAST_WIDTH and not fits:
             return
         least_work = min(SHORT_WORK * min(1, 1000 / size), self._most_work)
-        with suppress(OutOfMemory), ledger.limits.scope():
-            levels = self._new_levels()
+        with suppress(OutOfMemory):
+            levels = self._exact_levels()
             while levels and not ledger.is_settled and levels.work < least_work:
                 levels.step()
             if levels and not ledger.is_settled:

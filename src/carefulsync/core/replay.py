@@ -13,6 +13,8 @@ Rows = Sequence[Sequence[int]]
 
 # Below this many moves of one state by one letter, the plain loop is quickest.
 _PLAIN_MOVES = 1 << 19
+# More states than this are quicker to move as an array, once that has repaid packing the rows.
+_FEW_STATES = 100
 # A long word is cut into blocks of this many letters. A block that recurs is worked out once.
 _BLOCK = 32
 # The most table entries that are kept for such blocks.
@@ -23,9 +25,12 @@ def careful_image(
     rows: Rows, states: Collection[int], word: Sequence[int], check: Callable[[], None]
 ) -> set[int] | None:
     """Where a word takes some states, or None if one of them meets an undefined transition."""
-    if len(states) * len(word) > _PLAIN_MOVES:
-        # NumPy is worth using where a search has loaded it, but not worth importing.
-        numpy = sys.modules.get("numpy")
+    # NumPy is worth using where a search has loaded it, but not worth importing.
+    numpy, moves = sys.modules.get("numpy"), len(states) * len(word)
+    suits_arrays = (
+        numpy and word and len(states) > _FEW_STATES and moves > 8 * len(rows) * len(rows[0])
+    )
+    if moves > _PLAIN_MOVES or suits_arrays:
         mover = _ListMover(rows) if numpy is None else _ArrayMover(rows, numpy)
         return _image_by_blocks(mover, len(rows[0]), states, word, check)
     active = set(states)

@@ -133,5 +133,8 @@ def gather_anywhere(kernel: Kernel, hints: Sequence[int], offers: Offers) -> Non
                 offers.method = METHOD
                 offers.offer(reached.word)
                 return
+            if 2 * len(reached.states) > len(start.states):
+                # Letters that merge so few states will do no better for another goal.
+                return
             # A prefix that has come no further may have led into a dead end.
             prefix, hints = reached if reached.word != prefix.word else start, reached.states
