@@ -14,7 +14,7 @@ from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
 
 METHODS = (
-    *("letter dominance", "last letter", "closed components", "pair distances", "state distances"),
+    *("letter dominance", "last letter", "closed components", "pair distances"),
     *("beam search", "sparse beam search", "greedy search", "pair merging", "gathering"),
     *("breadth-first search", "bit table", "triple distances", "closing search", "narrow levels"),
     *("slicing", "splitting"),
@@ -64,17 +64,13 @@ def jobs():
     deciding = {
         "50,000 random states": [families.random_pfa(50_000, undefined=0, seed=1)],
         "room, 120 by 120": [structured.room(120, 1)],
-        "20 PFAs with 30 holes, 300 states": [
-            families.random_pfa(300, undefined=30, seed=seed) for seed in range(20)
-        ],
+        "P_30": [families.p_series(30)],
     }
     found = {name: each(cs.shortest_csw, automata) for name, automata in exact.items()}
     found |= {f"`short_csw`, {name}": each(cs.short_csw, a) for name, a in short.items()}
     found |= {f"Deciding, {n}": each(cs.is_carefully_synchronizing, a) for n, a in deciding.items()}
     stray = each(cs.shortest_word_into, [with_a_stray_state(5000)], region=range(10))
-    corridor = cs.PFA.from_floor("." * 20_000)
-    far = partial(cs.shortest_word_into, corridor, [(0, 0)], threads=1)
-    return found | {"A state that cannot reach the region": stray, "Corridor, 20,000 cells": far}
+    return found | {"A state that cannot reach the region": stray}
 
 
 def seconds_of(job, most):

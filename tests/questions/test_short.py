@@ -149,3 +149,8 @@ def test_the_farthest_states_bound_a_word_beyond_the_table_of_pairs():
     # One end is 2,000 cells from the goal, and the two ends need longer to arrive together.
     assert 2000 < found.lower_bound <= 3998 <= found.length
     assert cs.short_csw(corridor, effort=0.5, max_memory=30 << 20).lower_bound >= 1500
+
+
+def test_a_word_into_a_region_where_every_set_is_reached():
+    pfa = families.rystsov(30)
+    assert cs.short_word_into(pfa, [0, 1], effort=0.1, max_memory=100 << 20).ends <= {0, 1}

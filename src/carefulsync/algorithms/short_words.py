@@ -40,7 +40,7 @@ SHORT_WORK = 4000
 # The efforts of the first three sparse beams. The first only has to find some word.
 _ANY_WORD, _FAIR_WORD, _GOOD_WORD = 0.05, 0.2, 0.75
 # On a floor, the local search gets the effort that the sparse beams are spared.
-_SPARED_EFFORT = 0.35
+_SPARED_EFFORT = 0.15
 # The entries of a table of pairs that a lower bound is worth, in the compiled kernel.
 _MOST_PAIR_WORK = 20_000_000
 
@@ -95,10 +95,10 @@ class ShortWordSearch:
         tuning = ledger.limits.tuning
         has_many_goals = are_too_many(self._problem.goals, tuning)
         is_large = self._problem.size >= tuning.large_states or has_many_goals
+        # Where states are far apart, the size of a set is a poor guide, and sparse beams are slow.
         is_spread = is_large and not ledger.is_settled and has_places(kernel)
         if is_spread and not ledger.is_decided:
             gather_anywhere(kernel, (), ledger)
-        # Where gathering works, the size of a set is a poor guide, and the sparse beam is slow.
         is_floor = is_spread and ledger.best is not None
         if is_large and not ledger.is_decided:
             self._prefix = sparse_beam(kernel, _ANY_WORD, ledger)
@@ -108,10 +108,10 @@ class ShortWordSearch:
             self._decide()
         if is_large and effort >= _FAIR_WORD and not ledger.is_settled:
             self._report_bounds(is_floor)
-            if not is_floor:
+            if not is_spread:
                 sparse_beam(kernel, _FAIR_WORD, ledger)
         if effort >= 1 and not ledger.is_settled:
-            if is_large and not is_floor and suits_sparse_beam(kernel, ledger):
+            if is_large and not is_spread and suits_sparse_beam(kernel, ledger):
                 sparse_beam(kernel, _GOOD_WORD, ledger)
             if ledger.best is not None:
                 self._look_from_levels(is_floor)

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from heapq import nsmallest
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 from ...core.bitsets import members
 from ...core.goals import goal_members, widest_goal
@@ -47,7 +47,10 @@ class PairMerging:
         #: Two states that it failed to merge, for a proof that there is no word to start from.
         self.stuck_pair: Pair | None = None
         self._work = self._queue_bytes = 0
-        can_run = widest_goal(problem.goals) == 1 and offers.limits.tuning.uses(_METHOD)
+        # A region is reached by merging too, but its table of pairs does not lead to merges.
+        self._is_region = widest_goal(problem.goals) > 1
+        is_plain = not self._is_region or (len(problem.goals) == 1 == len(problem.starts))
+        can_run = is_plain and offers.limits.tuning.uses(_METHOD)
         self._steps = self._merge_all(prefix) if can_run else iter(())
 
     def run_until(self, work: float) -> bool:
@@ -62,10 +65,10 @@ class PairMerging:
 
     def _merge_all(self, prefix: Prefix | None) -> Iterator[int]:
         problem = self._problem
-        goals = {state for (state,) in goal_members(problem.goals)}
+        goals = set(chain.from_iterable(goal_members(problem.goals)))
         word, states = list(prefix.word if prefix else ()), members(problem.starts[0])
         states = prefix.states if prefix else states
-        while len(states) > 1 or states[0] not in goals:
+        while not goals.issuperset(states) or (len(states) > 1 and not self._is_region):
             for merge in self._merges(states, goals):
                 letters = yield from merge
                 self._hold_queue(0)
@@ -93,9 +96,9 @@ class PairMerging:
         self._queue_bytes = pairs * _PAIR_BYTES
 
     def _merges(self, states: list[int], goals: set[int]) -> Iterator[Merge]:
-        if self.pairs is None:
+        if self.pairs is None or self._is_region:
             yield self._search(states, goals)
-        if self.pairs is not None:
+        if self.pairs is not None and not self._is_region:
             table, size = self.pairs.distances, self.pairs.size
             some = states[: _MOST_PAIRS // len(states) + 1]
             pairs = [(p, q) for i, p in enumerate(some, 1) for q in states[i:]]
@@ -125,7 +128,7 @@ class PairMerging:
         queue = list(islice(combinations(states, 2), _MOST_PAIRS)) or [(states[0], states[0])]
         came_from: dict[Pair, tuple[Pair, int] | None] = dict.fromkeys(queue)
         for pair in queue:
-            if self.pairs is not None:
+            if self.pairs is not None and not self._is_region:
                 return None
             for letter, row in enumerate(rows):
                 r, s = row[pair[0]], row[pair[1]]
