@@ -84,6 +84,8 @@ def shorten_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
                 ledger.method = "beam search"
                 ledger.offer(done[0])
                 break
+            if not images:
+                break
             is_cut |= len(images) > width
             best = heapq.nsmallest(width, images, key=partial(_rank, kind=problem.kind))
             level = {rows: images[rows] for rows in best}
