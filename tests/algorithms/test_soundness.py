@@ -21,7 +21,6 @@ from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import GreedySearch
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
-from carefulsync.algorithms.exact.closing_search import closing_search
 from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.lookahead_search import LookaheadSearch
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle
@@ -35,7 +34,8 @@ from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import run_on_kernel
-from carefulsync.search import auto
+from carefulsync.search.auto import Auto
+from carefulsync.search.turns import closing_steps
 
 import oracles
 from support import KERNELS, needs, pfa_of
@@ -45,6 +45,7 @@ HEURISTICS = frozenset(
 )
 TINY = {
     "tiny_images": [0, 20, 1200],
+    "plain_bits": [0, 1 << 16],
     "large_states": [0, 500],
     "most_dense_states": [0, 100, 100],
     "first_look": [-(10**6), 4, 100],
@@ -151,9 +152,11 @@ class Only(cs.Bidirectional):
 @attrs.frozen
 class AutoOn(cs.Bidirectional):
     def solve(self, search):
-        auto.breadth_first_search.try_breadth_first(search.problem, search)
-        if not search.is_settled:
-            auto.search_subsets(search, self.kernel, auto._share_time, auto._rival_alone)
+        Auto(self.kernel).solve(search)
+
+
+def closing_search(kernel, ledger):
+    sum(closing_steps(kernel, ledger))
 
 
 def levels(kernel, ledger):

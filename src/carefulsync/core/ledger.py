@@ -6,10 +6,13 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import attrs
+
 from ..errors import CarefulSyncError
 from ..result import Attempt, Bounds
 from .directing import DirectingProblem
 from .limits import Limits, Stop
+from .parts import Parts
 from .problem import Problem, Word, ends_of
 
 
@@ -36,6 +39,8 @@ class Ledger:
         self.ends: set[int] = set()
         #: Whether it is proven that no word exists.
         self.is_impossible = False
+        #: The length that is being tested part by part. It becomes None once that is decided.
+        self.parts: Parts | None = None
         self.attempts: list[Attempt] = []
         #: When the lower bound rose, in seconds since the call, and to what.
         self.rises = [(0.0, 0)]
@@ -56,6 +61,11 @@ class Ledger:
     def is_decided(self) -> bool:
         """Whether it is known if any word exists."""
         return self.is_impossible or self.best is not None
+
+    def is_open(self, length: int) -> bool:
+        """Whether it is still unknown if some word has this length or less."""
+        is_reached = self.best is not None and len(self.best) <= length
+        return length >= self.lower_bound and not is_reached and not self.is_impossible
 
     def check(self) -> None:
         """Raise if the time is up. Call this at least every few tenths of a second."""
@@ -83,6 +93,13 @@ class Ledger:
         if self._is_capped and self.lower_bound > self.limits.max_length:
             raise Stop("max_length", str(self.limits.max_length))
 
+    def rule_out_part(self, part: int) -> None:
+        assert self.parts is not None
+        if (done := self.parts.done | 1 << part).bit_count() < self.parts.count:
+            self.parts = attrs.evolve(self.parts, done=done)
+        else:
+            self.record(self.parts.length, None)
+
     def rule_out_all(self) -> None:
         self.is_impossible = True
         self._changed()
@@ -99,6 +116,8 @@ class Ledger:
 
     def _changed(self) -> None:
         self.settled_by = self.method
+        if self.parts is not None and not self.is_open(self.parts.length):
+            self.parts = None
         upper = None if self.best is None else len(self.best)
         if upper is not None and (self.is_impossible or upper < self.lower_bound):
             raise CarefulSyncError(

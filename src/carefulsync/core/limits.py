@@ -6,6 +6,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
@@ -53,6 +54,7 @@ class Limits:
         timeout: float | None = None,
         max_memory: float | None = None,
         threads: int | None = None,
+        executor: Executor | None = None,
     ) -> None:
         self.started = time.perf_counter()
         self.max_length = (
@@ -64,6 +66,12 @@ class Limits:
         self._alarm = self._deadline
         self._review: Callable[[], None] | None = None
         self._max_memory = None if max_memory is None else amount("max_memory", max_memory, "bytes")
+        if executor is not None and not isinstance(executor, Executor):
+            raise ValueError(
+                "executor must be a concurrent.futures.Executor, such as the get_executor() of a"
+                f" Dask client, not {type(executor).__name__}"
+            )
+        self.executor = executor
         self._threads = None if threads is None else whole_number("threads", threads, 1)
         self.held = 0
         #: If the call has a progress bar: shows how many of the kernel's parts are compiled.
@@ -73,6 +81,11 @@ class Limits:
     def max_memory(self) -> float:
         if self._max_memory is None:
             return machine.default_memory() + self.held
+        return self._max_memory
+
+    @property
+    def given_memory(self) -> float | None:
+        """The user's own `max_memory`, which is None if the machine decides."""
         return self._max_memory
 
     @cached_property

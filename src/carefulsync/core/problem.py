@@ -29,7 +29,8 @@ class Problem:
     size: int
     #: ``rows[letter][state]`` is the target, or -1 where the letter is undefined.
     rows: tuple[Row, ...]
-    #: The sets to start from. Several differ from each other in one state each.
+    #: The sets to start from. Several differ from each other in one state each, and the image of
+    #: the states that they share decides whether a word serves any of them.
     starts: tuple[int, ...]
     #: The sets to end inside. In what a strategy is given, a set lies inside one as soon as each
     #: pair of its states does.

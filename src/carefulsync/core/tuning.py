@@ -23,6 +23,8 @@ class Tuning:
     tiny_states: int = 20
     tiny_transitions: int = 64
     tiny_images: int = 1200
+    #: On larger ones it goes first if the starts and goals have this many bits in all.
+    plain_bits: int = 1 << 16
     #: From this many states on, levels are so slow that a sparse beam looks for a word first.
     large_states: int = 500
     #: Above this many states, sets as masks are too large to look for a word with.

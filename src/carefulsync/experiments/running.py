@@ -29,7 +29,7 @@ from .results import Results
 from .samples import Kind, Row, Sample, checked, family_sample, fingerprint, solve_batch, takes_seed
 from .scheduling import solved_in_order
 from .settings import can_travel, describe, solver_settings
-from .store import appending, read_rows
+from .store import appending, read_rows, retried
 
 # Batches in flight on an executor whose size we are not told.
 _DEFAULT_IN_FLIGHT = 64
@@ -48,6 +48,7 @@ def run(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
+    retry: bool = False,
     **options: Any,
 ) -> Results:
     """Solve samples of a family at each size.
@@ -64,6 +65,8 @@ def run(
             executor, the number of its workers to keep busy.
         executor: Any `concurrent.futures.Executor`, which is left running.
         progress: Show a bar.
+        retry: Also solve again the samples in the file that hit a limit. Only then may
+            ``timeout``, ``max_memory`` and ``max_length`` differ from those that began the file.
         options: Passed on to the solver, such as ``timeout`` or ``strategy``.
     """
     if not callable(family) or not isinstance(sizes, Iterable):
@@ -78,6 +81,7 @@ def run(
         return row["n"] in done and row["sample"] < count
 
     def missing(stored: Iterator[Row], file: Path) -> Iterator[Sample]:
+        again = set()
         for row in stored:
             n, (byte, bit) = row["n"], divmod(row["sample"], 8)
             if done[n][byte] >> bit & 1:
@@ -85,15 +89,17 @@ def run(
                     f"sample {row['sample']} of size {n} occurs twice", None, str(file)
                 )
             done[n][byte] |= 1 << bit
-            if row["sample"] < _SPOT_CHECKS:
+            if retry and row["status"] == "limit":
+                again.add((n, row["sample"]))
+            if row["sample"] < _SPOT_CHECKS or (n, row["sample"]) in again:
                 _check_same(family_sample(family, base, n, row["sample"]), row, file)
         for n, bits in done.items():
             for number in range(count):
-                if not bits[number // 8] >> number % 8 & 1:
+                if not bits[number // 8] >> number % 8 & 1 or (n, number) in again:
                     sample = family_sample(family, base, n, number)
                     yield sample if travels else sample._replace(source=sample.automaton())
 
-    plan = _Plan(kind, options, workers, executor, progress, count * len(done))
+    plan = _Plan(kind, options, workers, executor, progress, retry, count * len(done))
     return plan.carry_out({"family": describe(family), "seed": base}, path, is_wanted, missing)
 
 
@@ -105,6 +111,7 @@ def run_each(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
+    retry: bool = False,
     **options: Any,
 ) -> Results:
     """Solve every automaton of an iterable, which is read lazily. The options are those of `run`.
@@ -117,15 +124,15 @@ def run_each(
         for number, automaton in enumerate(automata):
             sample = Sample(len(checked(automaton).states), number, None, automaton)
             row = next(stored, None)
-            if row is None:
-                yield sample
-            else:
+            if row is not None:
                 _check_same(sample, row, file)
+            if row is None or (retry and row["status"] == "limit"):
+                yield sample
         if next(stored, None) is not None:
             raise FormatError("the file has more samples than there are automata", None, str(file))
 
     total = len(automata) if isinstance(automata, Sized) else None
-    plan = _Plan(kind, options, workers, executor, progress, total)
+    plan = _Plan(kind, options, workers, executor, progress, retry, total)
     return plan.carry_out({"family": None, "seed": None}, path, lambda _: True, missing)
 
 
@@ -148,6 +155,7 @@ class _Plan:
     workers: int | None
     executor: Executor | None
     progress: bool
+    retry: bool
     total: int | None
 
     def carry_out(
@@ -163,21 +171,31 @@ class _Plan:
         if path is None:
             weakref.finalize(results, shutil.rmtree, file.parent, ignore_errors=True)
 
+        #: The stored rows of the samples that are being tried again.
+        earlier: dict[tuple[int, int], Row] = {}
+
         def stored() -> Iterator[Row]:
             for row in filter(is_wanted, read_rows(file)):
                 raise_dropped()
-                results._add(row)
+                if self.retry and row["status"] == "limit":
+                    earlier[row["n"], row["sample"]] = row
+                else:
+                    results._add(row)
                 yield row
+
+        def to_store(row: Row) -> Row:
+            first = earlier.pop((row["n"], row["sample"]), None)
+            return row if first is None else retried(row, first)
 
         with interrupts_kept(), ExitStack() as stack:
             executor, in_flight, options = self._start(stack)
-            appender = stack.enter_context(appending(file, settings))
+            appender = stack.enter_context(appending(file, settings, self.retry))
             bar = stack.enter_context(progress_bar("samples", self.progress))
             solve = partial(solve_batch, kind=self.kind, options=options)
             batches = solved_in_order(missing(stored(), file), solve, executor, in_flight)
             # The last, empty batch completes the file and the bar when nothing was missing.
-            for rows in chain(stack.enter_context(closing(batches)), [[]]):
-                appender.append(rows)
+            for batch in chain(stack.enter_context(closing(batches)), [[]]):
+                appender.append(rows := list(map(to_store, batch)))
                 for row in rows:
                     results._add(row)
                 if bar is not None:

@@ -14,6 +14,8 @@ from ..questions.careful import shortest_csw
 from ..questions.directing import shortest_directing_word
 from .samples import Kind
 
+_FOR_ONE_SEARCH = ("progress", "checkpoint", "executor")
+
 
 def describe(value: object) -> str:
     """A text that is the same in every process."""
@@ -34,7 +36,7 @@ def solver_settings(kind: Kind, options: Mapping[str, Any]) -> dict[str, Any]:
         p.name for p in inspect.signature(solver).parameters.values() if p.kind is p.KEYWORD_ONLY
     ]
     for name in options:
-        one_of("option", name, [option for option in known if option != "progress"])
+        one_of("option", name, [option for option in known if option not in _FOR_ONE_SEARCH])
     kept = {k: describe(v) for k, v in sorted(options.items()) if k != "threads" and v is not None}
     return {"kind": kind, "options": kept}
 

@@ -6,9 +6,9 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, get_args
 
-from ..errors import CarefulSyncError, FormatError
+from ..errors import CarefulSyncError, FormatError, Limit
 from ..labels import quote
 from ..runtime.files import locked
 from .samples import Row
@@ -44,23 +44,47 @@ def read_settings(path: Path) -> dict[str, Any]:
 
 
 def read_rows(path: Path) -> Iterator[Row]:
-    """Every whole row. A last line with no end is what a killed run left, and is passed over."""
+    """A row for each sample, in order. The row of a retry takes the place of the first one."""
+    retries, last = {}, 1
+    for last, line in _whole_lines(path):
+        if b'"retry"' in line and (row := _row(line, last, path)).pop("retry", None):
+            retries[row["n"], row["sample"]] = row
+    for number, line in _whole_lines(path):
+        # A run may add rows while it is still reading these.
+        if number > last:
+            return
+        if not (row := _row(line, number, path)).get("retry"):
+            yield retries.get((row["n"], row["sample"]), row)
+
+
+def _whole_lines(path: Path) -> Iterator[tuple[int, bytes]]:
+    """A last line with no end is what a killed run left, and is passed over."""
     with path.open("rb") as file:
         file.readline(_LONGEST_LINE)
         for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 2):
-            if len(line) < _LONGEST_LINE and not (line.endswith(b"\n") and line.strip()):
-                continue
-            row = _record(line, number, path)
-            counts = ["n", "sample", *(["length"] if row.get("status") == "solved" else [])]
-            if (
-                row.get("status") not in ("solved", "none", "limit")
-                or not {"automaton", "upper_bound"} <= row.keys()
-                or not all(
-                    type(row.get(k)) is int and 0 <= row[k] < _LARGEST_NUMBER for k in counts
-                )
-            ):
-                raise FormatError("the line is not a sample's row", number, str(path))
-            yield row
+            if len(line) == _LONGEST_LINE or (line.endswith(b"\n") and line.strip()):
+                yield number, line
+
+
+def _row(line: bytes, number: int, path: Path) -> Row:
+    row = _record(line, number, path)
+    counts = ["n", "sample", *(["length"] if row.get("status") == "solved" else [])]
+    if (
+        row.get("status") not in ("solved", "none", "limit")
+        or not {"automaton", "upper_bound"} <= row.keys()
+        or not all(type(row.get(k)) is int and 0 <= row[k] < _LARGEST_NUMBER for k in counts)
+    ):
+        raise FormatError("the line is not a sample's row", number, str(path))
+    return row
+
+
+def retried(row: Row, earlier: Row) -> Row:
+    """The row of a second try, with any better bound that the first one had."""
+    if row["status"] == "limit":
+        uppers = {row["upper_bound"], earlier["upper_bound"]} - {None}
+        lower = max(row["lower_bound"], earlier["lower_bound"])
+        row = row | {"lower_bound": lower, "upper_bound": min(uppers, default=None)}
+    return row | {"retry": True}
 
 
 class Appender:
@@ -85,8 +109,8 @@ class Appender:
 
 
 @contextmanager
-def appending(path: Path, settings: Mapping[str, Any]) -> Iterator[Appender]:
-    """Open a new file, or one from a run with the same settings."""
+def appending(path: Path, settings: Mapping[str, Any], is_retry: bool) -> Iterator[Appender]:
+    """Open a new file, or one from a run with the same settings. A retry may have other limits."""
     header = _encoded({"format": FORMAT, "version": VERSION, "settings": settings})
     with path.open("a+b") as file, locked(file) as is_ours:
         if not is_ours:
@@ -95,11 +119,16 @@ def appending(path: Path, settings: Mapping[str, Any]) -> Iterator[Appender]:
         file.seek(0)
         if not header.startswith(file.readline(_LONGEST_LINE)):
             stored, wanted = read_settings(path), json.loads(header)["settings"]
+            for options in (stored.get("options"), wanted["options"]):
+                if is_retry and isinstance(options, dict):
+                    for limit in get_args(Limit):
+                        options.pop(limit, None)
             for key in wanted | stored:
                 if stored.get(key) != wanted.get(key):
                     raise FormatError(
                         f"the file is from other settings: its {key} is {stored.get(key)!r}, not"
-                        f" {wanted.get(key)!r}; choose another path",
+                        f" {wanted.get(key)!r}; choose another path, or pass retry=True if only the"
+                        " limits differ",
                         1,
                         str(path),
                     )

@@ -65,6 +65,15 @@ def run_on_kernel(
         return work(ArrayKernel(problem, limits, workers))
 
 
+def lasting_kernel(problem: Problem, limits: Limits) -> Kernel:
+    """The quickest kernel there is, on one thread, for long work that outlasts one call."""
+    if is_circuit_like(problem, limits) or not LOADER.load_or_compile(limits):
+        return IntKernel(problem, limits, None)
+    from .compiled.arrays import ArrayKernel
+
+    return ArrayKernel(problem, limits, Workers(1, limits.check))
+
+
 def warn_of_slowness(message: str) -> None:
     """Give a `SlowSearchWarning` that points at the user's own line."""
     package = __name__.partition(".")[0]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
+from concurrent.futures import Executor
 
 from ..backends import BackendChoice
 from ..cnf.encoding import Encoding
@@ -15,7 +17,7 @@ from ..result import SyncWord
 from ..search.protocol import Strategy
 from .question import Kind, Progress, Question
 
-CAREFUL = Kind(careful_problem, is_careful=True)
+CAREFUL = Kind("careful", careful_problem, is_careful=True)
 
 
 def shortest_csw(
@@ -31,6 +33,8 @@ def shortest_csw(
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> SyncWord[State, Letter] | None:
     """Find a shortest word that takes all states to one and meets no undefined transition.
 
@@ -48,17 +52,22 @@ def shortest_csw(
         max_memory: Bytes. By default half of what the machine or container has free.
         threads: By default, the cores that this process may use.
         progress: True for a bar, or a callable that is given each new `Bounds`.
+        checkpoint: A file in which the search keeps what it has proven. If the file exists, the
+            search goes on from there.
+        executor: A `concurrent.futures.Executor`, such as a Dask client's, that runs parts of a
+            large search.
 
     Returns:
         A word proven shortest, or None, which is proof that no word exists.
 
     Raises:
         LimitReached: A limit came before the proof.
+        FormatError: The checkpoint is damaged, or belongs to another automaton or question.
 
     >>> from carefulsync import families
     >>> shortest_csw(families.p_series(4)).length
     7
     """
-    limits = Limits(max_length, timeout, max_memory, threads)
+    limits = Limits(max_length, timeout, max_memory, threads, executor)
     question = Question(require_pfa(pfa), CAREFUL, limits, states, target)
-    return question.shortest(strategy, backend, encoding, progress)
+    return question.shortest(strategy, backend, encoding, progress, checkpoint)

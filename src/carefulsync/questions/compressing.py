@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 
 import attrs
 
@@ -35,6 +37,8 @@ def shortest_compressing_word(
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> SyncWord[State | None, Letter] | None:
     """Find a shortest careful word that leaves at most `rank` states.
 
@@ -47,7 +51,7 @@ def shortest_compressing_word(
     >>> shortest_compressing_word(families.cerny(4), rank=2).length
     4
     """
-    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
     rank = None if rank is None else whole_number("rank", rank, 1)
     if rank != 1:
         need = "goals that pairs of states can describe, and a rank above 1 is not one"
@@ -64,5 +68,5 @@ def shortest_compressing_word(
             problem if most == 1 else attrs.evolve(problem, goals=SmallSets(size, min(most, size)))
         )
 
-    question = Question(pfa, Kind(pose, is_careful=True), limits, states)
-    return question.shortest(strategy, backend, encoding, progress, known)
+    question = Question(pfa, Kind(f"rank {rank or 'least'}", pose, is_careful=True), limits, states)
+    return question.shortest(strategy, backend, encoding, progress, checkpoint, known)

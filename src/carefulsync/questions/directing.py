@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from typing import Any, get_args
 
 from ..backends import BackendChoice
@@ -32,6 +34,8 @@ def shortest_directing_word(
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> SyncWord[State | None, Letter] | None:
     """Find a shortest word of one of the paper's four kinds.
 
@@ -47,16 +51,16 @@ def shortest_directing_word(
             ``"careful"``: D1, and no path meets an undefined transition.
     """
     one_of("kind", kind, get_args(DirectingKind))
-    limits = Limits(max_length, timeout, max_memory, threads)
+    limits = Limits(max_length, timeout, max_memory, threads, executor)
     question: Question[Any]
     if isinstance(nfa, NFA) and not nfa.is_deterministic:
-        branching = Kind(lambda size, rows, *_: DirectingProblem(size, rows, kind))
+        branching = Kind(kind, lambda size, rows, *_: DirectingProblem(size, rows, kind))
         question = Question(nfa, branching, limits)
     else:
         # Without branching, a D1 or D3 word is a careful word.
-        deterministic = Kind(_careful_or_mortal_problem) if kind == "D2" else CAREFUL
+        deterministic = Kind(kind, _careful_or_mortal_problem) if kind == "D2" else CAREFUL
         question = Question(require_pfa(nfa), deterministic, limits)
-    return question.shortest(strategy, backend, encoding, progress)
+    return question.shortest(strategy, backend, encoding, progress, checkpoint)
 
 
 def _careful_or_mortal_problem(size: int, rows: Sequence[Row], *_: object) -> Problem:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 
 from ..backends import BackendChoice
@@ -31,14 +33,18 @@ def shortest_exact_word(
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> SyncWord[State, Letter] | None:
     """Find a shortest word that leaves exactly one state, though others may fall off on the way.
 
     Arguments, result and errors are those of `shortest_csw`.
     """
-    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
-    question = Question(pfa, Kind(partial(exact_problem, limits=limits)), limits, states, target)
-    return question.shortest(strategy, backend, encoding, progress)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
+    question = Question(
+        pfa, Kind("exact", partial(exact_problem, limits=limits)), limits, states, target
+    )
+    return question.shortest(strategy, backend, encoding, progress, checkpoint)
 
 
 def exact_problem(

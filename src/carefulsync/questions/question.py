@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
@@ -73,6 +73,8 @@ def stopped(work: Callable[[], object]) -> Stop | None:
 class Kind(Generic[AnyProblem]):
     """A kind of word, by how it is posed to the searches."""
 
+    #: Tells a checkpoint of this kind from those of others, so it must never change.
+    name: str
     #: Makes the problem from the number of states, the rows, the start and the target. The last
     #: two are None unless the user gave them.
     pose: Callable[[int, Sequence[Any], Sequence[int] | None, int | None], AnyProblem]
@@ -99,6 +101,7 @@ class Question(Generic[AnyProblem]):
         if not self._start:
             raise ValueError("states is empty; give at least one state, or None for all")
         end = None if target is None else table.state_number(target, "target")
+        self._asked = kind.name, None if states is None else sorted(set(self._start)), end
         with raising_limit_reached():
             #: For each letter of the problem, its number in the automaton.
             self._letters: Sequence[int] = range(len(table.rows))
@@ -113,6 +116,7 @@ class Question(Generic[AnyProblem]):
         backend: BackendChoice | None,
         encoding: Encoding,
         progress: Progress,
+        checkpoint: object,
         known: Iterable[Word] = (),
     ) -> SyncWord[Any, Any] | None:
         """Run a strategy, and give the answer of a function that promises a shortest word.
@@ -129,13 +133,25 @@ class Question(Generic[AnyProblem]):
             else:
                 ledger = Ledger(problem, limits, report)
                 solve = partial(solve_branching, strategy, problem, ledger)
-            # The other strategies are there to be compared and studied, so they get all the time.
-            if isinstance(strategy, Auto | Bidirectional):
-                solve = partial(prove_or_shorten, problem, ledger, solve)
-            with limits.scope():
-                stop = stopped(lambda: list(map(ledger.offer, known))) or stopped(solve)
-            if stop is not None and not ledger.is_settled:
-                self._improve_best(ledger, stop)
+
+            def search_on(is_resumed: bool) -> None:
+                for word in known:
+                    ledger.offer(word)
+                if is_resumed and ledger.is_settled:
+                    return
+                # The other strategies are there to be compared and studied, so they get all the
+                # time. So does a proof that the user has come back to.
+                if isinstance(strategy, Auto | Bidirectional) and not is_resumed:
+                    prove_or_shorten(problem, ledger, solve)
+                else:
+                    solve()
+
+            with ExitStack() as saving:
+                with limits.scope():
+                    kept_up = self._checkpoint(checkpoint, ledger)
+                    stop = stopped(lambda: search_on(saving.enter_context(kept_up)))
+                if stop is not None and not ledger.is_settled:
+                    self._improve_best(ledger, stop)
         return self.conclude(ledger, stop, strategy.name)
 
     def conclude(
@@ -176,6 +192,21 @@ class Question(Generic[AnyProblem]):
 
     def spelled(self, word: Word) -> tuple[Any, ...]:
         return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
+
+    @contextmanager
+    def _checkpoint(self, path: object, ledger: Ledger) -> Iterator[bool]:
+        """Keep the ledger in a file, if there is a path, and say whether it came from there."""
+        if path is None:
+            yield False
+            return
+        from .checkpoint import Checkpoint, digest
+
+        table = Table(self._automaton)
+        automaton = digest(self._limits.each([table.size, *table.rows]))
+        with Checkpoint(
+            path, ledger, automaton, digest(self._asked), self._letters
+        ).kept_up() as old:
+            yield old
 
     def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 
 import attrs
 
@@ -33,6 +35,8 @@ def shortest_word_into(
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
 ) -> SyncWord[State | None, Letter] | None:
     """Find a shortest careful word that leaves every state inside a region, merged or not.
 
@@ -43,9 +47,9 @@ def shortest_word_into(
     >>> shortest_word_into(families.cerny(4), [1, 3])
     <SyncWord b a^2 b: length 4 (shortest), ends in {1, 3}>
     """
-    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
     question = Question(pfa, into_region(pfa, region), limits, states)
-    return question.shortest(strategy, backend, encoding, progress)
+    return question.shortest(strategy, backend, encoding, progress, checkpoint)
 
 
 def into_region(pfa: PFA[State, Letter], region: Iterable[State]) -> Kind[Problem]:
@@ -58,4 +62,4 @@ def into_region(pfa: PFA[State, Letter], region: Iterable[State]) -> Kind[Proble
     def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:
         return attrs.evolve(careful_problem(size, rows, start), goals=(goal,))
 
-    return Kind(pose, is_careful=True)
+    return Kind(f"region {goal:x}", pose, is_careful=True)

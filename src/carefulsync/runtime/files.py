@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import errno
+import hashlib
 import importlib
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -58,6 +59,31 @@ def locked(file: BinaryIO) -> Iterator[bool]:
                 _set_lock(file, False)
         return
     yield not is_taken
+
+
+@contextmanager
+def locked_beside(path: Path) -> Iterator[bool]:
+    """As `locked`, for a file that will be replaced. The lock is on an empty file beside it."""
+    path = Path(os.path.realpath(path))
+    name = hashlib.sha256(os.fsencode(path.name)).hexdigest()[:12]
+    lock = path.with_name(f".carefulsync-{name}.lock")
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(lock.open("ab"))
+        except OSError:
+            # Where nothing can be written, there is no other writer to keep out.
+            is_ours = True
+        else:
+            # The last holder may have removed the file between our opening and locking it.
+            is_ours = stack.enter_context(locked(file)) and os.fstat(file.fileno()).st_nlink > 0
+            if is_ours:
+                stack.callback(_remove_if_possible, lock)
+        yield is_ours
+
+
+def _remove_if_possible(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 def _set_lock(file: BinaryIO, wanted: bool) -> None:

@@ -1,24 +1,24 @@
-"""The ``"auto"`` strategy: the bidirectional search, which shares its time with one rival.
+"""The ``"auto"`` strategy: the bidirectional search, which shares its time with rivals.
 
 With few states the rival is the bit table. Otherwise it is the search by distances of triples, if
-the distances of pairs are long enough to promise that. Both report to one ledger, so each gains
-from the other's bounds. Time is shared by counted work, in images of a small set, not by the clock.
+the distances of pairs are long enough to promise that. Plain breadth-first search goes first, for
+as long as the others would take to set up.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from ..algorithms.exact import bit_table_search, breadth_first_search, triple_search
 from ..algorithms.exact.bit_table_search import BitTableSearch
-from ..algorithms.exact.closing_costs import closing_work, suits_closing
 from ..algorithms.exact.lookahead_search import LookaheadSearch
 from ..algorithms.exact.triple_search import TripleSearch
 from ..core.ledger import Ledger
+from ..kernels.choice import KernelName
 from ..kernels.protocol import Kernel
 from .bidirectional import search_subsets
 from .protocol import Search
+from .turns import Rival, Turns
 
 # The work of one image in the bit table.
 _BIT_TABLE_WORK = 1 / 30
@@ -26,60 +26,51 @@ _BIT_TABLE_WORK = 1 / 30
 _TRIPLE_SHARE = 4
 # And the bit table this many. Its time is bounded, so it need not get much until it can finish.
 _BIT_TABLE_SHARE = 0.25
+# And plain breadth-first search this many, in Python, if there are several starts. It follows one
+# set where the levels follow one for each start.
+_PLAIN_SHARE = 1 / 32
+# Setting up the levels takes one unit of work for so many bits of the starts and goals.
+_BITS_PER_WORK = 2048
+# On the largest automata a word from the heuristics matters more than a longer first turn.
+_MOST_FIRST_WORK = 100_000
 
 
 class Auto:
     """Serves one search, after which its name is that of the strategy that it came down to."""
 
-    def __init__(self) -> None:
-        self.name = "bidirectional"
+    def __init__(self, kernel: KernelName = "auto") -> None:
+        self.name, self._kernel = "bidirectional", kernel
 
     def solve(self, search: Search) -> None:
-        breadth_first_search.try_breadth_first(search.problem, search)
+        problem, rivals = search.problem, []
+        breadth_first_search.try_breadth_first(problem, search)
+        if not search.is_settled and search.limits.tuning.uses(breadth_first_search.METHOD):
+            rivals = _after_plain_search(search)
+
+        def take_turns(kernel: Kernel, ledger: Ledger) -> None:
+            Turns(kernel, ledger, rivals, _rival_for).run()
+
         if not search.is_settled:
-            search_subsets(search, "auto", _share_time, _rival_alone)
+            search_subsets(search, self._kernel, take_turns, _rival_alone)
         if search.settled_by in (bit_table_search.METHOD, breadth_first_search.METHOD):
             self.name = "powerset"
 
 
-class _Rival:
-    """A search that goes on a step at a time, with the work that it has done."""
-
-    def __init__(self, steps: Iterator[float], share: float, most_work: float = math.inf) -> None:
-        self._steps, self._share, self._most_work = steps, share, most_work
-        self._work = 0.0
-
-    def keep_up_with(self, work: float, ledger: Ledger) -> None:
-        # Once the other side has done half of the most that this one can need, this one finishes.
-        self.run_until(math.inf if 2 * work >= self._most_work else self._share * work, ledger)
-
-    def run_until(self, work: float, ledger: Ledger) -> None:
-        while self._work < work and not ledger.is_settled:
-            self._work += next(self._steps, 0)
+def _after_plain_search(search: Search) -> list[Rival]:
+    """Give plain breadth-first search its first turn, and return it if it is to have more."""
+    problem = search.problem
+    plain = Rival(breadth_first_search.plain_steps(problem, search), _PLAIN_SHARE)
+    sets = len(problem.starts) + min(len(problem.goals), problem.size)
+    if sets * problem.size >= search.limits.tuning.plain_bits:
+        with search.limits.scope():
+            plain.run_until(min(sets * problem.size / _BITS_PER_WORK, _MOST_FIRST_WORK), search)
+    return [plain] if len(problem.starts) > 1 else []
 
 
-def _share_time(kernel: Kernel, ledger: Ledger) -> None:
-    levels, rival = LookaheadSearch(kernel, ledger), None
-    while not ledger.is_settled and levels.is_young:
-        levels.step()
-    while not ledger.is_settled:
-        is_closing = suits_closing(levels.forward, levels.backward, ledger)
-        work = levels.spent + (
-            closing_work(levels.forward, levels.backward, ledger)
-            if is_closing
-            else levels.next_work
-        )
-        if rival is None and work >= ledger.limits.tuning.rival_work:
-            rival = _bit_table(kernel, ledger) or _by_distances(kernel, levels, work, ledger)
-        if is_closing:
-            # The closing search cannot pause, so the rival gets its time in advance.
-            if rival is not None:
-                rival.run_until(work, ledger)
-            return
-        if rival is not None:
-            rival.keep_up_with(work, ledger)
-        if not ledger.is_settled:
-            levels.step()
+def _rival_for(
+    kernel: Kernel, levels: LookaheadSearch, work: float, ledger: Ledger
+) -> Rival | None:
+    return _bit_table(kernel, ledger) or _by_distances(kernel, levels, work, ledger)
 
 
 def _rival_alone(kernel: Kernel, ledger: Ledger) -> None:
@@ -90,7 +81,7 @@ def _rival_alone(kernel: Kernel, ledger: Ledger) -> None:
         rival.run_until(math.inf, ledger)
 
 
-def _bit_table(kernel: Kernel, ledger: Ledger) -> _Rival | None:
+def _bit_table(kernel: Kernel, ledger: Ledger) -> Rival | None:
     problem, tuning = kernel.problem, ledger.limits.tuning
     if problem.size > bit_table_search.MOST_STATES or not tuning.uses(bit_table_search.METHOD):
         return None
@@ -99,12 +90,12 @@ def _bit_table(kernel: Kernel, ledger: Ledger) -> _Rival | None:
     if table is None:
         return None
     steps = (images * _BIT_TABLE_WORK for images in BitTableSearch(table, problem, ledger).steps())
-    return _Rival(steps, _BIT_TABLE_SHARE, 2**problem.size * len(problem.rows) * _BIT_TABLE_WORK)
+    return Rival(steps, _BIT_TABLE_SHARE, 2**problem.size * len(problem.rows) * _BIT_TABLE_WORK)
 
 
 def _by_distances(
     kernel: Kernel, levels: LookaheadSearch, work: float, ledger: Ledger
-) -> _Rival | None:
+) -> Rival | None:
     problem, tuning = kernel.problem, ledger.limits.tuning
     table_work = tuning.triple_entry * kernel.entry_work * triple_search.triple_work(problem)
     if ledger.best is None or table_work > work or not tuning.uses(triple_search.METHOD):
@@ -117,4 +108,4 @@ def _by_distances(
         return None
     # Screening an image takes about as long again as making it.
     steps = (2 * len(problem.rows) * sets for sets in TripleSearch(kernel, pairs, ledger).steps())
-    return _Rival(steps, _TRIPLE_SHARE)
+    return Rival(steps, _TRIPLE_SHARE)

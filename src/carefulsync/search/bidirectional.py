@@ -9,10 +9,7 @@ from typing import get_args
 
 import attrs
 
-from ..algorithms.exact.closing_costs import suits_closing
-from ..algorithms.exact.closing_search import closing_search
 from ..algorithms.exact.forward_search import forward_search
-from ..algorithms.exact.lookahead_search import LookaheadSearch
 from ..algorithms.reductions.last_letter import with_useful_goals
 from ..algorithms.short_words import find_word
 from ..core.goals import are_too_many
@@ -22,6 +19,7 @@ from ..kernels.choice import KernelName, run_on_kernel
 from ..kernels.protocol import Kernel
 from ..options import one_of
 from .protocol import Search
+from .turns import Turns, closing_steps
 
 #: One stage of a subset search. It returns when it has settled the ledger or given up.
 Stage = Callable[[Kernel, Ledger], None]
@@ -47,23 +45,13 @@ class Bidirectional:
 
     def solve(self, search: Search) -> None:
         """Settle the search."""
-        search_subsets(search, self.kernel, _search_levels)
-
-
-def _search_levels(kernel: Kernel, ledger: Ledger) -> None:
-    """Search level by level, until that settles it or the closing search would do better."""
-    levels = LookaheadSearch(kernel, ledger)
-    while not ledger.is_settled and not suits_closing(levels.forward, levels.backward, ledger):
-        levels.step()
+        search_subsets(search, self.kernel, lambda kernel, _: Turns(kernel, search, []).run())
 
 
 def search_subsets(
     search: Search, choice: KernelName, by_levels: Stage, in_less_memory: Stage | None = None
 ) -> None:
-    """Search `by_levels`, and leave what remains to the closing search.
-
-    If the levels do not fit, `in_less_memory` is tried in between.
-    """
+    """Search `by_levels`. If they do not fit, try `in_less_memory`, and then the closing search."""
     if search.problem.size >= search.limits.tuning.large_states:
         find_word(search.problem, search, most_work=0, kernel=choice)
     if are_too_many(search.problem.goals, search.limits.tuning):
@@ -94,6 +82,6 @@ def search_subsets(
             if not search.is_decided:
                 raise shortage
         if not search.is_settled:
-            closing_search(kernel, search)
+            sum(closing_steps(kernel, search))
 
     run_on_kernel(work, problem, search, choice)

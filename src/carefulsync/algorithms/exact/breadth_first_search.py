@@ -1,6 +1,7 @@
-"""Plain breadth-first search of the power automaton, for the first few hundred sets.
+"""Plain breadth-first search of the power automaton.
 
-Idea: most automata of a dozen states are solved before any cleverer search has been set up.
+Idea: most automata of a dozen states are solved before any cleverer search has been set up, and so
+are large ones whose sets are few or shrink quickly.
 
 Proves: a shortest word or that there is none, and otherwise a lower bound. Source: the textbook
 subset construction.
@@ -8,13 +9,26 @@ subset construction.
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterator
+
+from ...core.bitsets import mask_of, members
 from ...core.goals import widest_goal
 from ...core.ledger import Ledger
 from ...core.paths import word_to
-from ...core.problem import Problem
+from ...core.problem import Problem, ends_of
 from ...kernels.python.steppers import ByteStepper
+from ...pfa import UNDEFINED
 
 METHOD = "breadth-first search"
+# The search over lists of states takes this share of the memory, or of this many bytes if fewer.
+_MEMORY_SHARE, _MOST_BYTES = 1 / 8, 1 << 31
+# What it takes to remember where a set came from.
+_ENTRY_BYTES = 160
+# Moving this many states in Python takes as long as one image of a small set.
+_STATES_PER_WORK = 24
+
+States = frozenset[int]
 
 
 def try_breadth_first(problem: Problem, ledger: Ledger) -> None:
@@ -43,4 +57,43 @@ def try_breadth_first(problem: Problem, ledger: Ledger) -> None:
                 if image < beyond and image not in came_from:
                     came_from[image] = parents[origin % len(parents)], origin // len(parents)
                     level.append(image)
+    ledger.rule_out_all()
+
+
+def plain_steps(problem: Problem, ledger: Ledger) -> Iterator[float]:
+    """The same search with sets as lists of states, whose cost follows their size and not n.
+
+    It needs no set-up, and it follows only the states that all starts share. Each step gives its
+    work. It gives up once it has taken its share of the memory.
+    """
+    limits, widest = ledger.limits, widest_goal(problem.goals)
+    spare = limits.room(_MOST_BYTES) * _MEMORY_SHARE
+    came_from: dict[States, tuple[States, int] | None]
+    came_from = {frozenset(members(problem.shared_start)): None}
+    level, depth = list(came_from), 0
+    while level:
+        parents, level = level, []
+        for states in parents:
+            if len(states) <= widest and problem.is_goal(mask_of(states)):
+                word = word_to(states, came_from)
+                if ends_of(problem, word, limits.check) is not None:
+                    ledger.method = METHOD
+                    ledger.record(depth, word)
+                    return
+        if depth >= ledger.lower_bound:
+            ledger.method = METHOD
+            ledger.record(depth, None)
+        depth += 1
+        for states in parents:
+            for letter, row in enumerate(limits.each(problem.rows)):
+                image = frozenset([row[q] for q in states])
+                if UNDEFINED not in image and image not in came_from:
+                    came_from[image] = states, letter
+                    level.append(image)
+                    spare -= (size := sys.getsizeof(image) + _ENTRY_BYTES)
+                    if spare < 0 or not limits.fits(size):
+                        return
+                    limits.hold(size, "the sets seen")
+            yield len(problem.rows) * (1 + len(states) / _STATES_PER_WORK)
+    ledger.method = METHOD
     ledger.rule_out_all()

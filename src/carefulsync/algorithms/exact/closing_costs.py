@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
+from ...core.parts import MOST_PARTS, Parts
 from ...core.tuning import Tuning
 from ...kernels.protocol import LONGEST_RUN
 from ..heuristics.beam_search import beam_search
@@ -25,6 +26,17 @@ _CHUNKS = 8
 _MOST_CHUNK = 1 << 21
 # With more words than 2 to this power left to try depth-first, going on is hopeless.
 _HOPELESS_BITS = 50
+# A length is divided into parts once the backward side has at most this factor left to grow.
+_AHEAD = 16
+# A merged set must keep about so many more states for each further backward level.
+_KEEP_PER_LEVEL = 0.7
+# A part is split into chunks only if it is this many times as large as was expected.
+_CHUNK_SLACK = 4
+# Steps back through the runs, for each hit that is worth tracing.
+_STEPS_PER_HIT = 16
+# Too many false hits show that the estimates are wrong. They count as this much work, which gives
+# the other methods a longer turn.
+_SURPRISE_WORK = 200_000
 
 
 def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool:
@@ -39,17 +51,8 @@ def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool
     counts = forward.level.sets.size_counts
     states, typical = forward.kernel.problem.size, counts.index(max(counts))
     possible = math.comb(states // 2, min(typical, states - typical, 2000) // 2)
-    return _log_sets_at_join(forward, backward, ledger) < math.log(possible)
-
-
-def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
-    """About how long the search would take, in images of a small set."""
-    return math.exp(min(_log_sets_at_join(forward, backward, ledger), 99))
-
-
-def _log_sets_at_join(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
-    to_go = (len(ledger.best or ()) - forward.depth - backward.depth) / 2
-    return math.log(len(forward)) + to_go * math.log(forward.growth)
+    to_go = (len(ledger.best) - forward.depth - backward.depth) / 2
+    return math.log(len(forward)) + to_go * math.log(forward.growth) < math.log(possible)
 
 
 def may_grow(forward: Frontier, wanted_sets: int) -> bool:
@@ -63,7 +66,7 @@ class Plan(NamedTuple):
 
     #: The states that a merged set keeps at the join.
     keep: int
-    #: About how many merged sets are joined at once.
+    #: The most merged sets that are made at once.
     chunk: int
     threads: int
     tuning: Tuning
@@ -75,6 +78,13 @@ class Plan(NamedTuple):
         """How many hits of a join are worth tracing."""
         return self.tuning.traced_hits + sets // 128
 
+    def most_steps(self, hits: int, levels: int) -> int:
+        """How many steps back through the runs are worth taking. A true hit needs one a level."""
+        return _STEPS_PER_HIT * hits + levels + 1
+
+    def work(self, merged_sets: int, backward_sets: int) -> float:
+        return merged_sets + backward_sets / 4
+
 
 class ClosingCosts:
     def __init__(self, forward: Frontier, backward: Frontier, ledger: Ledger) -> None:
@@ -85,80 +95,124 @@ class ClosingCosts:
         self._is_backward_full = False
         #: The backward depth for which `_keep` last worked, and its result.
         self._safe_keep = (-1, 0)
-        self._extra_keep = self._beam_width = 0
+        self._extra_keep = self._beam_width = self._plan_bytes = self._planned_depth = 0
 
     def next_length(self) -> int:
         """Every k-th length is tested, ending one below the best word. The shorter tests are cheap,
         and each raises the lower bound that a timeout would report."""
         stride = max(round(self._tuning.log_growth_per_test / self._log_growth), 1)
-        last = self._last_length()
+        last = min(len(self._ledger.best or ()) - 1, self._limits.max_length)
         return last - (last - self._ledger.lower_bound) // stride * stride
 
-    def wants_deeper_backward(self, length: int) -> bool:
-        """Whether deepening the backward side is cheaper than deepening the forward one."""
-        cost = len(self._backward) * self._kernel.balance * self._backward.growth
-        share = self._tuning.backward_share
-        return not self._is_backward_full and cost < share * self._merged_sets(length)
+    def is_too_shallow_to_plan(self, length: int) -> bool:
+        """The last backward levels are costly, so they wait until the length is certain."""
+        ahead = self._levels_ahead(length)
+        is_small = len(self._backward) < self._tuning.sets_to_forget
+        return ahead > 0 and (is_small or self._backward_sets(ahead) > _AHEAD * len(self._backward))
 
-    def make_room_for_backward(self) -> None:
-        """Room must remain for the index of the next backward level, and for the forward chunks."""
-        backward, set_bytes = self._backward, self._kernel.set_bytes
-        if len(backward) > self._tuning.sets_to_forget:
-            backward.forget()
-        expected = len(backward) * max(backward.growth, 2) * set_bytes
-        chunks = max(self._levels_left() * len(self._forward) * set_bytes, self._limits.held / 4)
-        self._limits.require(2 * expected + chunks, "the next level of sets")
+    def wants_deeper_backward(self, parts: Parts) -> bool:
+        if parts.groups:
+            return not self._is_backward_full
+        return self._levels_ahead(parts.length) > 0
 
-    def stop_backward(self, shortage: OutOfMemory) -> None:
+    def make_room_for_backward(self, length: int) -> None:
+        self._hold_for_plan(0)
+        if len(self._backward) > self._tuning.sets_to_forget:
+            self._backward.forget()
+        self._limits.require(self._bytes_to_deepen(length, 1), "the next level of sets")
+
+    def stop_backward(self, length: int, shortage: OutOfMemory) -> None:
         """Leave the remaining levels to the forward side, unless there are far too many."""
         self._is_backward_full = True
-        if self._levels_left() * math.log2(self._forward.letters) > _HOPELESS_BITS:
+        if self._levels(length) * math.log2(self._forward.letters) > _HOPELESS_BITS:
             raise shortage
 
-    def improve_best(self) -> bool:
+    def improve_best(self, length: int) -> bool:
         """Look for a shorter word if the search has grown enough, and say whether there was one."""
-        width, before = len(self._backward) // _BACKWARD_SETS_PER_BEAM_SET, self._ledger.best
+        before = self._ledger.best
+        width = int(self._backward_sets(self._levels_ahead(length))) // _BACKWARD_SETS_PER_BEAM_SET
         if width > 2 * self._beam_width + 32:
             self._beam_width = width
             beam_search(self._backward.level, self._forward.level, width, self._ledger)
         return self._ledger.best != before
 
-    def merge_less(self) -> None:
+    def merge_less(self) -> float:
+        """React to too many false hits, and give the work that they count as."""
         self._extra_keep = 2 * self._extra_keep + 2
+        return _SURPRISE_WORK * self._extra_keep
 
-    def plan(self, length: int) -> Plan:
+    def divide(self, length: int) -> Parts:
+        """Cut the words by their last letters before the join, into parts of about a chunk."""
+        ahead, letters = self._levels_ahead(length), self._forward.letters
+        expected = self._merged_sets(length, ahead)
+        wanted = min(expected / self._chunk(expected), MOST_PARTS)
+        # Workers keep their backward level, so it must serve the next length too.
+        self._planned_depth = max(self._planned_depth, self._backward.depth + ahead)
+        end, groups = length - self._planned_depth, list[int]()
+        while wanted > 1.5 and end - len(groups) > self._forward.depth:
+            groups.insert(0, min(letters, round(wanted)))
+            wanted /= groups[0]
+        return Parts(length, max(end - len(groups), self._forward.depth), tuple(groups))
+
+    def plan(self, parts: Parts) -> Plan:
         """Choose the sizes for a test, and hold the memory that it will take."""
         limits, set_bytes = self._limits, self._kernel.set_bytes
-        levels = length - self._forward.depth - self._backward.depth
-        expected = self._merged_sets(length)
-        chunk = int(min(max(expected / _CHUNKS, self._tuning.least_chunk), _MOST_CHUNK))
-        limits.hold(len(self._backward) * set_bytes + levels * TRAIL_BYTES, "the backward sets")
+        levels, expected = self._levels(parts.length), self._merged_sets(parts.length, 0)
+        index_bytes = len(self._backward) * set_bytes + levels * TRAIL_BYTES
+        self._hold_for_plan(index_bytes)
         # The chunk must not depend on the number of threads, or the word would.
+        chunk = int(_CHUNK_SLACK * self._chunk(expected))
         while chunk > 1 and not limits.fits((levels + 8) * chunk * set_bytes):
             chunk //= 2
         chunk_bytes = max(chunk, len(self._forward)) * set_bytes
-        limits.hold(levels * chunk_bytes, "the forward sets")
-        threads = self._kernel.threads if expected > 2 * chunk else 1
+        self._hold_for_plan(index_bytes + levels * chunk_bytes)
+        threads = self._kernel.threads if parts.count > 1 or expected > 2 * chunk else 1
         while threads > 1 and not limits.fits(8 * threads * chunk_bytes):
             threads -= 1
         return Plan(self._keep(), chunk, threads, self._tuning)
 
-    def _last_length(self) -> int:
-        return min(len(self._ledger.best or ()) - 1, self._limits.max_length)
+    def _hold_for_plan(self, size: int) -> None:
+        self._limits.hold(size - self._plan_bytes, "the sets of one length")
+        self._plan_bytes = size
 
-    def _levels_left(self) -> int:
-        return self._last_length() - self._forward.depth - self._backward.depth
+    def _chunk(self, merged_sets: float) -> float:
+        return min(max(merged_sets / _CHUNKS, self._tuning.least_chunk), _MOST_CHUNK)
 
-    def _merged_sets(self, length: int) -> float:
-        """An estimate of the forward sets at the join."""
-        forward = self._forward
-        levels = length - forward.depth - self._backward.depth
+    def _levels(self, length: int) -> int:
+        return length - self._forward.depth - self._backward.depth
+
+    def _levels_ahead(self, length: int) -> int:
+        """By how many more levels deepening the backward side is cheaper than the forward one."""
+        ahead, share = 0, self._tuning.backward_share / self._kernel.balance
+        while (
+            ahead < self._levels(length)
+            and not self._is_backward_full
+            and self._backward_sets(ahead + 1) < share * self._merged_sets(length, ahead)
+            and (not ahead or self._limits.fits(self._bytes_to_deepen(length, ahead + 1)))
+        ):
+            ahead += 1
+        return ahead
+
+    def _backward_sets(self, ahead: int) -> float:
+        return len(self._backward) * math.exp(min(ahead * math.log(self._backward.growth), 99))
+
+    def _bytes_to_deepen(self, length: int, ahead: int) -> float:
+        """Room must remain for the index of the last backward level, and for the forward chunks."""
+        set_bytes = self._kernel.set_bytes
+        *earlier, last = (self._backward_sets(levels) * set_bytes for levels in range(ahead))
+        held = self._limits.held - self._plan_bytes + sum(earlier[1:]) + (last if earlier else 0)
+        chunks = max(self._levels(length) * len(self._forward) * set_bytes, held / 4)
+        return held - self._limits.held + 2 * last * max(self._backward.growth, 2) + chunks
+
+    def _merged_sets(self, length: int, ahead: int) -> float:
+        """An estimate of the forward sets at the join, after so many more backward levels."""
+        forward, levels = self._forward, self._levels(length) - ahead
         counts = forward.level.sets.size_counts
         size = sum(size * count for size, count in enumerate(counts)) / len(forward)
         # An image under t random letters has about c / (t + 3) states.
         size *= (forward.depth + 3) / (forward.depth + levels + 3)
         # How many true sets one merged set stands for.
-        merged = min(max(size / self._keep(), 1) ** 3, LONGEST_RUN)
+        merged = min(max(size / (self._keep() + _KEEP_PER_LEVEL * ahead), 1) ** 3, LONGEST_RUN)
         return float(len(forward) * math.exp(min(levels * self._log_growth, 99)) / merged)
 
     def _keep(self) -> int:

@@ -1,166 +1,129 @@
 """The closing search: closing the gap below a known word, depth-first and in bounded memory.
 
-Idea: forward sets whose words end alike are nearly equal. Runs of them are replaced by their
-intersection, which lies inside every backward set that any of them does. So a join of these far
-fewer sets misses no word, and its few false hits are weeded out by going back through the runs.
+Idea: keep a small exact forward level and a large backward one, and test a length by trying all
+the letters between the two. Those words are divided into parts, so that the test can be paused, or
+shared among machines.
 
 Proves: that the best word is shortest, after replacing it if it is not. Source: the depth-first
-end phase and the dropping of states are Szykuła and Zyzik's; the merging of runs is ours.
+end phase and the dropping of states are Szykuła and Zyzik's.
 
-This file is the whole proof, and its numbered comments are the steps of docs/algorithms.md. What
-it asks of `ClosingCosts` decides only how long it takes.
+This file and `length_test` are the whole proof, and their numbered comments are the steps of
+docs/algorithms.md. What they ask of `ClosingCosts` decides only how long it takes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
 
-from ...core.bitsets import preimage
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
-from ...core.problem import Word, restricted
-from ...kernels.protocol import LONGEST_RUN, Batch, Kernel
+from ...core.parts import Parts
+from ...core.problem import restricted
+from ...kernels.protocol import Kernel
 from ...runtime.threads import Workers
 from ..levels import Level, first_level
-from .closing_costs import ClosingCosts, Plan, may_grow
+from .closing_costs import ClosingCosts, may_grow
 from .frontier import Frontier, sides_meet
+from .length_test import LengthTest, Outcome, TooManyFalseHits
 
 METHOD = "closing search"
 
+#: Has some of the remaining parts searched on other machines.
+Elsewhere = Callable[[Parts], Generator[Outcome, None, None]]
 
-class _TooManyFalseHits(Exception):
-    """The merged sets gave more false hits than are worth tracing, so the test proves nothing."""
 
+class ClosingSearch:
+    """Goes on with the ledger's parts, if it has any."""
 
-def closing_search(kernel: Kernel, ledger: Ledger) -> None:
-    """Prove the ledger's best word shortest, or replace it with one that is."""
-    limits = ledger.limits
-    # 1. States are dropped that no set of an early forward level can reach.
-    early = _exact_side(first_level(kernel, True), limits.tuning.sets_to_restrict, ledger).level
-    indices = range(len(early.sets))
-    core = kernel.for_problem(
-        restricted(kernel.problem, list(map(early.sets.mask, indices)), limits)
-    )
-    start = first_level(core, True, list(map(early.word, indices)))
-    forward = _exact_side(start, limits.tuning.exact_sets, ledger)
-    backward = Frontier(first_level(core, False))
-    costs = ClosingCosts(forward, backward, ledger)
-    while not ledger.is_settled:
-        limits.check()
-        # Only where words can be padded does a failed test rule out the shorter lengths too.
-        length = costs.next_length() if kernel.problem.is_monotone else ledger.lower_bound
-        _deepen_backward(forward, backward, length, costs, ledger)
-        if ledger.is_settled or length < ledger.lower_bound or costs.improve_best():
-            continue
-        ledger.method = METHOD
+    def __init__(self, kernel: Kernel, ledger: Ledger) -> None:
+        self._ledger, self._is_monotone = ledger, kernel.problem.is_monotone
+        limits = ledger.limits
+        # 1. States are dropped that no set of an early forward level can reach.
+        early = self._exact_side(first_level(kernel, True), limits.tuning.sets_to_restrict).level
+        indices = range(len(early.sets))
+        core = kernel.for_problem(
+            restricted(kernel.problem, list(map(early.sets.mask, indices)), limits)
+        )
+        start = first_level(core, True, list(map(early.word, indices)))
+        self._forward = self._exact_side(start, limits.tuning.exact_sets)
+        self._backward = Frontier(first_level(core, False))
+        self.costs = ClosingCosts(self._forward, self._backward, ledger)
+
+    def steps(self, elsewhere: Elsewhere | None = None) -> Generator[float, None, None]:
+        """Settle the ledger, which must have a word. Each step gives the work that it took."""
+        ledger, costs = self._ledger, self.costs
+        while not ledger.is_settled:
+            ledger.check()
+            if ledger.parts is None:
+                # Only where words can be padded does a failed test rule out shorter lengths too.
+                length = costs.next_length() if self._is_monotone else ledger.lower_bound
+                yield from self._deepen(length, partial(costs.is_too_shallow_to_plan, length))
+                if ledger.is_open(length) and not costs.improve_best(length):
+                    ledger.parts = costs.divide(length)
+            if elsewhere is not None and ledger.parts is not None and ledger.parts.count > 1:
+                yield from self._record(elsewhere(ledger.parts))
+            if ledger.parts is not None:
+                yield from self.deepen_for(ledger.parts)
+            if ledger.parts is not None:
+                try:
+                    yield from self._record(self._outcomes(ledger.parts))
+                except TooManyFalseHits:
+                    yield costs.merge_less()
+
+    def deepen_for(self, parts: Parts) -> Iterator[float]:
+        """Both sides must leave the positions that divide the words to the test between them."""
+        wants_more = partial(self.costs.wants_deeper_backward, parts)
+        return self._deepen(parts.length, lambda: self.leaves_room(parts, 1) and wants_more())
+
+    def leaves_room(self, parts: Parts, more_levels: int = 0) -> bool:
+        room = parts.length - parts.end - self._backward.depth - more_levels
+        return self._forward.depth <= parts.first and room >= 0
+
+    def test(self, parts: Parts) -> LengthTest:
+        return LengthTest(self._forward.level, self._backward.level, parts, self.costs.plan(parts))
+
+    def _exact_side(self, level: Level, wanted_sets: int) -> Frontier:
+        # 2. The forward side keeps no history, and no word ends before its depth.
+        forward, parts = Frontier(level, remembers=False), self._ledger.parts
+        deepest = min(self._ledger.lower_bound, parts.first if parts else self._ledger.lower_bound)
+        while forward.depth < deepest and may_grow(forward, wanted_sets):
+            forward.advance()
+        return forward
+
+    def _deepen(self, length: int, wants_more: Callable[[], bool]) -> Iterator[float]:
+        # 3. The backward side keeps only the endings of shortest words, so it may grow only after
+        # the sum of the two depths is ruled out.
+        ledger, forward, backward = self._ledger, self._forward, self._backward
+        while ledger.is_open(length):
+            reach = forward.depth + backward.depth
+            if reach >= ledger.lower_bound:
+                ledger.method = METHOD
+                ledger.record(reach, sides_meet(forward, backward))
+            if not ledger.is_open(length) or not wants_more():
+                return
+            try:
+                self.costs.make_room_for_backward(length)
+                backward.advance()
+            except OutOfMemory as shortage:
+                self.costs.stop_backward(length, shortage)
+            yield len(backward)
+
+    def _outcomes(self, parts: Parts) -> Generator[Outcome, None, None]:
+        test = self.test(parts)
+        with Workers(test.plan.threads, self._ledger.check) as workers:
+            yield from test.outcomes(parts.remaining, workers)
+
+    def _record(self, outcomes: Generator[Outcome, None, None]) -> Iterator[float]:
+        ledger = self._ledger
         try:
-            with limits.scope():
-                word = _LengthTest(forward.level, backward.level, length, costs.plan(length)).run()
-        except _TooManyFalseHits:
-            costs.merge_less()
-        else:
-            ledger.record(length, word)
-
-
-def _exact_side(level: Level, wanted_sets: int, ledger: Ledger) -> Frontier:
-    # 2. The forward side keeps no history, and no word ends before its depth.
-    forward = Frontier(level, remembers=False)
-    while forward.depth < ledger.lower_bound and may_grow(forward, wanted_sets):
-        forward.advance()
-    return forward
-
-
-def _deepen_backward(
-    forward: Frontier, backward: Frontier, length: int, costs: ClosingCosts, ledger: Ledger
-) -> None:
-    # 3. The backward side keeps only the endings of shortest words, so it may grow only after the
-    # sum of the two depths is ruled out.
-    while True:
-        reach = forward.depth + backward.depth
-        if reach >= ledger.lower_bound:
-            ledger.method = METHOD
-            ledger.record(reach, sides_meet(forward, backward))
-        if reach >= length or ledger.is_settled or not costs.wants_deeper_backward(length):
-            return
-        try:
-            costs.make_room_for_backward()
-            backward.advance()
-        except OutOfMemory as shortage:
-            costs.stop_backward(shortage)
-
-
-class _Merged(NamedTuple):
-    """4. Sets, each of which lies inside the true images that it stands for."""
-
-    sets: Batch
-    #: The sets that these were made from, or None for the last exact level.
-    parent: _Merged | None
-
-
-class _LengthTest:
-    """Looks for a word of one length, between an exact forward level and a backward one."""
-
-    def __init__(self, forward: Level, backward: Level, length: int, plan: Plan) -> None:
-        self._forward, self._backward, self._plan = forward, backward, plan
-        self._kernel, self._levels = forward.kernel, length - forward.depth - backward.depth
-        self._workers = Workers(plan.threads, self._kernel.limits.check)
-
-    def run(self) -> Word | None:
-        """A word of this length, or None if no shortest word is this short."""
-        self._kernel.prepare(self._backward.sets)
-        with self._workers as workers:
-            words = workers.map(self._word_in_chunk, self._chunks())
-            return next((word for word in words if word is not None), None)
-
-    def _chunks(self) -> Iterator[tuple[_Merged, range]]:
-        """Depth-first, each batch that is one level short of the join, with some last letters."""
-        root = _Merged(self._forward.sets, None)
-        path = [(root, self._letter_groups(root))]
-        while path:
-            parent, groups = path[-1]
-            letters, levels_left = next(groups, None), self._levels - len(path)
-            if letters is None:
-                path.pop()
-            elif not levels_left:
-                yield parent, letters
-            elif len((child := self._images(parent, letters, levels_left)).sets):
-                path.append((child, self._letter_groups(child)))
-
-    def _letter_groups(self, merged: _Merged) -> Iterator[range]:
-        """The whole alphabet, in groups that each take these sets to about a chunk of images."""
-        alphabet = range(len(self._kernel.problem.rows))
-        at_once = max(self._plan.chunk // len(merged.sets), 1)
-        return (alphabet[first : first + at_once] for first in alphabet[::at_once])
-
-    def _images(self, parent: _Merged, letters: range, levels_left: int) -> _Merged:
-        keep = self._plan.states_to_keep(levels_left)
-        return _Merged(self._kernel.merged_images(parent.sets, letters, keep), parent)
-
-    def _word_in_chunk(self, chunk: tuple[_Merged, range]) -> Word | None:
-        merged, large = self._images(*chunk, 0), self._backward.sets
-        most = self._plan.most_hits(len(merged.sets))
-        hits = self._kernel.inclusions(merged.sets, large, most, self._workers.check)
-        for i, j in hits:
-            if (word := self._traced(merged, i, large.mask(j))) is not None:
-                return word + self._backward.word(j)
-        if len(hits) == most:
-            raise _TooManyFalseHits
-        return None
-
-    def _traced(self, merged: _Merged, index: int, outer: int) -> Word | None:
-        """The word of a true set inside `outer`, among those that a merged set stands for."""
-        problem = self._kernel.problem
-        waiting: list[tuple[_Merged, int, int, Word]] = [(merged, index, outer, ())]
-        while waiting:
-            self._workers.check()
-            (sets, parent), index, outer, ending = waiting.pop()
-            if parent is None:
-                return self._forward.word(index) + ending
-            origin, more = divmod(int(sets.origins[index]), LONGEST_RUN)
-            letter, first = divmod(origin, len(parent.sets))
-            outer = preimage(problem.rows[letter], outer, problem.size)
-            for source in reversed(range(first, first + more + 1)):
-                if not parent.sets.mask(source) & ~outer:
-                    waiting.append((parent, source, outer, (letter, *ending)))
-        return None
+            # Another method may decide the length between two steps, which ends the parts.
+            while ledger.parts is not None and (outcome := next(outcomes, None)) is not None:
+                ledger.method = METHOD
+                if outcome.word is not None:
+                    ledger.record(ledger.parts.length, outcome.word)
+                elif outcome.finished is not None:
+                    ledger.rule_out_part(outcome.finished)
+                yield outcome.work
+        finally:
+            outcomes.close()

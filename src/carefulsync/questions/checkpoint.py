@@ -1,0 +1,158 @@
+"""A file that keeps what a search has proven, so that a later call can go on from there.
+
+docs/long-searches.md describes the format.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import threading
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core.ledger import Ledger
+from ..core.parts import Parts
+from ..errors import CarefulSyncError, FormatError
+from ..labels import quote
+from ..runtime.files import locked_beside, replacing
+from ..runtime.interrupts import interrupts_deferred
+
+FORMAT, VERSION = "carefulsync-checkpoint", 1
+# A search that has proven something new saves it within this many seconds.
+_SAVE_SECONDS = 2.0
+
+
+def digest(items: Iterable[object]) -> str:
+    """The SHA-256 of the items as JSON, one after the other."""
+    total = hashlib.sha256()
+    for item in items:
+        total.update(json.dumps(item, sort_keys=True).encode())
+    return total.hexdigest()
+
+
+class Checkpoint:
+    """The file of one search.
+
+    Args:
+        automaton, question: Digests that tie the file to them.
+        letters: For each letter of the ledger's problem, its number in the automaton.
+    """
+
+    def __init__(
+        self, path: object, ledger: Ledger, automaton: str, question: str, letters: Sequence[int]
+    ) -> None:
+        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+            raise ValueError(f"checkpoint must be the path of a file, not {quote(path)}")
+        self._path, self._ledger = Path(path).absolute(), ledger
+        self._subject = {"automaton": automaton, "question": question, "letters": list(letters)}
+        self._saved: object = None
+
+    @contextmanager
+    def kept_up(self) -> Iterator[bool]:
+        """Fill the ledger from the file, and say whether there was one. Save while the block runs,
+        and when it ends in any way."""
+        with locked_beside(self._path) as is_ours:
+            if not is_ours:
+                raise CarefulSyncError(f"another search is using the checkpoint {self._path}")
+            existed = self._path.exists()
+            if existed:
+                self._restore(self._read())
+            else:
+                # A place that cannot be written to should fail now, and not after hours.
+                self._save()
+            # A thread saves, because a solver or a kernel can be busy for long in one call.
+            ending = threading.Event()
+            saver = threading.Thread(target=self._save_until, args=[ending], daemon=True)
+            try:
+                with interrupts_deferred():
+                    saver.start()
+                yield existed
+            finally:
+                with interrupts_deferred():
+                    ending.set()
+                    if saver.is_alive():
+                        saver.join()
+                    self._save_or_warn()
+
+    def _save_until(self, ending: threading.Event) -> None:
+        while not ending.wait(_SAVE_SECONDS):
+            self._save_or_warn()
+
+    def _save_or_warn(self) -> None:
+        """A full disk is no reason to throw the search away too."""
+        try:
+            self._save()
+        except OSError as error:
+            warnings.warn(f"cannot save {self._path}: {error.strerror}", RuntimeWarning, 1)
+
+    def _state(self) -> tuple[Any, ...]:
+        # Each of these is true by itself, so the search may change them between two reads.
+        ledger = self._ledger
+        return ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible
+
+    def _save(self) -> None:
+        parts, lower_bound, best, is_impossible = state = self._state()
+        # A strategy that contradicts itself is about to raise, and none of its claims may stay.
+        is_faulty = best is not None and (is_impossible or len(best) < lower_bound)
+        if state == self._saved or is_faulty:
+            return
+        fields = {
+            "format": FORMAT,
+            "version": VERSION,
+            **self._subject,
+            "lower_bound": lower_bound,
+            "best": best,
+            "no_word": is_impossible,
+            "method": self._ledger.settled_by,
+            "parts": parts
+            and {
+                "length": parts.length,
+                "first": parts.first,
+                "groups": parts.groups,
+                "done": f"{parts.done:x}",
+            },
+        }
+        fields["sha256"] = digest([fields])
+        text = ",".join(f'\n  "{key}": {json.dumps(value)}' for key, value in fields.items())
+        with replacing(self._path) as scratch:
+            scratch.write_text("{" + text + "\n}\n", "ascii")
+        self._saved = state
+
+    def _read(self) -> dict[str, Any]:
+        with self._path.open("rb") as file:
+            if FORMAT.encode() not in (start := file.read(256)):
+                raise self._refusal("this is not a checkpoint" if start else "the file is empty")
+            try:
+                fields = dict(json.loads(start + file.read()))
+            except (ValueError, TypeError, RecursionError):
+                raise self._refusal("the checkpoint is damaged, and is not whole JSON") from None
+        if (version := fields.get("version")) != VERSION:
+            raise self._refusal(f"this release reads version {VERSION}, not {quote(version)}")
+        if fields.pop("sha256", None) != digest([fields]):
+            raise self._refusal("the checkpoint is damaged, since its checksum does not match")
+        for key, wanted in self._subject.items():
+            if fields.get(key) != wanted:
+                subject = "question" if key == "letters" else key
+                raise self._refusal(f"this is the checkpoint of another {subject}")
+        return fields
+
+    def _refusal(self, cause: str) -> FormatError:
+        return FormatError(f"{cause}; remove it, or choose another path", None, str(self._path))
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        ledger, parts = self._ledger, fields["parts"]
+        ledger.method = fields["method"]
+        if fields["best"] is not None:
+            ledger.offer(fields["best"])
+        if fields["no_word"]:
+            ledger.rule_out_all()
+        ledger.rule_out(fields["lower_bound"] - 1)
+        if parts is not None and ledger.is_open(parts["length"]):
+            done = int(parts["done"], 16)
+            ledger.parts = Parts(parts["length"], parts["first"], tuple(parts["groups"]), done)
+        self._saved = self._state()

@@ -1,0 +1,126 @@
+"""Exact methods that take turns, so that none is far behind the one that would be quickest alone.
+
+All report to one ledger, so each gains from the others' bounds. Time is shared by counted work, in
+images of a small set, and not by the clock, so that a search gives the same word on every run.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+
+from ..algorithms.exact.closing_costs import suits_closing
+from ..algorithms.exact.closing_search import ClosingSearch
+from ..algorithms.exact.closing_workers import Cluster
+from ..algorithms.exact.lookahead_search import LookaheadSearch
+from ..core.ledger import Ledger
+from ..kernels.protocol import Kernel
+
+# While the closing search leads, the levels get this share of its work to show that it should not,
+# and about this share of the memory.
+_REVIEW_WORK, _REVIEW_MEMORY = 1 / 32, 1 / 16
+
+
+class Rival:
+    """A search that goes on a step at a time, with the work that it has done.
+
+    Args:
+        steps: Each gives the work that it took. They may end without an answer.
+        share: Its work for each unit of the leading method's.
+        most_work: The most that it can need.
+    """
+
+    def __init__(self, steps: Iterator[float], share: float, most_work: float = math.inf) -> None:
+        self._steps, self._share, self._most_work = steps, share, most_work
+        self._work = 0.0
+
+    def keep_up_with(self, work: float, ledger: Ledger, most_share: float = math.inf) -> None:
+        # Once the other side has done half of the most that this one can need, this one finishes.
+        share = min(self._share, most_share)
+        self.run_until(math.inf if 2 * work >= self._most_work else share * work, ledger)
+
+    def run_until(self, work: float, ledger: Ledger) -> None:
+        while self._work < work and not ledger.is_settled:
+            self._work += next(self._steps, math.inf)
+
+
+#: Given the levels and their work so far, makes a rival if one is worth starting now.
+RivalFor = Callable[[Kernel, LookaheadSearch, float, Ledger], Rival | None]
+
+
+class Turns:
+    """The levels lead until the closing search suits, and again as soon as it no longer does."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        ledger: Ledger,
+        rivals: list[Rival],
+        rival_for: RivalFor | None = None,
+    ) -> None:
+        self._kernel, self._ledger = kernel, ledger
+        self._rivals, self._rival_for = list(rivals), rival_for
+        self._levels = LookaheadSearch(kernel, ledger)
+        self._closing_work = 0.0
+
+    def run(self) -> None:
+        levels, ledger = self._levels, self._ledger
+        while not ledger.is_settled and levels.is_young:
+            levels.step()
+        while not ledger.is_settled:
+            if self._suits_closing():
+                self._let_closing_lead()
+                continue
+            self._serve_rivals(levels.next_work, math.inf)
+            if not ledger.is_settled:
+                levels.step()
+
+    def _let_closing_lead(self) -> None:
+        levels, ledger, limits = self._levels, self._ledger, self._ledger.limits
+        due, others_bytes = levels.spent, 0
+        with limits.scope(), closing(closing_steps(self._kernel, ledger)) as steps:
+            for work in steps:
+                self._closing_work += work
+                due, held = due + _REVIEW_WORK * work, limits.held
+                self._serve_rivals(0, 1)
+                while self._suits_closing() and self._may_review(due):
+                    levels.step()
+                others_bytes += limits.held - held
+                if not self._suits_closing():
+                    break
+        # The end of the scope has freed what the others took in it too.
+        limits.held += others_bytes
+
+    def _suits_closing(self) -> bool:
+        levels, ledger = self._levels, self._ledger
+        return not ledger.is_settled and suits_closing(levels.forward, levels.backward, ledger)
+
+    def _may_review(self, due: float) -> bool:
+        levels = self._levels
+        needed = 2 * levels.work * self._kernel.seen_bytes / _REVIEW_MEMORY
+        return levels.spent + levels.next_work <= due and self._ledger.limits.fits(needed)
+
+    def _serve_rivals(self, next_work: float, most_share: float) -> None:
+        ledger, work = self._ledger, self._levels.spent + self._closing_work + next_work
+        is_due = work >= ledger.limits.tuning.rival_work and not ledger.is_settled
+        if is_due and self._rival_for is not None:
+            rival = self._rival_for(self._kernel, self._levels, work, ledger)
+            if rival is not None:
+                self._rivals.append(rival)
+                self._rival_for = None
+        for rival in self._rivals:
+            rival.keep_up_with(work, ledger, most_share)
+
+
+def closing_steps(kernel: Kernel, ledger: Ledger) -> Generator[float, None, None]:
+    """The steps of a closing search, which uses the call's executor if it has one."""
+    if ledger.parts is not None and not ledger.parts.done:
+        # They may have been planned for another kernel.
+        ledger.parts = None
+    search = ClosingSearch(kernel, ledger)
+    if ledger.limits.executor is None:
+        yield from search.steps()
+        return
+    with closing(Cluster(ledger.limits.executor, kernel.problem, ledger)) as cluster:
+        yield from search.steps(cluster.outcomes)
