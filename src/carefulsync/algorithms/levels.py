@@ -5,11 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..core.problem import Word
+from ..core.problem import Problem, Word
 from ..kernels.protocol import Batch, Kernel
 
 #: What Python takes to keep a level's trail. It outweighs the sets when levels are tiny and many.
 TRAIL_BYTES = 400
+
+
+def image_work(problem: Problem) -> float:
+    """The time of one image, over that of a small set's, in which all work is counted."""
+    return 1 + problem.size / 256
 
 
 class Trail(NamedTuple):

@@ -21,8 +21,6 @@ Item = TypeVar("Item")
 
 # Below this many bytes the machine is not asked for its limit, which keeps small calls quick.
 _ALWAYS_FITS = 16 << 20
-# Freeing millions of Python ints takes a while, so a large search stops this much sooner.
-_SECONDS_TO_FREE_A_BYTE = 2e-10
 
 
 class Stop(Exception):
@@ -74,6 +72,11 @@ class Limits:
         self.executor = executor
         self._threads = None if threads is None else whole_number("threads", threads, 1)
         self.held = 0
+        #: Freeing millions of Python ints takes a while, so a large search stops this much sooner.
+        self.seconds_to_free_a_byte = 2e-10
+        #: If the call has a checkpoint: for each large level that was pruned, by a digest of its
+        #: parents, a bit for each set that stayed. With these the level is quick to make again.
+        self.survivors: dict[str, bytes] | None = None
         #: If the call has a progress bar: shows how many of the kernel's parts are compiled.
         self.show_compiling: Callable[[int, int], None] | None = None
 
@@ -103,7 +106,7 @@ class Limits:
     def check(self) -> None:
         if interrupts.dropped:
             interrupts.raise_dropped()
-        if (now := time.perf_counter() + self.held * _SECONDS_TO_FREE_A_BYTE) > self._alarm:
+        if (now := time.perf_counter() + self.held * self.seconds_to_free_a_byte) > self._alarm:
             if self._review is None or now > self._deadline:
                 raise Stop("timeout", f"{self.timeout:g} s")
             self._review()

@@ -80,7 +80,7 @@ class Tuning:
     #: A join traces this many hits, and more for a large chunk, before it asks for less merging.
     traced_hits: int = 64
     #: How many more states a merged set keeps for each level to come. Merging late loses least.
-    keep_slope: float = 1.5
+    keep_slope: float = 2.2
     #: From one length tested to the next, the forward side grows by about e to this power.
     log_growth_per_test: float = 6.5
     #: The backward side grows until it has this share of the cost of the forward side.
@@ -93,9 +93,17 @@ class Tuning:
     #: 64-bit words of results in one compiled call: few enough to stay in a core's cache.
     words_per_call: int = 1 << 15
     #: Words of large sets that share one index, which bounds the time of a call that searches it.
-    words_per_index: int = 1 << 22
+    words_per_index: int = 1 << 24
+    #: A join of at least so many sets on each side works on sketches, which keep this share of the
+    #: small sets' members.
+    sketched_sets: int = 8192
+    sketched_share: float = 0.75
+    #: Sketches are given up after so many false hits for each set in the join.
+    sketch_misses: int = 2
     #: Neighbours that are compared with each other when pruning. Each set costs more as this grows.
     prune_block: int = 2048
+    #: A checkpoint remembers which sets survived pruning in levels of at least so many.
+    remembered_sets: int = 1 << 14
     #: Larger tables of images fall out of the cache, and following transitions is then as quick.
     most_table_bytes: int = 48 << 20
     #: Moving whole columns pays for sets of this many words, in batches of this many sets.

@@ -10,6 +10,7 @@ import json
 import os
 import threading
 import warnings
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -63,6 +64,7 @@ class Checkpoint:
             if existed:
                 self._restore(self._read())
             else:
+                self._ledger.limits.survivors = {}
                 # A place that cannot be written to should fail now, and not after hours.
                 self._save()
             # A thread saves, because a solver or a kernel can be busy for long in one call.
@@ -93,10 +95,11 @@ class Checkpoint:
     def _state(self) -> tuple[Any, ...]:
         # Each of these is true by itself, so the search may change them between two reads.
         ledger = self._ledger
-        return ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible
+        survivors = {} if ledger.is_settled else dict(ledger.limits.survivors or {})
+        return ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible, survivors
 
     def _save(self) -> None:
-        parts, lower_bound, best, is_impossible = state = self._state()
+        parts, lower_bound, best, is_impossible, survivors = state = self._state()
         # A strategy that contradicts itself is about to raise, and none of its claims may stay.
         is_faulty = best is not None and (is_impossible or len(best) < lower_bound)
         if state == self._saved or is_faulty:
@@ -116,6 +119,7 @@ class Checkpoint:
                 "groups": parts.groups,
                 "done": f"{parts.done:x}",
             },
+            "survivors": {name: b64encode(bits).decode() for name, bits in survivors.items()},
         }
         fields["sha256"] = digest([fields])
         text = ",".join(f'\n  "{key}": {json.dumps(value)}' for key, value in fields.items())
@@ -147,6 +151,7 @@ class Checkpoint:
     def _restore(self, fields: dict[str, Any]) -> None:
         ledger, parts = self._ledger, fields["parts"]
         ledger.method = fields["method"]
+        ledger.limits.survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
         if fields["best"] is not None:
             ledger.offer(fields["best"])
         if fields["no_word"]:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 
-from ..algorithms.exact.closing_costs import suits_closing
+from ..algorithms.exact.closing_costs import set_up_work, suits_closing
 from ..algorithms.exact.closing_search import ClosingSearch
 from ..algorithms.exact.closing_workers import Cluster
 from ..algorithms.exact.lookahead_search import LookaheadSearch
@@ -19,7 +19,7 @@ from ..kernels.protocol import Kernel
 
 # While the closing search leads, the levels get this share of its work to show that it should not,
 # and about this share of the memory.
-_REVIEW_WORK, _REVIEW_MEMORY = 1 / 32, 1 / 16
+_REVIEW_WORK, _REVIEW_MEMORY = 1 / 64, 1 / 16
 
 
 class Rival:
@@ -66,10 +66,11 @@ class Turns:
 
     def run(self) -> None:
         levels, ledger = self._levels, self._ledger
+        set_up = set_up_work(self._kernel.problem, ledger.limits.tuning)
         while not ledger.is_settled and levels.is_young:
             levels.step()
         while not ledger.is_settled:
-            if self._suits_closing():
+            if self._suits_closing() and levels.spent >= set_up:
                 self._let_closing_lead()
                 continue
             self._serve_rivals(levels.next_work, math.inf)
@@ -115,9 +116,6 @@ class Turns:
 
 def closing_steps(kernel: Kernel, ledger: Ledger) -> Generator[float, None, None]:
     """The steps of a closing search, which uses the call's executor if it has one."""
-    if ledger.parts is not None and not ledger.parts.done:
-        # They may have been planned for another kernel.
-        ledger.parts = None
     search = ClosingSearch(kernel, ledger)
     if ledger.limits.executor is None:
         yield from search.steps()

@@ -12,10 +12,11 @@ from typing import NamedTuple
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
 from ...core.parts import MOST_PARTS, Parts
+from ...core.problem import Problem
 from ...core.tuning import Tuning
 from ...kernels.protocol import LONGEST_RUN
 from ..heuristics.beam_search import beam_search
-from ..levels import TRAIL_BYTES
+from ..levels import TRAIL_BYTES, image_work
 from .frontier import Frontier
 
 # Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
@@ -31,9 +32,14 @@ _AHEAD = 16
 # A merged set must keep about so many more states for each further backward level.
 _KEEP_PER_LEVEL = 0.7
 # A part is split into chunks only if it is this many times as large as was expected.
-_CHUNK_SLACK = 4
+_CHUNK_SLACK = 6
+# In the last levels of a part, each may be this much larger than the next. So the last letters are
+# fixed, and the sets at the join use few states.
+_LARGER_PER_LEVEL = 1.35
+# The memory of a thread's sets and sketches.
+_CHUNKS_PER_THREAD = 3
 # Steps back through the runs, for each hit that is worth tracing.
-_STEPS_PER_HIT = 16
+_STEPS_PER_HIT = 32
 # Too many false hits show that the estimates are wrong. They count as this much work, which gives
 # the other methods a longer turn.
 _SURPRISE_WORK = 200_000
@@ -55,6 +61,10 @@ def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool
     return math.log(len(forward)) + to_go * math.log(forward.growth) < math.log(possible)
 
 
+def set_up_work(problem: Problem, tuning: Tuning) -> float:
+    return 2 * tuning.exact_sets * len(problem.rows) * image_work(problem)
+
+
 def may_grow(forward: Frontier, wanted_sets: int) -> bool:
     """Whether an exact forward side has too few sets yet, and there is ample room for more."""
     needed = 16 * len(forward) * forward.letters * forward.kernel.seen_bytes
@@ -70,6 +80,7 @@ class Plan(NamedTuple):
     chunk: int
     threads: int
     tuning: Tuning
+    image_work: float
 
     def states_to_keep(self, levels_left: int) -> int:
         return self.keep + int(self.tuning.keep_slope * levels_left)
@@ -80,10 +91,10 @@ class Plan(NamedTuple):
 
     def most_steps(self, hits: int, levels: int) -> int:
         """How many steps back through the runs are worth taking. A true hit needs one a level."""
-        return _STEPS_PER_HIT * hits + levels + 1
+        return int(_STEPS_PER_HIT * hits / self.image_work) + levels + 1
 
     def work(self, merged_sets: int, backward_sets: int) -> float:
-        return merged_sets + backward_sets / 4
+        return (merged_sets + backward_sets / 8) * self.image_work
 
 
 class ClosingCosts:
@@ -139,20 +150,23 @@ class ClosingCosts:
     def merge_less(self) -> float:
         """React to too many false hits, and give the work that they count as."""
         self._extra_keep = 2 * self._extra_keep + 2
-        return _SURPRISE_WORK * self._extra_keep
+        return _SURPRISE_WORK * self._extra_keep * image_work(self._kernel.problem)
 
     def divide(self, length: int) -> Parts:
-        """Cut the words by their last letters before the join, into parts of about a chunk."""
-        ahead, letters = self._levels_ahead(length), self._forward.letters
-        expected = self._merged_sets(length, ahead)
-        wanted = min(expected / self._chunk(expected), MOST_PARTS)
+        """Cut the words by their letters, as late as keeps each part's levels near a chunk."""
+        ahead, forward = self._levels_ahead(length), self._forward
         # Workers keep their backward level, so it must serve the next length too.
         self._planned_depth = max(self._planned_depth, self._backward.depth + ahead)
-        end, groups = length - self._planned_depth, list[int]()
-        while wanted > 1.5 and end - len(groups) > self._forward.depth:
-            groups.insert(0, min(letters, round(wanted)))
-            wanted /= groups[0]
-        return Parts(length, max(end - len(groups), self._forward.depth), tuple(groups))
+        end, groups = max(length - self._planned_depth, forward.depth), list[int]()
+        chunk = self._chunk(self._merged_sets(length, ahead))
+        most = self._most_sets(chunk, end - forward.depth, self._bytes_after(ahead))
+        for left in reversed(range(end - forward.depth)):
+            wanted = min(min(chunk, most / 3) * _LARGER_PER_LEVEL ** min(left, 3), most / 1.5)
+            excess = self._merged_sets(length, ahead, left) / wanted / math.prod(groups)
+            count = min(round(max(excess, 1)), forward.letters, MOST_PARTS // math.prod(groups))
+            if groups or count > 1:
+                groups.append(count)
+        return Parts(length, end - len(groups), tuple(groups))
 
     def plan(self, parts: Parts) -> Plan:
         """Choose the sizes for a test, and hold the memory that it will take."""
@@ -161,22 +175,38 @@ class ClosingCosts:
         index_bytes = len(self._backward) * set_bytes + levels * TRAIL_BYTES
         self._hold_for_plan(index_bytes)
         # The chunk must not depend on the number of threads, or the word would.
-        chunk = int(_CHUNK_SLACK * self._chunk(expected))
-        while chunk > 1 and not limits.fits((levels + 8) * chunk * set_bytes):
-            chunk //= 2
+        chunk = int(self._most_sets(self._chunk(expected), levels, 0))
         chunk_bytes = max(chunk, len(self._forward)) * set_bytes
-        self._hold_for_plan(index_bytes + levels * chunk_bytes)
+        self._hold_for_plan(index_bytes + self._full_levels(levels, chunk) * chunk_bytes)
         threads = self._kernel.threads if parts.count > 1 or expected > 2 * chunk else 1
-        while threads > 1 and not limits.fits(8 * threads * chunk_bytes):
+        while threads > 1 and not limits.fits(_CHUNKS_PER_THREAD * threads * chunk_bytes):
             threads -= 1
-        return Plan(self._keep(), chunk, threads, self._tuning)
+        return Plan(self._keep(), chunk, threads, self._tuning, image_work(self._kernel.problem))
 
     def _hold_for_plan(self, size: int) -> None:
         self._limits.hold(size - self._plan_bytes, "the sets of one length")
         self._plan_bytes = size
 
     def _chunk(self, merged_sets: float) -> float:
-        return min(max(merged_sets / _CHUNKS, self._tuning.least_chunk), _MOST_CHUNK)
+        # A search that is paused or shared loses less time with more parts.
+        is_shared = self._limits.survivors is not None or self._limits.executor is not None
+        chunks = 2 * _CHUNKS if is_shared else _CHUNKS
+        return min(max(merged_sets / chunks, self._tuning.least_chunk), _MOST_CHUNK)
+
+    def _most_sets(self, wanted: float, levels: int, other_bytes: float) -> float:
+        """The most sets that a level of a test may have, where about so many are wanted."""
+        sets = _CHUNK_SLACK * wanted
+        while sets > 1:
+            chunks = self._full_levels(levels, sets) + 2 * _CHUNKS_PER_THREAD
+            if self._limits.fits(other_bytes + chunks * sets * self._kernel.set_bytes):
+                break
+            sets *= 0.8
+        return max(sets, 1)
+
+    def _full_levels(self, levels: int, sets: float) -> int:
+        """The memory of a test's levels, in units of so many sets. The first ones are smaller."""
+        growing = math.log(max(sets / len(self._forward), 1), max(self._forward.letters, 2))
+        return min(max(levels - int(growing), 0) + 2, levels)
 
     def _levels(self, length: int) -> int:
         return length - self._forward.depth - self._backward.depth
@@ -196,23 +226,28 @@ class ClosingCosts:
     def _backward_sets(self, ahead: int) -> float:
         return len(self._backward) * math.exp(min(ahead * math.log(self._backward.growth), 99))
 
-    def _bytes_to_deepen(self, length: int, ahead: int) -> float:
-        """Room must remain for the index of the last backward level, and for the forward chunks."""
-        set_bytes = self._kernel.set_bytes
-        *earlier, last = (self._backward_sets(levels) * set_bytes for levels in range(ahead))
-        held = self._limits.held - self._plan_bytes + sum(earlier[1:]) + (last if earlier else 0)
-        chunks = max(self._levels(length) * len(self._forward) * set_bytes, held / 4)
-        return held - self._limits.held + 2 * last * max(self._backward.growth, 2) + chunks
+    def _bytes_after(self, ahead: int) -> float:
+        """The further memory that so many more backward levels take, with the last one's index."""
+        sets = sum(map(self._backward_sets, [*range(1, ahead + 1), ahead]))
+        return sets * self._kernel.set_bytes - self._plan_bytes
 
-    def _merged_sets(self, length: int, ahead: int) -> float:
-        """An estimate of the forward sets at the join, after so many more backward levels."""
-        forward, levels = self._forward, self._levels(length) - ahead
+    def _bytes_to_deepen(self, length: int, ahead: int) -> float:
+        """Room must remain for the forward chunks too."""
+        needed = self._bytes_after(ahead)
+        least = self._levels(length) * len(self._forward) * self._kernel.set_bytes
+        return needed + max(least, (self._limits.held + needed) / 3)
+
+    def _merged_sets(self, length: int, ahead: int, levels_left: int = 0) -> float:
+        """An estimate of the forward sets so many levels before the join, once the backward side
+        has gone `ahead` by some levels."""
+        forward, levels = self._forward, self._levels(length) - ahead - levels_left
+        keep = self._keep() + _KEEP_PER_LEVEL * ahead + self._tuning.keep_slope * levels_left
         counts = forward.level.sets.size_counts
         size = sum(size * count for size, count in enumerate(counts)) / len(forward)
         # An image under t random letters has about c / (t + 3) states.
         size *= (forward.depth + 3) / (forward.depth + levels + 3)
         # How many true sets one merged set stands for.
-        merged = min(max(size / (self._keep() + _KEEP_PER_LEVEL * ahead), 1) ** 3, LONGEST_RUN)
+        merged = min(max(size / keep, 1) ** 3, LONGEST_RUN)
         return float(len(forward) * math.exp(min(levels * self._log_growth, 99)) / merged)
 
     def _keep(self) -> int:

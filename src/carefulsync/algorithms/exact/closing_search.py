@@ -22,7 +22,7 @@ from ...core.parts import Parts
 from ...core.problem import restricted
 from ...kernels.protocol import Kernel
 from ...runtime.threads import Workers
-from ..levels import Level, first_level
+from ..levels import Level, first_level, image_work
 from .closing_costs import ClosingCosts, may_grow
 from .frontier import Frontier, sides_meet
 from .length_test import LengthTest, Outcome, TooManyFalseHits
@@ -107,7 +107,7 @@ class ClosingSearch:
                 backward.advance()
             except OutOfMemory as shortage:
                 self.costs.stop_backward(length, shortage)
-            yield len(backward)
+            yield len(backward) * image_work(backward.kernel.problem)
 
     def _outcomes(self, parts: Parts) -> Generator[Outcome, None, None]:
         test = self.test(parts)

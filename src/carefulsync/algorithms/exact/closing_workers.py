@@ -65,7 +65,8 @@ class Cluster:
             while (waiting or running) and not self._is_broken:
                 limits.check()
                 if waiting and len(running) < _IN_FLIGHT:
-                    running[self._submitted(task, *waiting[0])] = waiting.popleft()
+                    part, tries = waiting.popleft()
+                    running[self._submitted(task, part, tries)] = part, tries
                     continue
                 for future in wait(running, 5 * POLL_SECONDS, FIRST_COMPLETED).done:
                     part, tries = running.pop(future)

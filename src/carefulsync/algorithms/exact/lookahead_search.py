@@ -15,7 +15,7 @@ from ..bounds.cheap_proofs import CheapProofs
 from ..heuristics.beam_search import beam_search
 from ..heuristics.offers import Prefix
 from ..heuristics.pair_merging import PairMerging
-from ..levels import first_level
+from ..levels import first_level, image_work
 from .frontier import Frontier, sides_meet
 from .meet_in_the_middle import MeetInTheMiddle
 
@@ -26,8 +26,6 @@ _WORK_PER_BEAM_SET = 20
 _MERGING_SHARE = 1
 # What a level costs besides its sets, in images of a small set.
 _LEVEL_WORK = 600
-# A set of this many states costs twice a small one.
-_STATES_PER_WORK = 256
 # A level with at most this many images is narrow, and one call of the kernel can make many such.
 _NARROW_IMAGES = 256
 # The most words of sets that such a call makes, which bounds its time.
@@ -46,7 +44,7 @@ class LookaheadSearch:
         self._meeting = MeetInTheMiddle(self.forward, self.backward, sides_meet, ledger)
         self._next_look = self._tuning.first_look
         self._steps = self._narrow_levels = self._narrow_sets = 0
-        self._image_work = 1 + problem.size / _STATES_PER_WORK
+        self._image_work = image_work(problem)
 
     @property
     def work(self) -> int:

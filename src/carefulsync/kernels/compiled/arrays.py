@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from hashlib import sha256
 from itertools import chain
 from typing import Any, TypeVar, cast
 
@@ -20,10 +21,10 @@ from .guide import ArrayGuide, with_a_sink
 from .jit import Ints, Sets, Shorts
 from .sets import narrow
 from .sets.batch import ArrayBatch
-from .sets.columns import BLOCK, index_sets
-from .sets.join import match_some
+from .sets.columns import BLOCK
+from .sets.index import Index, aligned, pairs_inside
 from .sets.moves import TABLE_ENTRIES, apply_letters, fill_tables, merge_runs
-from .sets.prune import drop_covered
+from .sets.prune import drop_covered, keep_marked
 from .sets.seen import Seen
 from .sets.sliced import apply_sliced
 from .sparse import ArraySparseBeam
@@ -34,13 +35,6 @@ Piece = tuple[Sets, Ints]
 
 # With sets of more words than this, a block of moved columns takes too much memory.
 _MOST_SLICED_WORDS = 2048
-
-
-def _aligned(words: int) -> Sets:
-    """An array that starts on a cache line, so that no vector straddles two."""
-    spare = np.empty(words + 8, np.uint64)
-    skip = -spare.__array_interface__["data"][0] // 8 % 8
-    return spare[skip : skip + words]
 
 
 class ArrayKernel:
@@ -56,6 +50,7 @@ class ArrayKernel:
     def __init__(self, problem: Problem, limits: Limits, workers: Workers) -> None:
         self.problem = problem
         self.limits = limits
+        limits.seconds_to_free_a_byte = 1e-11
         self.threads = workers.count
         self._workers = workers
         self._owner = threading.get_ident()
@@ -149,11 +144,34 @@ class ArrayKernel:
         self.limits.require(total * self.set_bytes, "the next level of sets")
         self._table(forward)
 
-        def pruned(first: int, room: Piece | None) -> Piece:
-            stop = min(first + self._block, total)
-            return self._uncovered(*self._results(batch, forward, first, stop, room), forward)
+        survivors = self.limits.survivors if total >= self._tuning.remembered_sets else None
+        name = "" if survivors is None else self._name(batch, forward)
+        known = (survivors or {}).get(name)
+        marks = np.frombuffer(bytearray(known or b""), np.uint64)
+        step = self._block if known is None else self._per_call
 
-        return self._joined(pruned, range(0, total, self._block), total)
+        def pruned(first: int, room: Piece | None) -> Piece:
+            sets, origins = self._results(batch, forward, first, min(first + step, total), room)
+            if known is None:
+                return self._uncovered(sets, origins, forward)
+            count = keep_marked(sets, origins, self._words, marks)
+            return sets[: count * self._words], origins[:count]
+
+        children = self._joined(pruned, range(0, total, step), total)
+        if survivors is not None:
+            if known is None:
+                stays = np.zeros(-(-total // 64) * 64, np.bool_)
+                stays[children.origins] = True
+                survivors[name] = np.packbits(stays, bitorder="little").tobytes()
+            children.name = sha256(name.encode() + survivors[name]).hexdigest()
+        return children
+
+    def _name(self, batch: ArrayBatch, forward: bool) -> str:
+        """A digest of all that the children of a batch depend on."""
+        digest = sha256(f"{self.problem.size} {len(self.problem.rows)} {forward}".encode())
+        for data in (self._targets.data, self._guards.data, batch.name.encode() or batch.sets):
+            digest.update(data)
+        return digest.hexdigest()
 
     def best(self, batch: ArrayBatch, count: int, forward: bool, ranks: Ints = None) -> ArrayBatch:
         if len(batch) <= count:
@@ -224,30 +242,20 @@ class ArrayKernel:
     def prepare(self, large: ArrayBatch) -> None:
         self._table(True)
         if large.indexes is None:
-            step = max(self._tuning.words_per_index // self._words, BLOCK)
+            step = max(self._tuning.words_per_index // self._words, BLOCK) * self._words
 
-            def index(start: int) -> tuple[Sets, Ints, Ints]:
-                rows = np.arange(start, min(start + step, len(large)), dtype=np.int64)
-                columns = _aligned(-(-len(rows) // BLOCK) * BLOCK * self._used)
-                holders = np.empty(64 * self._used, np.int64)
-                index_sets(large.sets, self._words, self._used, rows, columns, holders)
-                return columns, rows, holders
+            def index(start: int) -> Index:
+                return Index.of(large.sets[start : start + step], self._words, self._used)
 
-            large.indexes = list(self._map(index, range(0, len(large), step)))
+            large.indexes = list(self._map(index, range(0, len(large.sets), step)))
 
     def inclusions(
         self, small: ArrayBatch, large: ArrayBatch, most: int, check: Check
     ) -> list[tuple[int, int]]:
         self.prepare(large)
-        hits = np.zeros(2 * most + 1, np.int64)
-        for index in large.indexes or ():
-            queries = np.arange(len(small), dtype=np.int64)
-            while len(queries) and hits[0] < most:
-                check()
-                queries = queries[
-                    : match_some(small.sets, self._words, queries, large.sets, *index, hits)
-                ]
-        return [(i, j) for i, j in hits[1 : 2 * hits[0] + 1].reshape(-1, 2).tolist()]
+        if not large.indexes:
+            return []
+        return pairs_inside(small.sets, large.indexes, most, self._tuning, check)
 
     def _shares(self, starts: range) -> bool:
         # Handing a single call to a thread only adds delay, and a helper is a thread already.
@@ -291,7 +299,7 @@ class ArrayKernel:
         self, make: Callable[[int, Piece | None], Piece], starts: range, most: int
     ) -> ArrayBatch:
         """Pieces end to end. One thread alone lets `make` write each straight into its place."""
-        sets, origins, count = _aligned(most * self._words), np.empty(most, np.int64), 0
+        sets, origins, count = aligned(most * self._words), np.empty(most, np.int64), 0
         is_shared = self._shares(starts)
 
         def piece_at(start: int) -> Piece:
@@ -314,7 +322,7 @@ class ArrayKernel:
                 self._tables[forward] = np.empty(0, np.uint64)
             else:
                 self.limits.hold(8 * length, "the transition tables")
-                tables = _aligned(length)
+                tables = aligned(length)
                 tables.fill(0)
                 fill_tables(self._targets, size, self._words, forward, tables)
                 self._tables[forward] = tables

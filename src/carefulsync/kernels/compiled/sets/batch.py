@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..jit import Ints, Sets
+from .index import Index
 from .moves import measure
 
 
@@ -15,7 +16,9 @@ class ArrayBatch:
         self.sets = sets
         self.origins = origins
         self.words = words
-        self.indexes: list[tuple[Sets, Ints, Ints]] | None = None
+        #: A digest of the automaton and these sets, if one is known.
+        self.name = ""
+        self.indexes: list[Index] | None = None
 
     def __len__(self) -> int:
         return len(self.origins)

@@ -66,18 +66,20 @@ def flip_squares(columns: Sets, base: int, used: int) -> None:
 
 
 @helper
-def transpose(sets: Sets, words: int, used: int, rows: Ints, count: int, columns: Sets) -> None:
-    """Fill `columns` from the first `used` words of the sets at the first `count` of `rows`."""
+def transpose(sets: Sets, words: int, used: int, start: int, count: int, columns: Sets) -> None:
+    """Fill `columns` from the first `used` words of `count` sets, beginning with set `start`."""
     for first in range(0, count, BLOCK):
         base = first * used
         if count - first < BLOCK:
             for at in range(base, base + BLOCK * used):
                 put(columns, at, 0)
         for i in range(min(BLOCK, count - first)):
-            prefetch(sets, get(rows, min(first + i + 16, count - 1)) * words)
-            source, to = get(rows, first + i) * words, base + (i & 63) * 8 + (i >> 6)
+            source, to = (start + first + i) * words, base + (i & 63) * 8 + (i >> 6)
             if used == 4:
                 for w in range(4):
+                    put(columns, to + w * BLOCK, get(sets, source + w))
+            elif used == 2:
+                for w in range(2):
                     put(columns, to + w * BLOCK, get(sets, source + w))
             else:
                 for w in range(used):
@@ -101,21 +103,29 @@ def count_holders(columns: Sets, used: int, count: int, holders: Ints) -> None:
 
 
 @entry_point
-def index_sets(sets: Sets, words: int, used: int, rows: Ints, columns: Sets, holders: Ints) -> None:
-    transpose(sets, words, used, rows, len(rows), columns)
-    count_holders(columns, used, len(rows), holders)
+def index_sets(sets: Sets, words: int, columns: Sets, holders: Ints) -> None:
+    used, count = len(holders) // 64, len(sets) // words
+    transpose(sets, words, used, 0, count, columns)
+    count_holders(columns, used, count, holders)
 
 
 @helper
-def list_holders(columns: Sets, used: int, rows: Ints, count: int, state: int, out: Ints) -> None:
-    """The entries of `rows` whose sets hold a state."""
-    written = 0
-    for first in range(0, count, 64):
-        word = columns[first // BLOCK * BLOCK * used + 8 * state + first % BLOCK // 64]
-        while word:
-            put(out, written, get(rows, first + lowest_bit(word)))
-            written += 1
-            word = without_lowest(word)
+def list_holders(columns: Sets, used: int, state: int, count: int) -> Ints:
+    """The positions of the `count` sets that hold a state.
+
+    It writes eight positions at a time instead of branching, and the next word overwrites the rest.
+    """
+    places, written = np.empty(count + 8, np.int64), 0
+    for block in range(len(columns) // (BLOCK * used)):
+        for k in range(8):
+            word = get(columns, block * BLOCK * used + 8 * state + k)
+            at, written = written, written + word_bits(word)
+            while at < written:
+                for i in range(8):
+                    put(places, at + i, block * BLOCK + 64 * k + lowest_bit(word))
+                    word = np.int64(without_lowest(word))
+                at += 8
+    return places[:count]
 
 
 @helper

@@ -1,9 +1,7 @@
 """Finding small sets that lie inside large ones.
 
-Queries that share a state need to see only the large sets that hold it. Splitting twice on a
-state that is common in the queries and rare in the large sets leaves about one pair in a hundred.
-
-`hits` holds a count, then that many pairs of positions.
+Queries that share a state need to see only the large sets that hold it. So both are split, again
+and again, on a state that is common in the queries and rare in the large sets.
 """
 
 from __future__ import annotations
@@ -11,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..jit import Ints, Sets, entry_point, helper, inlined
-from ..vectors import bit, get, has, is_empty, lane, lowest_bit, put, without_lowest
+from ..vectors import bit, get, has, is_empty, lane, lowest_bit, prefetch, put, without_lowest
 from .columns import (
     BLOCK,
     candidates,
@@ -23,32 +21,50 @@ from .columns import (
     transpose,
 )
 
+#: The places in `hits` of their count, of how many more hits of sketches may prove false, and of
+#: the pairs of positions.
+FOUND, MISSES_LEFT, HITS_START = range(3)
 # Queries looked at to choose a state.
 _SAMPLE = 96
 # Comparisons of two words in one call, which bounds its time.
 _MOST_WORK = 1 << 36
 # The cost of gathering and transposing one large set, counted in comparisons of two sets.
-_TRANSPOSE_COST = 1400
+_TRANSPOSE_COST = 600
 # The cost of choosing a state and setting up its bucket, in the same unit.
 _SPLIT_COST = 200_000
 
 
 @inlined
 def _is_full(hits: Ints) -> bool:
-    return bool(2 * get(hits, 0) + 1 == len(hits))
+    return bool(HITS_START + 2 * get(hits, FOUND) == len(hits) or get(hits, MISSES_LEFT) < 0)
+
+
+@inlined
+def _lies_inside(whole: tuple[Sets, Sets, int], query: int, row: int) -> bool:
+    small, large, words = whole
+    outside = 0
+    for w in range(words):
+        outside |= get(small, query * words + w) & ~get(large, row * words + w)
+    return outside == 0
 
 
 @helper
 def _scan(
     small: Sets,
     words: int,
-    used: int,
     queries: Ints,
-    known: Sets,
     columns: Sets,
+    holders: Ints,
     rows: Ints,
+    whole: tuple[Sets, Sets, int],
     hits: Ints,
 ) -> None:
+    used = len(holders) // 64
+    # A state that all the large sets hold tells nothing.
+    known = np.zeros(used, np.uint64)
+    for state in range(len(holders)):
+        if get(holders, state) == len(rows):
+            known[state >> 6] |= bit(state)
     picks = pick_columns(small, words, used, queries, len(queries), known)
     for first in range(0, len(rows), BLOCK):
         base = first * used
@@ -64,10 +80,14 @@ def _scan(
                 while word:
                     if _is_full(hits):
                         return
-                    count = get(hits, 0) + 1
-                    put(hits, 0, count)
-                    put(hits, 2 * count - 1, get(queries, i))
-                    put(hits, 2 * count, get(rows, first + 64 * k + lowest_bit(word)))
+                    query, row = get(queries, i), get(rows, first + 64 * k + lowest_bit(word))
+                    if _lies_inside(whole, query, row):
+                        count = get(hits, FOUND)
+                        put(hits, FOUND, count + 1)
+                        put(hits, HITS_START + 2 * count, query)
+                        put(hits, HITS_START + 2 * count + 1, row)
+                    else:
+                        put(hits, MISSES_LEFT, get(hits, MISSES_LEFT) - 1)
                     word = without_lowest(word)
 
 
@@ -114,49 +134,61 @@ def _peel(small: Sets, words: int, queries: Ints, state: int, most: int) -> tupl
 
 @helper
 def _narrow(
-    large: Sets, words: int, used: int, columns: Sets, rows: Ints, holders: Ints, state: int
-) -> tuple[Sets, Ints]:
-    """The columns and positions of the large sets that hold a state."""
-    fewer = np.empty(get(holders, state), np.int64)
-    list_holders(columns, used, rows, len(rows), state, fewer)
-    narrowed = np.empty(column_words(len(fewer), used), np.uint64)
-    transpose(large, words, used, fewer, len(fewer), narrowed)
-    return narrowed, fewer
+    sets: Sets, words: int, columns: Sets, holders: Ints, rows: Ints, state: int
+) -> tuple[Sets, Sets, Ints, Ints]:
+    """The sets that hold a state, side by side, with their columns, holders and first positions."""
+    used, count = len(holders) // 64, get(holders, state)
+    places, fewer = list_holders(columns, used, state, count), np.empty(count * words, np.uint64)
+    for i in range(count):
+        prefetch(sets, get(places, min(i + 32, count - 1)) * words)
+        if words == 2:
+            for w in range(2):
+                put(fewer, 2 * i + w, get(sets, 2 * get(places, i) + w))
+        else:
+            for w in range(words):
+                put(fewer, i * words + w, get(sets, get(places, i) * words + w))
+        if len(rows):
+            put(places, i, get(rows, get(places, i)))
+    columns, holders = np.empty(column_words(count, used), np.uint64), np.empty(64 * used, np.int64)
+    transpose(fewer, words, used, 0, count, columns)
+    count_holders(columns, used, count, holders)
+    return fewer, columns, holders, places
 
 
 @entry_point
 def match_some(
     small: Sets,
-    words: int,
     queries: Ints,
     large: Sets,
+    words: int,
     columns: Sets,
-    rows: Ints,
     holders: Ints,
+    whole_small: Sets,
+    whole_large: Sets,
+    whole_words: int,
     hits: Ints,
 ) -> int:
-    """Answer some queries, move the others to the front of their array, and count those."""
-    used = len(holders) // 64
-    most_pairs = _MOST_WORK // words
-    known = np.zeros(used, np.uint64)
-    state = _best_state(small, words, queries, holders, len(rows))
+    """Answer some queries, move the others to the front of their array, and count those.
+
+    `small` and `large` may be sketches, so each hit is confirmed on the whole sets.
+    """
+    whole, most_pairs = (whole_small, whole_large, whole_words), _MOST_WORK // words
+    count, rows = len(large) // words, np.empty(0, np.int64)
+    state = _best_state(small, words, queries, holders, count)
     if state < 0:
-        left = max(len(queries) - most_pairs // len(rows) - 1, 0)
-        _scan(small, words, used, queries[left:], known, columns, rows, hits)
+        left = max(len(queries) - most_pairs // count - 1, 0)
+        _scan(small, words, queries[left:], columns, holders, np.arange(count), whole, hits)
         return left
-    bucket, queries = _peel(small, words, queries, state, most_pairs // (holders[state] + 1) + 1)
-    columns, rows = _narrow(large, words, used, columns, rows, holders, state)
-    known[state >> 6] |= bit(state)
-    holders = np.empty(64 * used, np.int64)
-    count_holders(columns, used, len(rows), holders)
-    while not _is_full(hits):
-        second = _best_state(small, words, bucket, holders, len(rows))
-        if second < 0:
-            _scan(small, words, used, bucket, known, columns, rows, hits)
-            break
-        leaf, bucket = _peel(small, words, bucket, second, len(bucket))
-        leaf_columns, leaf_rows = _narrow(large, words, used, columns, rows, holders, second)
-        known[second >> 6] ^= bit(second)
-        _scan(small, words, used, leaf, known, leaf_columns, leaf_rows, hits)
-        known[second >> 6] ^= bit(second)
-    return len(queries)
+    bucket, others = _peel(small, words, queries, state, most_pairs // (holders[state] + 1) + 1)
+    waiting = [(bucket, _narrow(large, words, columns, holders, rows, state))]
+    while waiting and not _is_full(hits):
+        queries, node = waiting.pop()
+        large, columns, holders, rows = node
+        state = _best_state(small, words, queries, holders, len(rows))
+        if state < 0:
+            _scan(small, words, queries, columns, holders, rows, whole, hits)
+            continue
+        bucket, queries = _peel(small, words, queries, state, len(queries))
+        waiting.append((queries, node))
+        waiting.append((bucket, _narrow(large, words, columns, holders, rows, state)))
+    return len(others)

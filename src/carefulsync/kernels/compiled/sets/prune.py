@@ -24,7 +24,7 @@ def drop_covered(pool: Sets, origins: Ints, words: int, used: int, forward: bool
     for w in range(len(alive)):
         put(alive, w, -1)
     for first in range(0, indexed, BLOCK):
-        transpose(pool, words, used, rows[first:], min(BLOCK, indexed - first), columns)
+        transpose(pool, words, used, first, min(BLOCK, indexed - first), columns)
         for query in range(queries):
             found = candidates(columns, 0, picks, query)
             if is_empty(found) or not has(alive, 0, query):
@@ -45,4 +45,16 @@ def drop_covered(pool: Sets, origins: Ints, words: int, used: int, forward: bool
             store(pool, kept * words + w, load4(pool, i * words + w))
         put(origins, kept, get(origins, i))
         kept += has(alive, 0, i)
+    return kept
+
+
+@entry_point
+def keep_marked(sets: Sets, origins: Ints, words: int, marks: Sets) -> int:
+    """Keep, in place, the sets whose origins have a bit in `marks`."""
+    kept = 0
+    for i in range(len(origins)):
+        for w in range(0, words, 4):
+            store(sets, kept * words + w, load4(sets, i * words + w))
+        put(origins, kept, get(origins, i))
+        kept += has(marks, 0, get(origins, i))
     return kept

@@ -33,7 +33,7 @@ def apply_sliced(
     while first < stop:
         letter, parent = first // count, first % count
         block = min(BLOCK, stop - first, count - parent)
-        transpose(sets, words, used, np.arange(parent, parent + block), block, columns)
+        transpose(sets, words, used, parent, block, columns)
         moved[:] = 0
         for state in range(size):
             target = get(targets, letter * size + state)
