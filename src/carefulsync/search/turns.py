@@ -85,10 +85,12 @@ class Turns:
                 self._closing_work += work
                 due, held = due + _REVIEW_WORK * work, limits.held
                 self._serve_rivals(0, 1)
-                while self._suits_closing() and self._may_review(due):
+                suits = True
+                while suits and not ledger.is_settled and self._may_review(due):
                     levels.step()
+                    suits = self._suits_closing()
                 others_bytes += limits.held - held
-                if not self._suits_closing():
+                if not suits or ledger.is_settled:
                     break
         # The end of the scope has freed what the others took in it too.
         limits.held += others_bytes

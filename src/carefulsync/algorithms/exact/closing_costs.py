@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from itertools import count
 from typing import NamedTuple
 
 from ...core.ledger import Ledger
@@ -83,7 +84,7 @@ class Plan(NamedTuple):
     image_work: float
 
     def states_to_keep(self, levels_left: int) -> int:
-        return self.keep + int(self.tuning.keep_slope * levels_left)
+        return int(self.keep * (1 + self.tuning.keep_slope * levels_left))
 
     def most_hits(self, sets: int) -> int:
         """How many hits of a join are worth tracing."""
@@ -103,6 +104,8 @@ class ClosingCosts:
         self._kernel, self._limits = forward.kernel, ledger.limits
         self._tuning = ledger.limits.tuning
         self._log_growth = math.log(max(forward.growth, 1.5))
+        counts = forward.level.sets.size_counts
+        self._mean_size = sum(size * sets for size, sets in enumerate(counts)) / len(forward)
         self._is_backward_full = False
         #: The backward depth for which `_keep` last worked, and its result.
         self._safe_keep = (-1, 0)
@@ -117,14 +120,14 @@ class ClosingCosts:
 
     def is_too_shallow_to_plan(self, length: int) -> bool:
         """The last backward levels are costly, so they wait until the length is certain."""
-        ahead = self._levels_ahead(length)
-        is_small = len(self._backward) < self._tuning.sets_to_forget
-        return ahead > 0 and (is_small or self._backward_sets(ahead) > _AHEAD * len(self._backward))
+        if len(self._backward) < self._tuning.sets_to_plan:
+            return self._is_worth_deepening(length, 0)
+        return self._backward_sets(self._levels_ahead(length)) > _AHEAD * len(self._backward)
 
     def wants_deeper_backward(self, parts: Parts) -> bool:
         if parts.groups:
             return not self._is_backward_full
-        return self._levels_ahead(parts.length) > 0
+        return self._is_worth_deepening(parts.length, 0)
 
     def make_room_for_backward(self, length: int) -> None:
         self._hold_for_plan(0)
@@ -163,9 +166,9 @@ class ClosingCosts:
         for left in reversed(range(end - forward.depth)):
             wanted = min(min(chunk, most / 3) * _LARGER_PER_LEVEL ** min(left, 3), most / 1.5)
             excess = self._merged_sets(length, ahead, left) / wanted / math.prod(groups)
-            count = min(round(max(excess, 1)), forward.letters, MOST_PARTS // math.prod(groups))
-            if groups or count > 1:
-                groups.append(count)
+            cuts = min(round(max(excess, 1)), forward.letters, MOST_PARTS // math.prod(groups))
+            if groups or cuts > 1:
+                groups.append(cuts)
         return Parts(length, end - len(groups), tuple(groups))
 
     def plan(self, parts: Parts) -> Plan:
@@ -212,16 +215,17 @@ class ClosingCosts:
         return length - self._forward.depth - self._backward.depth
 
     def _levels_ahead(self, length: int) -> int:
-        """By how many more levels deepening the backward side is cheaper than the forward one."""
-        ahead, share = 0, self._tuning.backward_share / self._kernel.balance
-        while (
+        return next(ahead for ahead in count() if not self._is_worth_deepening(length, ahead))
+
+    def _is_worth_deepening(self, length: int, ahead: int) -> bool:
+        """Whether, after so many more backward levels, another is cheaper than a forward one."""
+        share = self._tuning.backward_share / self._kernel.balance
+        return (
             ahead < self._levels(length)
             and not self._is_backward_full
             and self._backward_sets(ahead + 1) < share * self._merged_sets(length, ahead)
             and (not ahead or self._limits.fits(self._bytes_to_deepen(length, ahead + 1)))
-        ):
-            ahead += 1
-        return ahead
+        )
 
     def _backward_sets(self, ahead: int) -> float:
         return len(self._backward) * math.exp(min(ahead * math.log(self._backward.growth), 99))
@@ -241,11 +245,11 @@ class ClosingCosts:
         """An estimate of the forward sets so many levels before the join, once the backward side
         has gone `ahead` by some levels."""
         forward, levels = self._forward, self._levels(length) - ahead - levels_left
-        keep = self._keep() + _KEEP_PER_LEVEL * ahead + self._tuning.keep_slope * levels_left
-        counts = forward.level.sets.size_counts
-        size = sum(size * count for size, count in enumerate(counts)) / len(forward)
+        keep = (self._keep() + _KEEP_PER_LEVEL * ahead) * (
+            1 + self._tuning.keep_slope * levels_left
+        )
         # An image under t random letters has about c / (t + 3) states.
-        size *= (forward.depth + 3) / (forward.depth + levels + 3)
+        size = self._mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
         # How many true sets one merged set stands for.
         merged = min(max(size / keep, 1) ** 3, LONGEST_RUN)
         return float(len(forward) * math.exp(min(levels * self._log_growth, 99)) / merged)

@@ -128,6 +128,14 @@ is_empty = _operation(
     types.boolean, 1, lambda b, x: b.icmp_unsigned("==", _reduce(b, "or", x), _WORD(0))
 )
 count_bits = _operation(types.int64, 1, _count_bits)
+#: A bit for each word of a vector that is not 0.
+lanes_in_use = _operation(
+    types.int64,
+    1,
+    lambda b, x: b.zext(
+        b.bitcast(b.icmp_unsigned("!=", x, x.type(None)), ir.IntType(x.type.count)), _WORD
+    ),
+)
 lane = _operation(types.uint64, 2, lambda b, x, index: b.extract_element(x, index))
 
 #: On single words. `lowest_bit` of 0 is 64.

@@ -12,8 +12,10 @@ from ..vectors import (
     both,
     count_bits,
     differ,
+    either,
     get,
     is_empty,
+    load4,
     load8,
     lowest_bit,
     masked,
@@ -78,6 +80,8 @@ def transpose(sets: Sets, words: int, used: int, start: int, count: int, columns
             if used == 4:
                 for w in range(4):
                     put(columns, to + w * BLOCK, get(sets, source + w))
+            elif used == 1:
+                put(columns, to, get(sets, source))
             elif used == 2:
                 for w in range(2):
                     put(columns, to + w * BLOCK, get(sets, source + w))
@@ -159,6 +163,16 @@ def candidates(columns: Sets, base: int, picks: Ints, query: int) -> Vector:
     for k in range(1, PICKS):
         found = both(found, load8(columns, base + get(picks, query * PICKS + k)))
     return found
+
+
+@inlined
+def lies_inside(small: Sets, i: int, large: Sets, j: int, words: int) -> bool:
+    inner = load4(small, i * words)
+    outside = differ(inner, both(inner, load4(large, j * words)))
+    for w in range(4, words, 4):
+        inner = load4(small, i * words + w)
+        outside = either(outside, differ(inner, both(inner, load4(large, j * words + w))))
+    return bool(is_empty(outside))
 
 
 @inlined

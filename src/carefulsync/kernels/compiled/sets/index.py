@@ -89,7 +89,8 @@ def pairs_inside(
                 break
             # The sketches mislead too often, so the whole sets take over, which never do.
             states, sketches = None, small
-        hits[HITS_START + 2 * known + 1 :: 2] += first
+        if first:
+            hits[HITS_START + 2 * known + 1 :: 2] += first
         first += index.size
     return [(i, j) for i, j in hits[HITS_START:].reshape(-1, 2)[: hits[FOUND]].tolist()]
 

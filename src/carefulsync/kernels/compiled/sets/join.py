@@ -16,6 +16,7 @@ from .columns import (
     column_words,
     confirmed,
     count_holders,
+    lies_inside,
     list_holders,
     pick_columns,
     transpose,
@@ -29,23 +30,14 @@ _SAMPLE = 96
 # Comparisons of two words in one call, which bounds its time.
 _MOST_WORK = 1 << 36
 # The cost of gathering and transposing one large set, counted in comparisons of two sets.
-_TRANSPOSE_COST = 600
+_TRANSPOSE_COST = 800
 # The cost of choosing a state and setting up its bucket, in the same unit.
-_SPLIT_COST = 200_000
+_SPLIT_COST = 700_000
 
 
 @inlined
 def _is_full(hits: Ints) -> bool:
     return bool(HITS_START + 2 * get(hits, FOUND) == len(hits) or get(hits, MISSES_LEFT) < 0)
-
-
-@inlined
-def _lies_inside(whole: tuple[Sets, Sets, int], query: int, row: int) -> bool:
-    small, large, words = whole
-    outside = 0
-    for w in range(words):
-        outside |= get(small, query * words + w) & ~get(large, row * words + w)
-    return outside == 0
 
 
 @helper
@@ -81,7 +73,7 @@ def _scan(
                     if _is_full(hits):
                         return
                     query, row = get(queries, i), get(rows, first + 64 * k + lowest_bit(word))
-                    if _lies_inside(whole, query, row):
+                    if lies_inside(whole[0], query, whole[1], row, whole[2]):
                         count = get(hits, FOUND)
                         put(hits, FOUND, count + 1)
                         put(hits, HITS_START + 2 * count, query)
@@ -124,7 +116,11 @@ def _peel(small: Sets, words: int, queries: Ints, state: int, most: int) -> tupl
     taken = left = 0
     for i in range(len(queries)):
         query = get(queries, i)
-        goes = has(small, query * words, state) & (taken < most)
+        if taken == most:
+            put(queries, left, query)
+            left += 1
+            continue
+        goes = has(small, query * words, state)
         put(bucket, taken, query)
         put(queries, left, query)
         taken += goes
@@ -141,7 +137,9 @@ def _narrow(
     places, fewer = list_holders(columns, used, state, count), np.empty(count * words, np.uint64)
     for i in range(count):
         prefetch(sets, get(places, min(i + 32, count - 1)) * words)
-        if words == 2:
+        if words == 1:
+            put(fewer, i, get(sets, get(places, i)))
+        elif words == 2:
             for w in range(2):
                 put(fewer, 2 * i + w, get(sets, 2 * get(places, i) + w))
         else:

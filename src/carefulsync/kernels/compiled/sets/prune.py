@@ -5,8 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from ..jit import Ints, Sets, entry_point
-from ..vectors import bit, both, differ, get, has, is_empty, load4, load8, put, store
-from .columns import BLOCK, candidates, confirmed, pick_columns, transpose
+from ..vectors import (
+    get,
+    has,
+    lane,
+    lanes_in_use,
+    load4,
+    lowest_bit,
+    put,
+    store,
+    without_lowest,
+    word_bits,
+)
+from .columns import BLOCK, candidates, confirmed, lies_inside, pick_columns, transpose
+
+# With candidates in more of a block's eight words, or longer sets, the columns weed them out first.
+_FEW_LANES, _FEW_WORDS = 3, 16
 
 
 @entry_point
@@ -27,18 +41,23 @@ def drop_covered(pool: Sets, origins: Ints, words: int, used: int, forward: bool
         transpose(pool, words, used, first, min(BLOCK, indexed - first), columns)
         for query in range(queries):
             found = candidates(columns, 0, picks, query)
-            if is_empty(found) or not has(alive, 0, query):
+            lanes = lanes_in_use(found)
+            if not lanes or not has(alive, 0, query):
                 continue
-            # Out of the way, so that it does not cover itself.
-            put(alive, query >> 6, get(alive, query >> 6) ^ np.int64(bit(query)))
-            others = load8(alive, first // 64)
-            found = both(found, others)
-            if not is_empty(found):
+            # Neighbours are alike, so most sets have a few candidates, which are compared whole.
+            if word_bits(lanes) > _FEW_LANES or words > _FEW_WORDS:
                 found = confirmed(found, columns, 0, pool, query * words, used)
-            if forward:
-                store(alive, first // 64, differ(others, found))
-            if forward or is_empty(found):
-                put(alive, query >> 6, get(alive, query >> 6) | np.int64(bit(query)))
+                lanes = lanes_in_use(found)
+            word = np.uint64(0)
+            while lanes:
+                k = lowest_bit(lanes)
+                word = word if word else lane(found, k)
+                other, word = first + 64 * k + lowest_bit(word), without_lowest(word)
+                lanes &= lanes - (word == 0)
+                covers = lies_inside(pool, query, pool, other, words) & has(alive, 0, other)
+                gone = other if forward else query
+                dying = (covers & (other != query)) << (gone & 63)
+                put(alive, gone >> 6, get(alive, gone >> 6) & ~dying)
     kept = 0
     for i in range(own):
         for w in range(0, words, 4):
