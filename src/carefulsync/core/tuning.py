@@ -73,9 +73,8 @@ class Tuning:
     #: Forward levels are exact until one has this many sets. Deeper ones are merged.
     exact_sets: int = 600
     #: A backward level this large is no longer compared with earlier ones, which cover too little.
-    sets_to_forget: int = 2048
-    #: From this many backward sets on, a length is divided before the last levels are made.
-    sets_to_plan: int = 1 << 15
+    #: From there on, a length is also divided into parts before the last levels are made.
+    sets_to_forget: int = 1 << 15
     #: How often a merged set may be expected to lie inside a backward set by chance. A lower figure
     #: keeps merged sets larger, and so more numerous.
     false_hits: float = 0.02
@@ -86,7 +85,7 @@ class Tuning:
     #: From one length tested to the next, the forward side grows by about e to this power.
     log_growth_per_test: float = 6.5
     #: The backward side grows until it has this share of the cost of the forward side.
-    backward_share: float = 1.15
+    backward_share: float = 0.9
     #: The fewest merged sets that are joined at once.
     least_chunk: int = 1 << 16
 

@@ -24,7 +24,7 @@ KernelName = Literal["auto", "python", "numba"]
 # On fewer images at once, the calls into compiled code cost more than they save.
 _MANY_IMAGES = 256
 # From this many states on, even a search's first levels are quicker in a kernel that is loaded.
-_MANY_STATES = 100
+_MANY_STATES = 40
 # Searches shorter than this never count toward loading numba, however many there are.
 _SMALL_JOB_SECONDS = 0.01
 # Roughly what loading and compiling cost. Each is done once Python has taken about as long.

@@ -212,8 +212,8 @@ class Kernel(Protocol):
         searched block by block.
         """
 
-    def pruned_step(self, batch: Any, forward: bool) -> Batch:
-        """`step` and `prune` in one, with no regard for earlier levels."""
+    def pruned_step(self, batch: Any, forward: bool, prunes: bool) -> Batch:
+        """`step`, with no regard for earlier levels, and then `prune` if that is wanted."""
 
     def best(self, batch: Any, count: int, forward: bool, ranks: Any = None) -> Batch:
         """The `count` smallest (forward) or largest (backward) sets, or those of the lowest

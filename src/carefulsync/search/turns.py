@@ -71,7 +71,9 @@ class Turns:
             levels.step()
         while not ledger.is_settled:
             if self._suits_closing() and levels.spent >= set_up:
-                self._let_closing_lead()
+                self._serve_rivals(set_up, 1)
+                if not ledger.is_settled:
+                    self._let_closing_lead()
                 continue
             self._serve_rivals(levels.next_work, math.inf)
             if not ledger.is_settled:

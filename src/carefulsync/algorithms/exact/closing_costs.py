@@ -30,6 +30,8 @@ _MOST_CHUNK = 1 << 21
 _HOPELESS_BITS = 50
 # A length is divided into parts once the backward side has at most this factor left to grow.
 _AHEAD = 16
+# Pruning removes few sets if it keeps this share of them.
+_FEW_COVERED = 0.8
 # A merged set must keep about so many more states for each further backward level.
 _KEEP_PER_LEVEL = 0.7
 # A part is split into chunks only if it is this many times as large as was expected.
@@ -120,7 +122,7 @@ class ClosingCosts:
 
     def is_too_shallow_to_plan(self, length: int) -> bool:
         """The last backward levels are costly, so they wait until the length is certain."""
-        if len(self._backward) < self._tuning.sets_to_plan:
+        if len(self._backward) < self._tuning.sets_to_forget:
             return self._is_worth_deepening(length, 0)
         return self._backward_sets(self._levels_ahead(length)) > _AHEAD * len(self._backward)
 
@@ -134,6 +136,13 @@ class ClosingCosts:
         if len(self._backward) > self._tuning.sets_to_forget:
             self._backward.forget()
         self._limits.require(self._bytes_to_deepen(length, 1), "the next level of sets")
+
+    def is_worth_pruning(self) -> bool:
+        """Where pruning removes few sets, the last level and every other one before it can do
+        without. What they keep in vain, the next level still drops."""
+        parts, backward = self._ledger.parts, self._backward
+        left = parts.length - parts.end - backward.depth if parts and parts.groups else 0
+        return left not in (1, 3) or backward.growth < _FEW_COVERED * backward.letters
 
     def stop_backward(self, length: int, shortage: OutOfMemory) -> None:
         """Leave the remaining levels to the forward side, unless there are far too many."""

@@ -104,7 +104,7 @@ class ClosingSearch:
                 return
             try:
                 self.costs.make_room_for_backward(length)
-                backward.advance()
+                backward.advance(prunes=self.costs.is_worth_pruning())
             except OutOfMemory as shortage:
                 self.costs.stop_backward(length, shortage)
             yield len(backward) * image_work(backward.kernel.problem)

@@ -43,11 +43,12 @@ class Frontier:
     def __len__(self) -> int:
         return self._count
 
-    def advance(self, screen: Screen | None = None) -> None:
-        """Make the next level. A side that remembers keeps only the sets that pass the screen."""
+    def advance(self, screen: Screen | None = None, *, prunes: bool = True) -> None:
+        """Make the next level. A side that remembers keeps only the sets that pass the screen, and
+        one that does not may be told to spare the pruning."""
         kernel, level = self.kernel, self.level
         if self._seen is None:
-            children = kernel.pruned_step(level.sets, level.is_forward)
+            children = kernel.pruned_step(level.sets, level.is_forward, prunes)
             self._hold(len(children) * kernel.set_bytes)
         else:
             children = kernel.step(level.sets, level.is_forward, self._seen, screen)

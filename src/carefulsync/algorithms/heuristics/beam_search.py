@@ -80,7 +80,6 @@ def _beam_levels(
     # In little memory the beam is narrower and forgets sooner.
     set_bytes = 4 * max(len(kernel.problem.rows), 1) * kernel.seen_bytes
     width = max(limits.room(width * set_bytes) // set_bytes, 1)
-    most_remembered = limits.room(4 * _MOST_REMEMBERED_BYTES) // 4
 
     def best(sets: Batch) -> Batch:
         return kernel.best(
@@ -99,7 +98,7 @@ def _beam_levels(
         limits.hold(len(children) * kernel.seen_bytes + TRAIL_BYTES, "the beam")
         remembered += len(children) * kernel.seen_bytes
         level = level.followed_by(best(children))
-        if remembered > most_remembered:
+        if remembered > _MOST_REMEMBERED_BYTES or not limits.fits(3 * remembered):
             limits.hold(-remembered, "the beam")
             seen, remembered = kernel.remember(level.sets), 0
         yield level

@@ -139,36 +139,36 @@ class ArrayKernel:
 
         return self._joined(pruned, range(0, len(batch), block), len(batch))
 
-    def pruned_step(self, batch: ArrayBatch, forward: bool) -> ArrayBatch:
+    def pruned_step(self, batch: ArrayBatch, forward: bool, prunes: bool) -> ArrayBatch:
         total = len(batch) * len(self.problem.rows)
         self.limits.require(total * self.set_bytes, "the next level of sets")
         self._table(forward)
 
         survivors = self.limits.survivors if total >= self._tuning.remembered_sets else None
-        name = "" if survivors is None else self._name(batch, forward)
+        name = "" if survivors is None else self._name(batch, f"{forward} {prunes}")
         known = (survivors or {}).get(name)
         marks = np.frombuffer(bytearray(known or b""), np.uint64)
-        step = self._block if known is None else self._per_call
+        step = self._block if prunes and known is None else self._per_call
 
         def pruned(first: int, room: Piece | None) -> Piece:
             sets, origins = self._results(batch, forward, first, min(first + step, total), room)
             if known is None:
-                return self._uncovered(sets, origins, forward)
+                return self._uncovered(sets, origins, forward) if prunes else (sets, origins)
             count = keep_marked(sets, origins, self._words, marks)
             return sets[: count * self._words], origins[:count]
 
         children = self._joined(pruned, range(0, total, step), total)
         if survivors is not None:
-            if known is None:
+            if prunes and known is None:
                 stays = np.zeros(-(-total // 64) * 64, np.bool_)
                 stays[children.origins] = True
                 survivors[name] = np.packbits(stays, bitorder="little").tobytes()
-            children.name = sha256(name.encode() + survivors[name]).hexdigest()
+            children.name = sha256(name.encode() + survivors.get(name, b"")).hexdigest()
         return children
 
-    def _name(self, batch: ArrayBatch, forward: bool) -> str:
+    def _name(self, batch: ArrayBatch, step: str) -> str:
         """A digest of all that the children of a batch depend on."""
-        digest = sha256(f"{self.problem.size} {len(self.problem.rows)} {forward}".encode())
+        digest = sha256(f"{self.problem.size} {len(self.problem.rows)} {step}".encode())
         for data in (self._targets.data, self._guards.data, batch.name.encode() or batch.sets):
             digest.update(data)
         return digest.hexdigest()

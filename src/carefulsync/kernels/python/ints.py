@@ -114,8 +114,9 @@ class IntKernel:
         check = self._check
         return batch.take(uncovered(batch.masks, history, self.problem.size, forward, check))
 
-    def pruned_step(self, batch: IntBatch, forward: bool) -> IntBatch:
-        return self.prune(self.step(batch, forward, set()), (), forward)
+    def pruned_step(self, batch: IntBatch, forward: bool, prunes: bool) -> IntBatch:
+        children = self.step(batch, forward, set())
+        return self.prune(children, (), forward) if prunes else children
 
     def best(
         self, batch: IntBatch, count: int, forward: bool, ranks: list[float] | None = None
