@@ -37,6 +37,7 @@ from ..search.auto import Auto
 from ..search.bidirectional import Bidirectional
 from ..search.protocol import Search, Strategy
 from ..search.time_sharing import prove_or_shorten
+from .checkpoint import Checkpoint, digest
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem | DirectingProblem, covariant=True)
 Report = Callable[[Bounds], object]
@@ -128,13 +129,16 @@ class Question(Generic[AnyProblem]):
         problem, limits, encoding = self.problem, self._limits, check_encoding(encoding)
         with reporting(progress, limits) as report:
             if isinstance(problem, Problem):
-                ledger: Ledger = (search := Search(problem, limits, report, backend, encoding))
-                solve = partial(strategy.solve, search)
+                ledger: Ledger = (posed := Search(problem, limits, report, backend, encoding))
+                solve = partial(strategy.solve, posed)
             else:
                 ledger = Ledger(problem, limits, report)
                 solve = partial(solve_branching, strategy, problem, ledger)
 
-            def search_on(is_resumed: bool) -> None:
+            def search() -> None:
+                is_resumed = checkpoint is not None and saving.enter_context(
+                    self._checkpoint(checkpoint, ledger).kept_up()
+                )
                 for word in known:
                     ledger.offer(word)
                 if is_resumed and ledger.is_settled:
@@ -148,8 +152,7 @@ class Question(Generic[AnyProblem]):
 
             with ExitStack() as saving:
                 with limits.scope():
-                    kept_up = self._checkpoint(checkpoint, ledger)
-                    stop = stopped(lambda: search_on(saving.enter_context(kept_up)))
+                    stop = stopped(search)
                 if stop is not None and not ledger.is_settled:
                     self._improve_best(ledger, stop)
         return self.conclude(ledger, stop, strategy.name)
@@ -193,20 +196,10 @@ class Question(Generic[AnyProblem]):
     def spelled(self, word: Word) -> tuple[Any, ...]:
         return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
 
-    @contextmanager
-    def _checkpoint(self, path: object, ledger: Ledger) -> Iterator[bool]:
-        """Keep the ledger in a file, if there is a path, and say whether it came from there."""
-        if path is None:
-            yield False
-            return
-        from .checkpoint import Checkpoint, digest
-
+    def _checkpoint(self, path: object, ledger: Ledger) -> Checkpoint:
         table = Table(self._automaton)
         automaton = digest(self._limits.each([table.size, *table.rows]))
-        with Checkpoint(
-            path, ledger, automaton, digest(self._asked), self._letters
-        ).kept_up() as old:
-            yield old
+        return Checkpoint(path, ledger, automaton, digest(self._asked), self._letters)
 
     def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""

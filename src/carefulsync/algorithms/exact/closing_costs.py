@@ -203,7 +203,8 @@ class ClosingCosts:
         # A search that is paused or shared loses less time with more parts.
         is_shared = self._limits.survivors is not None or self._limits.executor is not None
         chunks = 2 * _CHUNKS if is_shared else _CHUNKS
-        return min(max(merged_sets / chunks, self._tuning.least_chunk), _MOST_CHUNK)
+        least = min(self._tuning.least_chunk, merged_sets + len(self._forward))
+        return min(max(merged_sets / chunks, least), _MOST_CHUNK)
 
     def _most_sets(self, wanted: float, levels: int, other_bytes: float) -> float:
         """The most sets that a level of a test may have, where about so many are wanted."""
