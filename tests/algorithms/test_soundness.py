@@ -35,7 +35,7 @@ from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import run_on_kernel
 from carefulsync.search.auto import Auto
-from carefulsync.search.turns import closing_steps
+from carefulsync.search.turns import closing_alone
 
 import oracles
 from support import KERNELS, needs, pfa_of
@@ -155,10 +155,6 @@ class AutoOn(cs.Bidirectional):
         Auto(self.kernel).solve(search)
 
 
-def closing_search(kernel, ledger):
-    sum(closing_steps(kernel, ledger))
-
-
 def levels(kernel, ledger):
     search = LookaheadSearch(kernel, ledger)
     while not ledger.is_settled:
@@ -211,7 +207,7 @@ def test_closing(monkeypatch, kernel, seed):
     question = shapes.small_question(seed)
     # Without a memory of the sets seen, this search takes exponential time for a long word.
     if (question.length or 0) * math.log2(len(question.rows)) < 17:
-        strategy = Only(closing_search, seed, kernel=kernel)
+        strategy = Only(closing_alone, seed, kernel=kernel)
         assert_right(question, strategy=strategy, threads=1 + seed % 2)
 
 
@@ -311,7 +307,7 @@ def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period)
         rng, n = random.Random(seed), 4 * period
         rows = [[(q // 4 + 1) % period * 4 + rng.randrange(4) for q in range(n)] for _ in "ab"]
         question = shapes.Question(rows, "shortest_csw", {"states": range(4), "target": 0})
-        assert_right(question, strategy=Only(closing_search, seed, kernel=kernel))
+        assert_right(question, strategy=Only(closing_alone, seed, kernel=kernel))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -19,7 +19,7 @@ from ..kernels.choice import KernelName, run_on_kernel
 from ..kernels.protocol import Kernel
 from ..options import one_of
 from .protocol import Search
-from .turns import Turns, closing_steps
+from .turns import Turns, closing_alone
 
 #: One stage of a subset search. It returns when it has settled the ledger or given up.
 Stage = Callable[[Kernel, Ledger], None]
@@ -82,6 +82,6 @@ def search_subsets(
             if not search.is_decided:
                 raise shortage
         if not search.is_settled:
-            sum(closing_steps(kernel, search))
+            closing_alone(kernel, search)
 
     run_on_kernel(work, problem, search, choice)

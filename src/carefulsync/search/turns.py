@@ -18,7 +18,7 @@ from ..core.ledger import Ledger
 from ..kernels.protocol import Kernel
 
 # While the closing search leads, the levels get this share of its work to show that it should not,
-# and about this share of the memory.
+# and about this share of the memory. Both grow fourfold whenever its own estimates prove wrong.
 _REVIEW_WORK, _REVIEW_MEMORY = 1 / 64, 1 / 16
 
 
@@ -81,19 +81,18 @@ class Turns:
 
     def _let_closing_lead(self) -> None:
         levels, ledger, limits = self._levels, self._ledger, self._ledger.limits
-        due, others_bytes = levels.spent, 0
-        with limits.scope(), closing(closing_steps(self._kernel, ledger)) as steps:
-            for work in steps:
-                self._closing_work += work
-                due, held = due + _REVIEW_WORK * work, limits.held
-                self._serve_rivals(0, 1)
-                suits = True
-                while suits and not ledger.is_settled and self._may_review(due):
-                    levels.step()
-                    suits = self._suits_closing()
-                others_bytes += limits.held - held
-                if not suits or ledger.is_settled:
-                    break
+        spent, led, others_bytes = levels.spent, 0.0, 0
+        with limits.scope():
+            search = ClosingSearch(self._kernel, ledger)
+            with closing(closing_steps(search, self._kernel, ledger)) as steps:
+                for work in steps:
+                    self._closing_work += work
+                    led, held, doubt = led + work, limits.held, 4**search.costs.surprises
+                    self._serve_rivals(0, 1)
+                    suits = self._review(doubt * (spent + _REVIEW_WORK * led), doubt)
+                    others_bytes += limits.held - held
+                    if not suits:
+                        break
         # The end of the scope has freed what the others took in it too.
         limits.held += others_bytes
 
@@ -101,10 +100,17 @@ class Turns:
         levels, ledger = self._levels, self._ledger
         return not ledger.is_settled and suits_closing(levels.forward, levels.backward, ledger)
 
-    def _may_review(self, due: float) -> bool:
-        levels = self._levels
-        needed = 2 * levels.work * self._kernel.seen_bytes / _REVIEW_MEMORY
-        return levels.spent + levels.next_work <= due and self._ledger.limits.fits(needed)
+    def _review(self, work: float, doubt: int) -> bool:
+        """Let the levels go on up to some work, and say whether the closing search still suits."""
+        levels, ledger = self._levels, self._ledger
+        while levels.spent + levels.next_work <= work and not ledger.is_settled:
+            taken = levels.forward.held + levels.backward.held
+            if not ledger.limits.fits(taken * max(1 / (doubt * _REVIEW_MEMORY), 2)):
+                break
+            levels.step()
+            if not self._suits_closing():
+                return False
+        return not ledger.is_settled
 
     def _serve_rivals(self, next_work: float, most_share: float) -> None:
         ledger, work = self._ledger, self._levels.spent + self._closing_work + next_work
@@ -118,9 +124,14 @@ class Turns:
             rival.keep_up_with(work, ledger, most_share)
 
 
-def closing_steps(kernel: Kernel, ledger: Ledger) -> Generator[float, None, None]:
+def closing_alone(kernel: Kernel, ledger: Ledger) -> None:
+    sum(closing_steps(ClosingSearch(kernel, ledger), kernel, ledger))
+
+
+def closing_steps(
+    search: ClosingSearch, kernel: Kernel, ledger: Ledger
+) -> Generator[float, None, None]:
     """The steps of a closing search, which uses the call's executor if it has one."""
-    search = ClosingSearch(kernel, ledger)
     if ledger.limits.executor is None:
         yield from search.steps()
         return

@@ -43,9 +43,6 @@ _LARGER_PER_LEVEL = 1.35
 _CHUNKS_PER_THREAD = 3
 # Steps back through the runs, for each hit that is worth tracing.
 _STEPS_PER_HIT = 32
-# Too many false hits show that the estimates are wrong. They count as this much work, which gives
-# the other methods a longer turn.
-_SURPRISE_WORK = 200_000
 
 
 def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool:
@@ -109,6 +106,8 @@ class ClosingCosts:
         counts = forward.level.sets.size_counts
         self._mean_size = sum(size * sets for size, sets in enumerate(counts)) / len(forward)
         self._is_backward_full = False
+        #: How often there were too many false hits, which shows that the estimates are wrong.
+        self.surprises = 0
         #: The backward depth for which `_keep` last worked, and its result.
         self._safe_keep = (-1, 0)
         self._extra_keep = self._beam_width = self._plan_bytes = self._planned_depth = 0
@@ -159,10 +158,9 @@ class ClosingCosts:
             beam_search(self._backward.level, self._forward.level, width, self._ledger)
         return self._ledger.best != before
 
-    def merge_less(self) -> float:
-        """React to too many false hits, and give the work that they count as."""
+    def merge_less(self) -> None:
         self._extra_keep = 2 * self._extra_keep + 2
-        return _SURPRISE_WORK * self._extra_keep * image_work(self._kernel.problem)
+        self.surprises += 1
 
     def divide(self, length: int) -> Parts:
         """Cut the words by their letters, as late as keeps each part's levels near a chunk."""

@@ -69,7 +69,8 @@ class ClosingSearch:
                 try:
                     yield from self._record(self._outcomes(ledger.parts))
                 except TooManyFalseHits:
-                    yield costs.merge_less()
+                    costs.merge_less()
+                    yield 0
 
     def deepen_for(self, parts: Parts) -> Iterator[float]:
         """Both sides must leave the positions that divide the words to the test between them."""

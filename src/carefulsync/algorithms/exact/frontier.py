@@ -34,7 +34,7 @@ class Frontier:
         self.growth = float(self.letters if level.is_forward else min(self.letters, 2))
         self._count = len(level.sets)
         #: The bytes that this side has counted against the limit, and the trail's part of them.
-        self._held = self._trail_bytes = 0
+        self.held = self._trail_bytes = 0
         self._hold(self._count * self.kernel.seen_bytes)
         self._seen = self.kernel.remember(level.sets) if remembers else None
         self._pruner = _Pruner() if prunes else None
@@ -90,11 +90,11 @@ class Frontier:
         """Keep only the newest level and the trail, for a side that will not advance again."""
         self.forget()
         self.level = self.level.only(self.kernel.part(self.level.sets, 0, len(self)))
-        self._hold(min(len(self) * self.kernel.set_bytes + self._trail_bytes - self._held, 0))
+        self._hold(min(len(self) * self.kernel.set_bytes + self._trail_bytes - self.held, 0))
 
     def release(self) -> None:
         """Give this side's memory back to the budget, once it is no longer used."""
-        self._hold(-self._held)
+        self._hold(-self.held)
 
     def _move_to(self, level: Level, parents: int) -> None:
         self.level, self.depth, self._count = level, level.depth, len(level.sets)
@@ -102,7 +102,7 @@ class Frontier:
 
     def _hold(self, size: int) -> None:
         self.kernel.limits.hold(size, "the next level of sets")
-        self._held += size
+        self.held += size
 
 
 def sides_meet(forward: Frontier, backward: Frontier) -> Word | None:
