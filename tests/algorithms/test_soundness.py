@@ -6,8 +6,11 @@ starts from is too long. `nox -s mutants` shows that these tests notice an unsou
 """
 
 import importlib.util
+import itertools
 import math
 import random
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 
 import attrs
 import pytest
@@ -21,6 +24,8 @@ from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import GreedySearch
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
+from carefulsync.algorithms.exact.breadth_first_search import plain_steps
+from carefulsync.algorithms.exact.closing_search import ClosingSearch
 from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.lookahead_search import LookaheadSearch
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle
@@ -35,7 +40,7 @@ from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import run_on_kernel
 from carefulsync.search.auto import Auto
-from carefulsync.search.turns import closing_alone
+from carefulsync.search.turns import closing_alone, closing_steps
 
 import oracles
 from support import KERNELS, needs, pfa_of
@@ -67,7 +72,9 @@ TINY = {
     "sets_to_forget": [0, 50],
     "false_hits": [0.01, 1e9, 1e9],
     "traced_hits": [1, 2, 64],
-    "keep_slope": [0, 1],
+    "keep_slope": [0, 0.4],
+    "sketched_sets": [1, 8192],
+    "remembered_sets": [0],
     "log_growth_per_test": [1, 3, 20],
     "backward_share": [0, 0.1, 1, 100],
     "least_chunk": [1, 64],
@@ -85,7 +92,7 @@ TINY = {
 @pytest.fixture(autouse=True)
 def loaded(request):
     """A compilation must not count against a question's time."""
-    if "python" not in request.node.name and importlib.util.find_spec("numba"):
+    if not request.node.name.endswith(("python", "python]")) and importlib.util.find_spec("numba"):
         request.getfixturevalue("fast")
 
 
@@ -209,6 +216,56 @@ def test_closing(monkeypatch, kernel, seed):
     if (question.length or 0) * math.log2(len(question.rows)) < 17:
         strategy = Only(closing_alone, seed, kernel=kernel)
         assert_right(question, strategy=strategy, threads=1 + seed % 2)
+
+
+class Paused(Exception):
+    pass
+
+
+@seeds(6)
+def test_closing_in_slices_in_python_or_numba(monkeypatch, tmp_path, seed):
+    """Each slice has other thresholds and perhaps another kernel, and ends after a few parts."""
+    question, rng = shapes.small_question(seed), random.Random(seed)
+    if (question.length or 0) * math.log2(len(question.rows)) >= 17:
+        return
+    path = tmp_path / str(rng.random())
+    kernels = ["python", "numba"] if importlib.util.find_spec("numba") else ["python"]
+
+    def few_parts(kernel, ledger):
+        parts = set()
+        with closing(closing_steps(ClosingSearch(kernel, ledger), kernel, ledger)) as steps:
+            for _ in steps:
+                parts.add(ledger.parts)
+                if len(parts) > most:
+                    raise Paused
+
+    for most in itertools.count(2):
+        shrink_thresholds(monkeypatch, seed + most, least_chunk=1)
+        with suppress(Paused):
+            strategy = Only(few_parts, seed, kernel=rng.choice(kernels))
+            assert_right(question, strategy=strategy, checkpoint=path)
+            break
+    path.unlink()
+
+
+@seeds(4)
+def test_closing_on_an_executor_in_python_or_numba(monkeypatch, seed):
+    shrink_thresholds(monkeypatch, seed, least_chunk=1)
+    question = shapes.small_question(seed)
+    if (question.length or 0) * math.log2(len(question.rows)) < 17:
+        with ThreadPoolExecutor(1 + seed % 2) as pool:
+            assert_right(
+                question, strategy=Only(closing_alone, seed, kernel="python"), executor=pool
+            )
+
+
+@seeds(4)
+def test_plain_search_in_python(monkeypatch, seed):
+    shrink_thresholds(monkeypatch, seed)
+    strategy = Only(
+        lambda kernel, ledger: sum(plain_steps(kernel.problem, ledger)), kernel="python"
+    )
+    assert_right(shapes.small_question(seed), strategy=strategy)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

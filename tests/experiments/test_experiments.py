@@ -240,3 +240,31 @@ def test_a_dask_cluster_that_loses_a_worker():
 
         results = experiments.run_each(with_a_crash(), executor=client.get_executor(), workers=2)
     assert outcomes(results) == outcomes(experiments.run_each(automata, workers=1))
+
+
+@pytest.mark.parametrize("each", [False, True])
+def test_retry_solves_again_only_what_hit_a_limit(tmp_path, each):
+    def run(**options):
+        if each:
+            automata = map(cs.families.cerny, (3, 4, 5, 6))
+            return cs.experiments.run_each(automata, path=path, workers=1, **options)
+        return cs.experiments.run(cs.families.cerny, [3, 4, 5, 6], path=path, workers=1, **options)
+
+    def column(results, name):
+        return [row[name] for row in results.rows()]
+
+    path = tmp_path / "rows.jsonl"
+    assert column(run(max_length=9), "length") == [4, 9, None, None]
+    with pytest.raises(cs.FormatError, match="retry=True"):
+        run(max_length=16)
+    with pytest.raises(cs.FormatError, match="other settings"):
+        run(max_length=16, strategy="binary", retry=True)
+    before = path.read_text()
+    path.write_text(before + '{"n":7,"sam')
+    assert column(run(max_length=16, retry=True), "length") == [4, 9, 16, None]
+    assert column(run(max_length=2, retry=True), "lower_bound")[3] > 16
+    results = run(retry=True)
+    assert column(results, "length") == [4, 9, 16, 25]
+    assert str(results) == str(cs.experiments.read(path))
+    assert path.read_text().startswith(before)
+    assert len(path.read_text().splitlines()) == 1 + 4 + 2 + 1 + 1

@@ -1,14 +1,18 @@
 """The two kernels against each other, and against plain loops."""
 
 import random
+from functools import reduce
 from itertools import product
+from operator import and_
 
 import pytest
 
 import carefulsync as cs
 from carefulsync.automaton import Table
+from carefulsync.core.bitsets import mask_of, members, transpose
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
+from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import run_on_kernel
 
 from support import KERNELS, checked_length, needs, pfa_of, random_rows
@@ -37,6 +41,57 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n):
         assert sorted(pairs) == expected
 
     run_on_kernel(join, problem, cs.Search(problem, Limits()), kernel)
+
+
+@needs("numba")
+@pytest.mark.parametrize("misses", [0, 1000])
+@pytest.mark.parametrize("stray", [0, 1])
+@pytest.mark.parametrize(("n", "common"), [(200, 40), (300, 110), (600, 170)])
+def test_a_join_on_sketches_finds_exactly_the_inclusions(monkeypatch, n, common, stray, misses):
+    tuning = Tuning(sketched_sets=1, sketch_misses=misses, words_per_index=1 << 17)
+    monkeypatch.setattr(Limits, "tuning", tuning)
+    rng = random.Random(n)
+    outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(40_000)]
+    states = rng.sample(range(n), n)
+    weights = [1 / (3 + rank) for rank in range(common)]
+    inners = [{*rng.choices(states[:common], weights, k=14), rng.randrange(n)} for _ in range(9000)]
+    # The sketch of a stray set is empty.
+    inners += [states[-3:]] * stray
+    holders = transpose(outers, n)
+    expected = [
+        (i, j)
+        for i, inner in enumerate(inners)
+        for j in members(reduce(and_, (holders[q] for q in inner)))
+    ]
+    assert len(expected) > 20
+    problem = careful_problem(n, [tuple(range(n))])
+
+    def join(k):
+        small, large = k.pack(list(map(mask_of, inners))), k.pack(outers)
+        assert sorted(k.inclusions(small, large, len(expected) + 1, lambda: None)) == expected
+        assert len(set(k.inclusions(small, large, 20, lambda: None)) & set(expected)) == 20
+
+    run_on_kernel(join, problem, cs.Search(problem, Limits()), "numba")
+
+
+@needs("numba")
+def test_a_level_that_is_made_again_from_its_survivors_is_the_same(monkeypatch):
+    monkeypatch.setattr(Limits, "tuning", Tuning(remembered_sets=100))
+    survivors, runs = {}, []
+
+    def deepen(k):
+        level = k.pack(k.problem.goals)
+        for depth in range(12):
+            level = k.pruned_step(level, False, depth != 8)
+        runs.append([(level.mask(i), level.origins[i]) for i in range(len(level))])
+
+    for seed, kept in ((1, survivors), (2, survivors), (1, survivors), (2, None)):
+        problem = careful_problem(90, Table(pfa_of(random_rows(90, seed))).rows)
+        search = cs.Search(problem, Limits())
+        search.limits.survivors = kept
+        run_on_kernel(deepen, problem, search, "numba")
+    assert runs[:2] == runs[2:]
+    assert len(survivors) == 22
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

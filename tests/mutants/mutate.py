@@ -22,15 +22,25 @@ SOUNDNESS = "tests/algorithms/test_soundness.py"
 #: For each file, the functions that rule something out, and the tests to run on their mutants.
 TARGETS = {
     "algorithms/exact/closing_search.py": (
-        "closing_search _exact_side _deepen_backward _chunks _word_in_chunk _traced",
+        "steps leaves_room _exact_side _deepen _record",
         "closing and python",
     ),
+    "algorithms/exact/length_test.py": (
+        "_tasks _letter_groups _images _joined _traced",
+        "closing and python",
+    ),
+    "algorithms/exact/closing_workers.py": ("_search_part test_of _serves", "closing and executor"),
+    "core/parts.py": ("remaining letters", "closing and python"),
+    "core/ledger.py": ("is_open rule_out_part", "closing and python"),
     "algorithms/exact/triple_search.py": (
         "steps _horizon _screen _report_triple_bound _search",
         "triples and numba",
     ),
     "algorithms/exact/meet_in_the_middle.py": ("advanced _test", "(levels or whole) and python"),
-    "algorithms/exact/breadth_first_search.py": ("try_breadth_first", "whole and python"),
+    "algorithms/exact/breadth_first_search.py": (
+        "try_breadth_first plain_steps",
+        "(whole or plain) and python",
+    ),
     "algorithms/exact/bit_table_search.py": ("steps", "bit_table"),
     "algorithms/levels.py": ("meeting_word word_of_small_set", "(levels or whole) and python"),
     "algorithms/bounds/closed_components.py": ("check_components", "bounds and python"),

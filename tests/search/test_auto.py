@@ -1,5 +1,6 @@
 """What `auto` settles automata with structure by, with lengths from independent methods."""
 
+import itertools
 import random
 
 import pytest
@@ -58,3 +59,33 @@ def test_a_long_narrow_search_under_any_names():
     order = random.Random(1).sample(range(120), 120)
     rows = [[order.index(row[q]) for q in order] for row in rows_of(families.cerny(120))]
     assert cs.shortest_csw(pfa_of(rows), max_memory=200 << 20).length == 119**2
+
+
+def test_the_closing_search_is_left_when_the_sets_repeat():
+    # A robot in a ring of six rooms, each with a window that it must close and then lock.
+    windows = list(itertools.product(range(3), repeat=6))
+
+    def step(letter, room, state):
+        if letter < 2:
+            return (room + 1 - 2 * letter) % 6, state
+        after = state[room] + (state[room] == letter - 2)
+        return room, (*state[:room], after, *state[room + 1 :])
+
+    states = list(itertools.product(range(6), windows))
+    pfa = cs.PFA({q: {letter: step(letter, *q) for letter in range(4)} for q in states})
+    found = cs.shortest_word_into(pfa, [(room, (2,) * 6) for room in range(6)])
+    assert found.length == 3 * 6 - 1
+    assert found.stats.method != "closing search"
+
+
+@pytest.mark.parametrize("n", [300, 3000])
+def test_an_exact_word_whose_sets_shrink_quickly_is_found_by_plain_search(n):
+    rng = random.Random(n)
+    rows = [[rng.choice([None, rng.randrange(n)]) for _ in range(n)] for _ in "ab"]
+    found = cs.shortest_exact_word(pfa_of(rows))
+    assert found.stats.method == "breadth-first search"
+    level = {frozenset(range(n))}
+    for _ in range(found.length):
+        assert all(len(states) != 1 for states in level)
+        level = {frozenset(row[q] for q in states) - {None} for states in level for row in rows}
+    assert found.ends in level

@@ -85,7 +85,7 @@ class Tuning:
     #: From one length tested to the next, the forward side grows by about e to this power.
     log_growth_per_test: float = 6.5
     #: The backward side grows until it has this share of the cost of the forward side.
-    backward_share: float = 0.9
+    backward_share: float = 1.2
     #: The fewest merged sets that are joined at once.
     least_chunk: int = 1 << 16
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 
-from ..algorithms.exact.closing_costs import set_up_work, suits_closing
+from ..algorithms.exact.closing_costs import closing_work, set_up_work, suits_closing
 from ..algorithms.exact.closing_search import ClosingSearch
 from ..algorithms.exact.closing_workers import Cluster
 from ..algorithms.exact.lookahead_search import LookaheadSearch
@@ -35,10 +35,11 @@ class Rival:
         self._steps, self._share, self._most_work = steps, share, most_work
         self._work = 0.0
 
-    def keep_up_with(self, work: float, ledger: Ledger, most_share: float = math.inf) -> None:
-        # Once the other side has done half of the most that this one can need, this one finishes.
-        share = min(self._share, most_share)
-        self.run_until(math.inf if 2 * work >= self._most_work else share * work, ledger)
+    def keep_up_with(self, work: float, to_come: float, ledger: Ledger, most_share: float) -> None:
+        # Once the leader has done half of the most that this one can need, this one finishes,
+        # unless the leader expects to be quicker.
+        finishes = 2 * work >= self._most_work and to_come >= self._most_work - self._work
+        self.run_until(math.inf if finishes else min(self._share, most_share) * work, ledger)
 
     def run_until(self, work: float, ledger: Ledger) -> None:
         while self._work < work and not ledger.is_settled:
@@ -65,15 +66,21 @@ class Turns:
         self._closing_work = 0.0
 
     def run(self) -> None:
+        """Settle the ledger, or return early if the closing search needs the levels' memory."""
         levels, ledger = self._levels, self._ledger
         set_up = set_up_work(self._kernel.problem, ledger.limits.tuning)
         while not ledger.is_settled and levels.is_young:
             levels.step()
         while not ledger.is_settled:
             if self._suits_closing() and levels.spent >= set_up:
-                self._serve_rivals(set_up, 1)
-                if not ledger.is_settled:
-                    self._let_closing_lead()
+                # A rival that promises well goes first, while it has all the memory.
+                expected = levels.spent + closing_work(levels.forward, levels.backward, ledger)
+                self._add_rival(expected)
+                if self._rival_for is None and self._rivals:
+                    self._rivals[-1].run_until(expected, ledger)
+                if ledger.is_settled or not self._has_room(1 / (2 * _REVIEW_MEMORY)):
+                    return
+                self._let_closing_lead()
                 continue
             self._serve_rivals(levels.next_work, math.inf)
             if not ledger.is_settled:
@@ -104,24 +111,32 @@ class Turns:
         """Let the levels go on up to some work, and say whether the closing search still suits."""
         levels, ledger = self._levels, self._ledger
         while levels.spent + levels.next_work <= work and not ledger.is_settled:
-            taken = levels.forward.held + levels.backward.held
-            if not ledger.limits.fits(taken * max(1 / (doubt * _REVIEW_MEMORY), 2)):
+            if not self._has_room(max(1 / (doubt * _REVIEW_MEMORY), 2)):
                 break
             levels.step()
             if not self._suits_closing():
                 return False
         return not ledger.is_settled
 
+    def _has_room(self, times: float) -> bool:
+        """Whether the levels' memory would fit so many more times."""
+        taken = self._levels.forward.held + self._levels.backward.held
+        return self._ledger.limits.fits(times * taken)
+
     def _serve_rivals(self, next_work: float, most_share: float) -> None:
         ledger, work = self._ledger, self._levels.spent + self._closing_work + next_work
+        self._add_rival(work)
+        for rival in self._rivals:
+            rival.keep_up_with(work, self._levels.work_to_come, ledger, most_share)
+
+    def _add_rival(self, work: float) -> None:
+        ledger = self._ledger
         is_due = work >= ledger.limits.tuning.rival_work and not ledger.is_settled
         if is_due and self._rival_for is not None:
             rival = self._rival_for(self._kernel, self._levels, work, ledger)
             if rival is not None:
                 self._rivals.append(rival)
                 self._rival_for = None
-        for rival in self._rivals:
-            rival.keep_up_with(work, ledger, most_share)
 
 
 def closing_alone(kernel: Kernel, ledger: Ledger) -> None:

@@ -41,6 +41,8 @@ _CHUNK_SLACK = 6
 _LARGER_PER_LEVEL = 1.35
 # The memory of a thread's sets and sketches.
 _CHUNKS_PER_THREAD = 3
+# What making or joining a batch costs besides its sets, in images of a small set.
+_CALL_WORK = 200
 # Steps back through the runs, for each hit that is worth tracing.
 _STEPS_PER_HIT = 32
 
@@ -57,8 +59,17 @@ def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool
     counts = forward.level.sets.size_counts
     states, typical = forward.kernel.problem.size, counts.index(max(counts))
     possible = math.comb(states // 2, min(typical, states - typical, 2000) // 2)
-    to_go = (len(ledger.best) - forward.depth - backward.depth) / 2
-    return math.log(len(forward)) + to_go * math.log(forward.growth) < math.log(possible)
+    return _log_sets_at_join(forward, backward, ledger) < math.log(possible)
+
+
+def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
+    """About how long the search would take, in images of a small set."""
+    return math.exp(min(_log_sets_at_join(forward, backward, ledger), 99))
+
+
+def _log_sets_at_join(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
+    to_go = (len(ledger.best or ()) - forward.depth - backward.depth) / 2
+    return math.log(len(forward)) + to_go * math.log(forward.growth)
 
 
 def set_up_work(problem: Problem, tuning: Tuning) -> float:
@@ -93,8 +104,8 @@ class Plan(NamedTuple):
         """How many steps back through the runs are worth taking. A true hit needs one a level."""
         return int(_STEPS_PER_HIT * hits / self.image_work) + levels + 1
 
-    def work(self, merged_sets: int, backward_sets: int) -> float:
-        return (merged_sets + backward_sets / 8) * self.image_work
+    def work(self, merged_sets: float, backward_sets: int) -> float:
+        return (merged_sets + backward_sets / 8) * self.image_work + _CALL_WORK
 
 
 class ClosingCosts:
@@ -132,8 +143,10 @@ class ClosingCosts:
 
     def make_room_for_backward(self, length: int) -> None:
         self._hold_for_plan(0)
-        if len(self._backward) > self._tuning.sets_to_forget:
-            self._backward.forget()
+        backward = self._backward
+        is_tight = not self._limits.fits(8 * backward.held)
+        if len(backward) > self._tuning.sets_to_forget / (32 if is_tight else 1):
+            backward.forget()
         self._limits.require(self._bytes_to_deepen(length, 1), "the next level of sets")
 
     def is_worth_pruning(self) -> bool:
@@ -240,8 +253,10 @@ class ClosingCosts:
 
     def _bytes_after(self, ahead: int) -> float:
         """The further memory that so many more backward levels take, with the last one's index."""
-        sets = sum(map(self._backward_sets, [*range(1, ahead + 1), ahead]))
-        return sets * self._kernel.set_bytes - self._plan_bytes
+        level = self._backward_sets(ahead) * self._kernel.set_bytes
+        # The trail of the levels before takes about a quarter as much.
+        growth = 1.25 * level - len(self._backward) * self._kernel.set_bytes if ahead else 0
+        return growth + level - self._plan_bytes
 
     def _bytes_to_deepen(self, length: int, ahead: int) -> float:
         """Room must remain for the forward chunks too."""

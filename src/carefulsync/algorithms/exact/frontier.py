@@ -49,7 +49,9 @@ class Frontier:
         kernel, level = self.kernel, self.level
         if self._seen is None:
             children = kernel.pruned_step(level.sets, level.is_forward, prunes)
-            self._hold(len(children) * kernel.set_bytes)
+            # Of the earlier levels, only the trail remains.
+            trail_bytes = self._trail_bytes + TRAIL_BYTES * self.depth
+            self._hold(len(children) * kernel.set_bytes + trail_bytes - self.held)
         else:
             children = kernel.step(level.sets, level.is_forward, self._seen, screen)
             self._hold(len(children) * kernel.seen_bytes + TRAIL_BYTES)

@@ -65,15 +65,15 @@ class LengthTest:
         self._kernel.prepare(backward.sets)
 
     def outcomes(self, parts: Iterable[int], workers: Workers) -> Iterator[Outcome]:
-        def outcome(task: _Chunk | int) -> Outcome:
-            if isinstance(task, int):
-                return Outcome(finished=task)
+        def outcome(task: _Chunk | Outcome) -> Outcome:
+            if isinstance(task, Outcome):
+                return task
             return self._joined(self._images(*task, 0), workers.check)
 
         return workers.map(outcome, self._tasks(parts))
 
-    def _tasks(self, parts: Iterable[int]) -> Iterator[_Chunk | int]:
-        """The chunks of each part, depth-first, and then the part's number."""
+    def _tasks(self, parts: Iterable[int]) -> Iterator[_Chunk | Outcome]:
+        """The chunks of each part, depth-first, and then the news that the part is finished."""
         for part in parts:
             path = [(self._root, self._letter_groups(self._root, part, 0))]
             while path:
@@ -85,7 +85,8 @@ class LengthTest:
                     yield parent, letters
                 elif len((child := self._images(parent, letters, levels_left)).sets):
                     path.append((child, self._letter_groups(child, part, len(path))))
-            yield part
+                    yield Outcome(self.plan.work(len(child.sets) / 4, 0))
+            yield Outcome(finished=part)
 
     def _letter_groups(self, merged: _Merged, part: int, level: int) -> Iterator[range]:
         """A part's next letters, in groups that each take these sets to at most a chunk."""

@@ -8,6 +8,8 @@ Proves: what its parts prove. Source: synchrowords also runs a beam search befor
 
 from __future__ import annotations
 
+import math
+
 from ...core.ledger import Ledger
 from ...kernels.protocol import Kernel
 from ..bounds import greedy_best_first
@@ -61,6 +63,16 @@ class LookaheadSearch:
     def next_work(self) -> float:
         """The time that the next step will take, in the same unit."""
         return len(self._meeting.cheaper_side) * len(self._problem.rows) * self._image_work
+
+    @property
+    def work_to_come(self) -> float:
+        """An estimate of the time until the lower bound reaches the best word."""
+        if self._ledger.best is None:
+            return math.inf
+        steps = len(self._ledger.best) - 1 - self.forward.depth - self.backward.depth
+        # The sides take turns, so each grows at every second step.
+        growth = math.pow(max(self.forward.growth * self.backward.growth, 1.01), 0.25)
+        return self.next_work * math.expm1(min(steps * math.log(growth), 99)) / (growth - 1)
 
     @property
     def is_young(self) -> bool:
