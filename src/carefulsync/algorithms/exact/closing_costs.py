@@ -34,13 +34,12 @@ _AHEAD = 16
 _FEW_COVERED = 0.8
 # A merged set must keep about so many more states for each further backward level.
 _KEEP_PER_LEVEL = 0.7
-# A part is split into chunks only if it is this many times as large as was expected.
-_CHUNK_SLACK = 6
-# In the last levels of a part, each may be this much larger than the next. So the last letters are
-# fixed, and the sets at the join use few states.
-_LARGER_PER_LEVEL = 1.35
+# A level of a part is split only if it has this many times the sets that were expected.
+_PART_SLACK = 3
+# The levels of a test, and its threads, take about this many chunks of memory.
+_LEVEL_CHUNKS = 24
 # The memory of a thread's sets and sketches.
-_CHUNKS_PER_THREAD = 3
+_CHUNKS_PER_THREAD = 2
 # What making or joining a batch costs besides its sets, in images of a small set.
 _CALL_WORK = 200
 # Steps back through the runs, for each hit that is worth tracing.
@@ -82,19 +81,32 @@ def may_grow(forward: Frontier, wanted_sets: int) -> bool:
     return len(forward) < wanted_sets and forward.kernel.limits.fits(needed)
 
 
+def _level_size(chunk: float, levels_left: int, tuning: Tuning) -> float:
+    """How many sets a level of a test should have, so that a chunk of them reaches the join.
+
+    The last three levels shrink, so that their letters are fixed one by one. Then the sets at the
+    join use few states, which makes it quick. Earlier levels are small, which saves memory.
+    """
+    size = chunk * math.pow(1.35, min(levels_left, 6 - levels_left))
+    return max(size, min(chunk / 4, tuning.least_chunk))
+
+
 class Plan(NamedTuple):
     """How the test of one length is carried out."""
 
     #: The states that a merged set keeps at the join.
     keep: int
-    #: The most merged sets that are made at once.
-    chunk: int
+    #: The most images that are made at once for the join.
+    chunk: float
     threads: int
     tuning: Tuning
     image_work: float
 
     def states_to_keep(self, levels_left: int) -> int:
         return int(self.keep * (1 + self.tuning.keep_slope * levels_left))
+
+    def images_at_once(self, levels_left: int) -> int:
+        return int(_level_size(self.chunk, levels_left, self.tuning))
 
     def most_hits(self, sets: int) -> int:
         """How many hits of a join are worth tracing."""
@@ -116,7 +128,8 @@ class ClosingCosts:
         self._log_growth = math.log(max(forward.growth, 1.5))
         counts = forward.level.sets.size_counts
         self._mean_size = sum(size * sets for size, sets in enumerate(counts)) / len(forward)
-        self._is_backward_full = False
+        self.is_backward_full = False
+        self._is_shared = self._limits.survivors is not None or self._limits.executor is not None
         #: How often there were too many false hits, which shows that the estimates are wrong.
         self.surprises = 0
         #: The backward depth for which `_keep` last worked, and its result.
@@ -136,11 +149,6 @@ class ClosingCosts:
             return self._is_worth_deepening(length, 0)
         return self._backward_sets(self._levels_ahead(length)) > _AHEAD * len(self._backward)
 
-    def wants_deeper_backward(self, parts: Parts) -> bool:
-        if parts.groups:
-            return not self._is_backward_full
-        return self._is_worth_deepening(parts.length, 0)
-
     def make_room_for_backward(self, length: int) -> None:
         self._hold_for_plan(0)
         backward = self._backward
@@ -153,12 +161,12 @@ class ClosingCosts:
         """Where pruning removes few sets, the last level and every other one before it can do
         without. What they keep in vain, the next level still drops."""
         parts, backward = self._ledger.parts, self._backward
-        left = parts.length - parts.end - backward.depth if parts and parts.groups else 0
+        left = parts.length - parts.end - backward.depth if parts else 0
         return left not in (1, 3) or backward.growth < _FEW_COVERED * backward.letters
 
     def stop_backward(self, length: int, shortage: OutOfMemory) -> None:
         """Leave the remaining levels to the forward side, unless there are far too many."""
-        self._is_backward_full = True
+        self.is_backward_full = True
         if self._levels(length) * math.log2(self._forward.letters) > _HOPELESS_BITS:
             raise shortage
 
@@ -176,15 +184,16 @@ class ClosingCosts:
         self.surprises += 1
 
     def divide(self, length: int) -> Parts:
-        """Cut the words by their letters, as late as keeps each part's levels near a chunk."""
+        """Settle the depth of the backward side. If the search is paused or shared, also cut the
+        words by their letters, as late as keeps each part's levels near a chunk."""
         ahead, forward = self._levels_ahead(length), self._forward
         # Workers keep their backward level, so it must serve the next length too.
         self._planned_depth = max(self._planned_depth, self._backward.depth + ahead)
         end, groups = max(length - self._planned_depth, forward.depth), list[int]()
-        chunk = self._chunk(self._merged_sets(length, ahead))
-        most = self._most_sets(chunk, end - forward.depth, self._bytes_after(ahead))
-        for left in reversed(range(end - forward.depth)):
-            wanted = min(min(chunk, most / 3) * _LARGER_PER_LEVEL ** min(left, 3), most / 1.5)
+        levels, expected = end - forward.depth, self._merged_sets(length, ahead)
+        chunk = self._most_images(expected, levels, self._bytes_after(ahead)) / _PART_SLACK
+        for left in reversed(range(levels) if self._is_shared else ()):
+            wanted = _level_size(chunk, left, self._tuning)
             excess = self._merged_sets(length, ahead, left) / wanted / math.prod(groups)
             cuts = min(round(max(excess, 1)), forward.letters, MOST_PARTS // math.prod(groups))
             if groups or cuts > 1:
@@ -198,11 +207,10 @@ class ClosingCosts:
         index_bytes = len(self._backward) * set_bytes + levels * TRAIL_BYTES
         self._hold_for_plan(index_bytes)
         # The chunk must not depend on the number of threads, or the word would.
-        chunk = int(self._most_sets(self._chunk(expected), levels, 0))
-        chunk_bytes = max(chunk, len(self._forward)) * set_bytes
-        self._hold_for_plan(index_bytes + self._full_levels(levels, chunk) * chunk_bytes)
-        threads = self._kernel.threads if parts.count > 1 or expected > 2 * chunk else 1
-        while threads > 1 and not limits.fits(_CHUNKS_PER_THREAD * threads * chunk_bytes):
+        chunk = self._most_images(expected, levels, 0)
+        self._hold_for_plan(index_bytes + self._level_bytes(chunk, levels))
+        threads = self._kernel.threads if parts.groups or expected > chunk else 1
+        while threads > 1 and not limits.fits(_CHUNKS_PER_THREAD * threads * chunk * set_bytes):
             threads -= 1
         return Plan(self._keep(), chunk, threads, self._tuning, image_work(self._kernel.problem))
 
@@ -210,27 +218,30 @@ class ClosingCosts:
         self._limits.hold(size - self._plan_bytes, "the sets of one length")
         self._plan_bytes = size
 
-    def _chunk(self, merged_sets: float) -> float:
+    def _wanted_images(self, merged_sets: float) -> float:
         # A search that is paused or shared loses less time with more parts.
-        is_shared = self._limits.survivors is not None or self._limits.executor is not None
-        chunks = 2 * _CHUNKS if is_shared else _CHUNKS
+        chunks, slack = (2 * _CHUNKS, _PART_SLACK) if self._is_shared else (_CHUNKS, 2)
         least = min(self._tuning.least_chunk, merged_sets + len(self._forward))
-        return min(max(merged_sets / chunks, least), _MOST_CHUNK)
+        return slack * min(max(merged_sets / chunks, least), _MOST_CHUNK)
 
-    def _most_sets(self, wanted: float, levels: int, other_bytes: float) -> float:
-        """The most sets that a level of a test may have, where about so many are wanted."""
-        sets = _CHUNK_SLACK * wanted
-        while sets > 1:
-            chunks = self._full_levels(levels, sets) + 2 * _CHUNKS_PER_THREAD
-            if self._limits.fits(other_bytes + chunks * sets * self._kernel.set_bytes):
-                break
-            sets *= 0.8
-        return max(sets, 1)
+    def _most_images(self, merged_sets: float, levels: int, other_bytes: float) -> float:
+        """How many images to make at once for a join, given the room that there is."""
+        chunk, thread_bytes = self._wanted_images(merged_sets), self._kernel.set_bytes
+        thread_bytes *= 2 * _CHUNKS_PER_THREAD
+        while chunk > 1 and not self._limits.fits(
+            other_bytes + self._level_bytes(chunk, levels) + chunk * thread_bytes
+        ):
+            chunk *= 0.8
+        return chunk
 
-    def _full_levels(self, levels: int, sets: float) -> int:
-        """The memory of a test's levels, in units of so many sets. The first ones are smaller."""
-        growing = math.log(max(sets / len(self._forward), 1), max(self._forward.letters, 2))
-        return min(max(levels - int(growing), 0) + 2, levels)
+    def _level_bytes(self, chunk: float, levels: int) -> int:
+        """The most that the levels of a test can take."""
+        sets, total = float(len(self._forward)), 0.0
+        for left in reversed(range(levels)):
+            wanted = _level_size(chunk, left, self._tuning)
+            sets = max(min(sets * self._forward.letters, wanted), sets)
+            total += sets
+        return int(total * self._kernel.set_bytes)
 
     def _levels(self, length: int) -> int:
         return length - self._forward.depth - self._backward.depth
@@ -243,7 +254,7 @@ class ClosingCosts:
         share = self._tuning.backward_share / self._kernel.balance
         return (
             ahead < self._levels(length)
-            and not self._is_backward_full
+            and not self.is_backward_full
             and self._backward_sets(ahead + 1) < share * self._merged_sets(length, ahead)
             and (not ahead or self._limits.fits(self._bytes_to_deepen(length, ahead + 1)))
         )
@@ -259,10 +270,12 @@ class ClosingCosts:
         return growth + level - self._plan_bytes
 
     def _bytes_to_deepen(self, length: int, ahead: int) -> float:
-        """Room must remain for the forward chunks too."""
+        """The forward chunks need room too: all that they want, or as much as this side."""
         needed = self._bytes_after(ahead)
         least = self._levels(length) * len(self._forward) * self._kernel.set_bytes
-        return needed + max(least, (self._limits.held + needed) / 3)
+        wanted = _LEVEL_CHUNKS * self._wanted_images(self._merged_sets(length, ahead))
+        fair = min(wanted, 2 * self._backward_sets(ahead))
+        return needed + max(least, fair * self._kernel.set_bytes)
 
     def _merged_sets(self, length: int, ahead: int, levels_left: int = 0) -> float:
         """An estimate of the forward sets so many levels before the join, once the backward side

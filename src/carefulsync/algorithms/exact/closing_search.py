@@ -74,8 +74,7 @@ class ClosingSearch:
 
     def deepen_for(self, parts: Parts) -> Iterator[float]:
         """Both sides must leave the positions that divide the words to the test between them."""
-        wants_more = partial(self.costs.wants_deeper_backward, parts)
-        return self._deepen(parts.length, lambda: self.leaves_room(parts, 1) and wants_more())
+        return self._deepen(parts.length, partial(self.leaves_room, parts, 1))
 
     def leaves_room(self, parts: Parts, more_levels: int = 0) -> bool:
         room = parts.length - parts.end - self._backward.depth - more_levels
@@ -101,7 +100,7 @@ class ClosingSearch:
             if reach >= ledger.lower_bound:
                 ledger.method = METHOD
                 ledger.record(reach, sides_meet(forward, backward))
-            if not ledger.is_open(length) or not wants_more():
+            if not ledger.is_open(length) or self.costs.is_backward_full or not wants_more():
                 return
             try:
                 self.costs.make_room_for_backward(length)

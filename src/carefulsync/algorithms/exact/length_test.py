@@ -92,7 +92,7 @@ class LengthTest:
         """A part's next letters, in groups that each take these sets to at most a chunk."""
         alphabet = len(self._kernel.problem.rows)
         letters = self._parts.letters(part, self._forward.depth + level, alphabet)
-        at_once = max(self.plan.chunk // len(merged.sets), 1)
+        at_once = max(self.plan.images_at_once(self._levels - level - 1) // len(merged.sets), 1)
         return (letters[first : first + at_once] for first in range(0, len(letters), at_once))
 
     def _images(self, parent: _Merged, letters: range, levels_left: int) -> _Merged:
