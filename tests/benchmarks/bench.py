@@ -3,13 +3,23 @@
 import argparse
 
 from costs import certificates, experiment, memory, startup, stopping
-from exact_speed import against_paper, kinds, many, no_word, reach, scale, strategies, structure
+from exact_speed import (
+    against_paper,
+    kinds,
+    long_search,
+    many,
+    no_word,
+    reach,
+    scale,
+    strategies,
+    structure,
+)
 from short_words import effort, floors, heuristic
 from worth import worth
 
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
-    *(floors, worth, memory, experiment, stopping, certificates, startup),
+    *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
 )
 
 

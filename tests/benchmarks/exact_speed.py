@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import tempfile
 import time
 from functools import partial
 
@@ -179,3 +180,28 @@ def kinds(_):
         solve = partial(cs.shortest_directing_word, timeout=20)
         times = [[timed(partial(solve, nfa, kind))[0] for nfa in automata] for kind in names]
         print_row(branching, *(duration(statistics.median(row)) for row in times))
+
+
+def long_search(_):
+    """One search unbroken, in slices with a checkpoint, and on two Dask workers."""
+    from distributed import Client
+
+    prepare()
+    pfa = cs.families.random_pfa(450, undefined=0, seed=0)
+    solve = partial(cs.shortest_csw, pfa, threads=1)
+    whole, found = timed(solve)
+    print_header(f"DFA, 450 states, length {found.length}", "Time", "Against one thread")
+    print_row("One thread", duration(whole), "1×")
+    with tempfile.TemporaryDirectory() as folder:
+        slices = []
+        while not slices or not isinstance(slices[-1][1], cs.SyncWord):
+            slices.append(timed(partial(solve, timeout=whole / 4, checkpoint=f"{folder}/search")))
+    total = sum(seconds for seconds, _ in slices)
+    print_row(f"{len(slices)} slices", duration(total), f"{total / whole:.2f} times as long")
+    with Client(
+        n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"
+    ) as dask:
+        dask.run(cs.compile_kernel)
+        shared, again = timed(partial(solve, executor=dask.get_executor()))
+    print_row("Two Dask workers", duration(shared), f"{whole / shared:.2f} times as fast")
+    assert found.length == again.length == slices[-1][1].length
