@@ -140,7 +140,7 @@ class ClosingCosts:
         """Every k-th length is tested, ending one below the best word. The shorter tests are cheap,
         and each raises the lower bound that a timeout would report."""
         stride = max(round(self._tuning.log_growth_per_test / self._log_growth), 1)
-        last = min(len(self._ledger.best or ()) - 1, self._limits.max_length)
+        last = self._last_length()
         return last - (last - self._ledger.lower_bound) // stride * stride
 
     def is_too_shallow_to_plan(self, length: int) -> bool:
@@ -164,10 +164,10 @@ class ClosingCosts:
         left = parts.length - parts.end - backward.depth if parts else 0
         return left not in (1, 3) or backward.growth < _FEW_COVERED * backward.letters
 
-    def stop_backward(self, length: int, shortage: OutOfMemory) -> None:
+    def stop_backward(self, shortage: OutOfMemory) -> None:
         """Leave the remaining levels to the forward side, unless there are far too many."""
         self.is_backward_full = True
-        if self._levels(length) * math.log2(self._forward.letters) > _HOPELESS_BITS:
+        if self._is_hopeless(0):
             raise shortage
 
     def improve_best(self, length: int) -> bool:
@@ -187,6 +187,8 @@ class ClosingCosts:
         """Settle the depth of the backward side. If the search is paused or shared, also cut the
         words by their letters, as late as keeps each part's levels near a chunk."""
         ahead, forward = self._levels_ahead(length), self._forward
+        if self._is_hopeless(ahead):
+            self._limits.require(self._bytes_to_deepen(length, ahead + 1), "the next level of sets")
         # Workers keep their backward level, so it must serve the next length too.
         self._planned_depth = max(self._planned_depth, self._backward.depth + ahead)
         end, groups = max(length - self._planned_depth, forward.depth), list[int]()
@@ -242,6 +244,14 @@ class ClosingCosts:
             sets = max(min(sets * self._forward.letters, wanted), sets)
             total += sets
         return int(total * self._kernel.set_bytes)
+
+    def _last_length(self) -> int:
+        return min(len(self._ledger.best or ()) - 1, self._limits.max_length)
+
+    def _is_hopeless(self, ahead: int) -> bool:
+        """Whether the search could never end if the backward side stopped so many levels on."""
+        levels = self._levels(self._last_length()) - ahead
+        return levels * math.log2(self._forward.letters) > _HOPELESS_BITS
 
     def _levels(self, length: int) -> int:
         return length - self._forward.depth - self._backward.depth

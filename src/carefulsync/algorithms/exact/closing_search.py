@@ -106,7 +106,7 @@ class ClosingSearch:
                 self.costs.make_room_for_backward(length)
                 backward.advance(prunes=self.costs.is_worth_pruning())
             except OutOfMemory as shortage:
-                self.costs.stop_backward(length, shortage)
+                self.costs.stop_backward(shortage)
             yield len(backward) * image_work(backward.kernel.problem)
 
     def _outcomes(self, parts: Parts) -> Generator[Outcome, None, None]:
