@@ -158,11 +158,14 @@ class ClosingCosts:
         self._limits.require(self._bytes_to_deepen(length, 1), "the next level of sets")
 
     def is_worth_pruning(self) -> bool:
-        """Where pruning removes few sets, the last level and every other one before it can do
-        without. What they keep in vain, the next level still drops."""
+        """Where pruning removes few sets, the last and the third last level of the last test can
+        do without. What one keeps in vain, the next level still drops."""
         parts, backward = self._ledger.parts, self._backward
-        left = parts.length - parts.end - backward.depth if parts else 0
-        return left not in (1, 3) or backward.growth < _FEW_COVERED * backward.letters
+        if parts is None or parts.length < self._last_length():
+            return True
+        # After a level that was not pruned, the pruning removes the share of two.
+        kept = {3: _FEW_COVERED, 1: _FEW_COVERED**2}.get(parts.length - parts.end - backward.depth)
+        return kept is None or backward.growth < kept * backward.letters
 
     def stop_backward(self, shortage: OutOfMemory) -> None:
         """Leave the remaining levels to the forward side, unless there are far too many."""
@@ -261,7 +264,8 @@ class ClosingCosts:
 
     def _is_worth_deepening(self, length: int, ahead: int) -> bool:
         """Whether, after so many more backward levels, another is cheaper than a forward one."""
-        share = self._tuning.backward_share / self._kernel.balance
+        # Every worker, and every call that resumes the search, makes the backward side again.
+        share = self._tuning.backward_share / self._kernel.balance / (2 if self._is_shared else 1)
         return (
             ahead < self._levels(length)
             and not self.is_backward_full
