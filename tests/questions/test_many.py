@@ -103,6 +103,7 @@ def test_ctrl_c():
     assert python(program) == "[]\n"
 
 
+@needs("numba")
 @pytest.mark.parametrize("n", [6, 30])
 @pytest.mark.parametrize("kind", ["int8", "uint8"])
 def test_a_masked_cell_is_undefined(n, kind):
