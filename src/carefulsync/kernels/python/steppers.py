@@ -21,7 +21,7 @@ from ...core.problem import Problem, Row
 Run = tuple[Sequence[int], Sequence[int]]
 
 # State visits in one run of the table-free stepper, between two looks at the limits.
-_VISITS_PER_RUN = 1 << 19
+_VISITS_PER_RUN = 1 << 16
 
 
 class Stepper(Protocol):
