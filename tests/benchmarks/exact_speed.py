@@ -187,7 +187,7 @@ def long_search(_):
     from distributed import Client
 
     prepare()
-    pfa = cs.families.random_pfa(450, undefined=0, seed=0)
+    pfa = cs.families.random_pfa(450, undefined=0, seed=5)
     solve = partial(cs.shortest_csw, pfa, threads=1)
     whole, found = timed(solve)
     print_header(f"DFA, 450 states, length {found.length}", "Time", "Against one thread")

@@ -3,6 +3,7 @@
 import ctypes
 import errno
 import os
+import platform
 import struct
 import subprocess
 import sys
@@ -134,3 +135,25 @@ def test_macos_is_asked_for_its_free_memory(monkeypatch):
     monkeypatch.setattr(machine, "_cgroup_room", lambda: ())
     monkeypatch.setattr(ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctlbyname))
     assert machine.default_memory() == 3 * GIB
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+def test_freed_memory_is_reused_only_inside_the_block():
+    """Page faults are counted, so this does not depend on the clock."""
+    script = """
+import resource
+from carefulsync.runtime.native.glibc import freed_memory_reused
+
+def faults():
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    for _ in range(200):
+        b"x" * 1_000_000
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+
+with freed_memory_reused():
+    inside = faults()
+print(10 * inside < faults())
+"""
+    environment = {**os.environ, "MALLOC_TRIM_THRESHOLD_": "65536"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert printed.strip() == "True"

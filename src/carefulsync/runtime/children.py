@@ -48,7 +48,7 @@ def _start(
 ) -> subprocess.Popen[bytes]:
     # With the child in a group of its own, a terminal's Ctrl-C reaches only us, and we decide.
     if system.IS_WINDOWS:
-        from .windows import job
+        from .native.windows import job
 
         child = subprocess.Popen(command, creationflags=_WINDOWS_FLAGS, **options)
         cleanup.callback(_finish, child)

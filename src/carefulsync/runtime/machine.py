@@ -80,11 +80,11 @@ def _named_number(path: Path, name: str) -> int | None:
 
 def _reported_free_memory() -> int | None:
     if system.IS_WINDOWS:
-        from . import windows
+        from .native import windows
 
         return windows.free_memory()
     if system.IS_MACOS:
-        from . import macos
+        from .native import macos
 
         return macos.free_memory()
     kibibytes = _named_number(_PROC / "meminfo", "MemAvailable:")

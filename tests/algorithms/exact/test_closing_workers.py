@@ -61,8 +61,9 @@ def test_an_executor_that_is_shut_down(length):
 
 
 def test_a_task_that_never_ends_proves_nothing_and_is_cancelled(length, tmp_path):
+    """Another method may settle the length of one lost task, so many are lost."""
     options = {"checkpoint": tmp_path / "search"}
-    with Losing(lambda n: n == 1 and Future()) as pool, pytest.raises(cs.LimitReached) as reached:
+    with Losing(lambda n: n % 2 and Future()) as pool, pytest.raises(cs.LimitReached) as reached:
         cs.shortest_csw(PFA, executor=pool, timeout=3, **options)
     assert reached.value.lower_bound < length
     assert pool.futures[1].cancelled()

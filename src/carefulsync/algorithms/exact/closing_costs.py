@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from itertools import count
+from random import Random
 from typing import NamedTuple
 
 from ...core.ledger import Ledger
@@ -24,8 +25,10 @@ from .frontier import Frontier
 _BACKWARD_SETS_PER_BEAM_SET = 64
 # Each chunk repeats some work on the backward sets, but threads need several to share.
 _CHUNKS = 8
-# The most merged sets that are joined at once.
-_MOST_CHUNK = 1 << 21
+# The fewest parts of a large test. More take longer, but a pause loses the part that it cuts off.
+_SHARED_PARTS, _PAUSED_PARTS = 7, 14
+# The most merged sets that are joined at once. Four times as many take only twice as long.
+_MOST_CHUNK = 1 << 22
 # With more words than 2 to this power left to try depth-first, going on is hopeless.
 _HOPELESS_BITS = 50
 # A length is divided into parts once the backward side has at most this factor left to grow.
@@ -34,8 +37,8 @@ _AHEAD = 16
 _FEW_COVERED = 0.8
 # A merged set must keep about so many more states for each further backward level.
 _KEEP_PER_LEVEL = 0.7
-# A level of a part is split only if it has this many times the sets that were expected.
-_PART_SLACK = 3
+# A level is split only if it has this many times the sets that were expected.
+_SLACK = 2
 # The levels of a test, and its threads, take about this many chunks of memory.
 _LEVEL_CHUNKS = 24
 # The memory of a thread's sets and sketches.
@@ -195,15 +198,42 @@ class ClosingCosts:
         # Workers keep their backward level, so it must serve the next length too.
         self._planned_depth = max(self._planned_depth, self._backward.depth + ahead)
         end, groups = max(length - self._planned_depth, forward.depth), list[int]()
-        levels, expected = end - forward.depth, self._merged_sets(length, ahead)
-        chunk = self._most_images(expected, levels, self._bytes_after(ahead)) / _PART_SLACK
-        for left in reversed(range(levels) if self._is_shared else ()):
-            wanted = _level_size(chunk, left, self._tuning)
-            excess = self._merged_sets(length, ahead, left) / wanted / math.prod(groups)
-            cuts = min(round(max(excess, 1)), forward.letters, MOST_PARTS // math.prod(groups))
+        if not self._is_shared or end == forward.depth:
+            return Parts(length, end)
+        sizes = self._sampled_sizes(end - forward.depth, ahead)
+        chunk = self._most_images(sizes[-1] * _CHUNKS, len(sizes), self._bytes_after(ahead))
+        is_paused = self._limits.survivors is not None
+        part = max(
+            sizes[-1] / (_PAUSED_PARTS if is_paused else _SHARED_PARTS), self._tuning.least_chunk
+        )
+        for left, size in zip(reversed(range(len(sizes))), sizes, strict=True):
+            # A call that resumes the search makes the levels before a part again.
+            most = min(
+                _level_size(chunk, left, self._tuning), 1.5 * part if is_paused else math.inf
+            )
+            # The join is quickest for sets whose last letters are the same, so those are cut.
+            for_join = sizes[-1] / min(chunk, part) / forward.letters ** min(left, 16)
+            excess, count = max(for_join, size / most), math.prod(groups)
+            cuts = min(math.ceil(excess / count), forward.letters, MOST_PARTS // count)
             if groups or cuts > 1:
                 groups.append(cuts)
         return Parts(length, end - len(groups), tuple(groups))
+
+    def _sampled_sizes(self, levels: int, ahead: int) -> list[float]:
+        """The merged sets of each level of a test, going by a random run of the sets before it.
+        Parts cannot be joined again, so they need a better estimate than `_merged_sets`."""
+        keep, letters = self._keep() + _KEEP_PER_LEVEL * ahead, self._forward.letters
+        sets, sizes, random = self._forward.level.sets, [float(len(self._forward))], Random(0)
+        most = self._most_images(self._tuning.least_chunk, levels, 0) / 2 / letters + 1
+        for left in reversed(range(levels)):
+            taken = min(len(sets), int(most))
+            start = random.randint(0, len(sets) - taken)
+            sample = self._kernel.part(sets, start, start + taken)
+            states = int(keep * (1 + self._tuning.keep_slope * left))
+            images = self._kernel.merged_images(sample, range(letters), states)
+            sets = images if len(images) else sets
+            sizes.append(min(sizes[-1] * len(sets) / taken, 1e99))
+        return sizes[1:]
 
     def plan(self, parts: Parts) -> Plan:
         """Choose the sizes for a test, and hold the memory that it will take."""
@@ -224,10 +254,8 @@ class ClosingCosts:
         self._plan_bytes = size
 
     def _wanted_images(self, merged_sets: float) -> float:
-        # A search that is paused or shared loses less time with more parts.
-        chunks, slack = (2 * _CHUNKS, _PART_SLACK) if self._is_shared else (_CHUNKS, 2)
         least = min(self._tuning.least_chunk, merged_sets + len(self._forward))
-        return slack * min(max(merged_sets / chunks, least), _MOST_CHUNK)
+        return _SLACK * min(max(merged_sets / _CHUNKS, least), _MOST_CHUNK)
 
     def _most_images(self, merged_sets: float, levels: int, other_bytes: float) -> float:
         """How many images to make at once for a join, given the room that there is."""

@@ -23,6 +23,7 @@ from ...core.parts import Parts
 from ...core.problem import Problem
 from ...core.tuning import Tuning
 from ...kernels.choice import lasting_kernel
+from ...runtime.native.glibc import freed_memory_reused
 from ...runtime.threads import POLL_SECONDS, Workers
 from .closing_search import ClosingSearch
 from .length_test import LengthTest, Outcome, TooManyFalseHits
@@ -103,6 +104,7 @@ class Cluster:
         warnings.warn(message, RuntimeWarning, stacklevel=1)
 
 
+@freed_memory_reused()
 def _search_part(task: _Task, part: int, _tries: int) -> Outcome:
     """What a worker runs."""
     try:

@@ -1,0 +1,1 @@
+"""Calls into an operating system that the standard library does not wrap."""
