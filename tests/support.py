@@ -114,3 +114,24 @@ def python(program, **options):
     assert done.returncode == 0, done.stderr
     assert not done.stderr
     return done.stdout
+
+
+#: Labels that a reader might take for something else.
+awkward = st.sampled_from(
+    ["", "-", "=1+1", "a,b", "a/b", "ε", "__start0", "0.5", "x:1", "1.0", "1"]
+) | st.sampled_from(["0", "F", "accepting", "eps", "other", "input", "to", "*p", "a-c", "state"])
+awkward |= st.sampled_from(
+    ["*", "any", "p", "P", "p (idle)", "p, P", "legend", "X", "$", "a", "ab"]
+)
+awkward |= st.sampled_from(
+    ["Output x=0", "Meaning", "{", "}", "a\nb", "a-b0-1", "É0", "λ", "b", "id"]
+)
+texts = awkward | st.text("ab,;/\\\"'=-@ \t\r\n&#<>():.|–", max_size=5) | st.text(max_size=4)
+
+
+@st.composite
+def labelled(draw, labels):
+    states = draw(st.lists(labels, min_size=1, max_size=4, unique=True))
+    alphabet = draw(st.lists(labels, min_size=1, max_size=3, unique=True))
+    target = st.sampled_from([None, *states])
+    return cs.PFA({q: {a: draw(target) for a in alphabet} for q in states})

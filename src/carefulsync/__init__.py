@@ -12,6 +12,7 @@ from .errors import (
     CarefulSyncError,
     CertificateError,
     FormatError,
+    FormatWarning,
     InvalidAutomaton,
     LimitReached,
     SlowSearchWarning,
@@ -46,6 +47,7 @@ __all__ = [
     "FilePath",
     "Format",
     "FormatError",
+    "FormatWarning",
     "IncrementalBackend",
     "InvalidAutomaton",
     "KernelName",
@@ -58,7 +60,9 @@ __all__ = [
     "Progress",
     "Search",
     "Session",
+    "SetCertificate",
     "SlowSearchWarning",
+    "StateReader",
     "StatesIn",
     "Stats",
     "Strategy",
@@ -106,10 +110,11 @@ if _typing.TYPE_CHECKING:
     from .errors import Limit
     from .formats import FilePath, Format, dump, dumps, load, load_all, load_obstacle, loads
     from .formats.objects import from_object
-    from .formats.reading import Columns, LetterReader, Loaded, StatesIn
+    from .formats.reading import Columns, LetterReader, Loaded, StateReader, StatesIn
     from .kernels.choice import KernelName
     from .questions.careful import shortest_csw
     from .questions.certificate import Certificate, certify
+    from .questions.certificate.by_sets import SetCertificate
     from .questions.compiling import compile_kernel
     from .questions.compressing import shortest_compressing_word
     from .questions.directing import shortest_directing_word
@@ -138,10 +143,11 @@ else:
         "errors": "Limit",
         "formats": "FilePath Format dump dumps load load_all load_obstacle loads",
         "formats.objects": "from_object",
-        "formats.reading": "Columns LetterReader Loaded StatesIn",
+        "formats.reading": "Columns LetterReader Loaded StateReader StatesIn",
         "kernels.choice": "KernelName",
         "questions.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
+        "questions.certificate.by_sets": "SetCertificate",
         "questions.compiling": "compile_kernel",
         "questions.compressing": "shortest_compressing_word",
         "questions.directing": "shortest_directing_word",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
@@ -81,3 +83,20 @@ class LimitReached(CarefulSyncError):
 
 class SlowSearchWarning(UserWarning):
     """A search runs in pure Python, and the compiled kernel would speed it up."""
+
+
+class FormatWarning(UserWarning):
+    """A file was read as it stands, but its author may have meant something else.
+
+    The message names the text, the reading that was taken, and the option of `load` that settles
+    it. To have such files refused, call ``warnings.simplefilter("error", FormatWarning)``.
+    """
+
+
+def warn_user(warning: Warning) -> None:
+    """Give a warning that points at the user's own line, however deep in the library it arose."""
+    ours = (__name__.partition(".")[0], "contextlib")
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from costs import certificates, experiment, memory, startup, stopping
+from costs import certificates, experiment, memory, proofs_by_sets, startup, stopping
 from exact_speed import (
     against_paper,
     kinds,
@@ -20,6 +20,7 @@ from worth import worth
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
     *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
+    proofs_by_sets,
 )
 
 

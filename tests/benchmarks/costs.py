@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from exact_speed import METHODS
-from measuring import duration, isolated, print_header, print_row, timed, with_growth
+from measuring import duration, isolated, prepare, print_header, print_row, timed, with_growth
 from workloads import complete_automata, synchronizing
 
 import carefulsync as cs
@@ -94,6 +94,21 @@ def certificates(_):
             seconds, files = timed(partial(cs.certify, pfa, found, folder))
             size = files.proof.stat().st_size / 2**20
         print_row(n, found.length, duration(seconds), f"{size:.2g} MiB")
+
+
+def proofs_by_sets(_):
+    """Writing and checking a proof by sets, on the first synchronizing PFAs of each size."""
+    prepare()
+    print_header("Automaton", "Length", "Writing", "Checking", "Proof")
+    counts = {100: 1, 150: 1, 200: 3, 250: 2, 300: 1}
+    cases = [(f"{n} states", pfa) for n, count in counts.items() for pfa in synchronizing(n, count)]
+    for name, pfa in [("Černý, 100 states", cs.families.cerny(100)), *cases]:
+        found = cs.shortest_csw(pfa)
+        with tempfile.TemporaryDirectory() as folder:
+            writing, files = timed(partial(cs.certify, pfa, found, folder, method="sets"))
+            checking, _ = timed(partial(subprocess.check_output, [sys.executable, files.checker]))
+            size = f"{files.proof.stat().st_size / 2**20:,.1f} MiB"
+        print_row(name, found.length, duration(writing), duration(checking), size)
 
 
 _CLOCKED = """

@@ -53,7 +53,7 @@ CALLS = {
     "why_no_word": [{}, {"states": HALF}, {"target": 1}],
     "csw_of_length": [{"length": 30}],
     "iter_csws": [{"length": 30}],
-    "certify": [{}],
+    "certify": [{}, {"method": "sets"}, {"method": "sets", "region": HALF}],
     "shortest_lengths": [{}],
 }
 
@@ -100,7 +100,7 @@ def arguments(name, options, rows, folder):
         return [[[[-1 if q is None else q for q in row] for row in rows]]]
     if name == "certify":
         word = (0,) * STATES * 3
-        return [pfa, cs.SyncWord(word, 0, 0, cs.Stats("", "", 0)), folder]
+        return [pfa, None if options else cs.SyncWord(word, 0, 0, cs.Stats("", "", 0)), folder]
     return [pfa]
 
 

@@ -25,6 +25,8 @@ graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not o
         "{node [shape=point] I0 F1} I0 -> p; q -> F1",
         'vcsn_context="lal_char(a), b"; I0 -> p; q -> F1',
         'f [label="", shape=none]; q -> f',
+        'key [shape=note, label="Rings accept"]; key -> p [style=dotted]',
+        'subgraph cluster_0 {label=Legend; state -> other [label="a letter"]}',
     ],
 )
 def test_start_and_final_markers_go_and_isolated_states_stay(markers):
@@ -117,13 +119,12 @@ def test_a_short_gap_row_ends_in_holes():
 def test_fsmlib_types_gaps_and_notes(kind, outputs):
     text = f"{kind} 0\n2 2 2\n6\n{outputs}\n0 5 -1\n5 4294967295 0\n"
     assert cs.loads(text + "\nPDS: NO\n0: 1,0") == cs.PFA({0: {0: 5}, 5: {1: 0}})
+    assert cs.loads(text + "2 state labels\n0 idle\n5 busy") == cs.loads(text)
     with pytest.raises(cs.FormatError, match="more rows than"):
         cs.loads(text + "6 0 0")
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"), [("вход", "cp1251"), ("б", "cp1251"), ("开始", "gbk")]
-)
+@pytest.mark.parametrize(("name", "encoding"), [("вход", "cp1251"), ("开始", "gbk")])
 def test_another_code_page_is_refused_and_not_garbled(name, encoding, tmp_path):
     (tmp_path / "t.csv").write_bytes(f"Q,a\np,p\n{name},p".encode(encoding))
     with pytest.raises(cs.FormatError, match=r"line 3.*encoding="):

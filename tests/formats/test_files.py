@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 
-from support import nfa_of, nfa_tables, pfa_of, posix_only, tables
+from support import labelled, nfa_of, nfa_tables, pfa_of, posix_only, tables, texts
 
 #: A sample of each format, by its extension.
 SAMPLES = {
@@ -101,6 +101,11 @@ def test_keywords_in_any_case():
         ("<a | b<br />x / y>", ["a", "b"]),
         ('"a" + "b"', ["ab"]),
         ('","', [","]),
+        ("\"',', '/', '|'\"", ["','", "'/'", "'|'"]),
+        ("\"'/' / divide\"", ["'/'"]),
+        (r'"go / beep\nn := 0"', ["go"]),
+        (r'"go\n/ beep"', ["go"]),
+        (r'"go /\nbeep()"', ["go"]),
     ],
 )
 def test_dot_labels(label, letters):
@@ -143,6 +148,10 @@ JFF = SAMPLES["jff"]
         ("kiss2", ".i 1\n.p 2\n0 p q 0", 2, "promises 2 rows"),
         ("dot", 'digraph {\np -> q [label="d:0.9"] }', 2, "probabilistic"),
         ("dot", 'digraph { p -> q [label="( / push(()"] }', 1, "pushdown"),
+        ("dot", 'digraph { p -> q [label="a, Z / AZ"] }', 1, "pushdown"),
+        ("dot", 'digraph { p -> q [label="(a,$)/ε"]; q -> q [label="b,ε/$"] }', 1, "pushdown"),
+        ("dot", 'digraph { p -> q [label="a/b,R"]; q -> q [label="b/b,L"] }', 1, "Turing"),
+        ("dot", 'digraph { p -> q [label="/ beep"] }', 1, "an output but no input"),
         ("dot", 'digraph { p -> q [label="ε"] }', 1, "empty move"),
         ("dot", "digraph {\n\np -> q }", 3, "no label"),
         ("dot", "graph { p -- q }", 1, "undirected"),
@@ -192,6 +201,7 @@ def test_load_all(tmp_path):
     assert cs.load_all(tmp_path / "two.table") == [pfa_of([[0]]), pfa_of([[1, None]])]
 
 
+@pytest.mark.filterwarnings("ignore::carefulsync.FormatWarning")
 @pytest.mark.parametrize("format", FORMATS)
 @settings(max_examples=max(300, settings().max_examples))
 @given(st.data())
@@ -212,20 +222,6 @@ def test_damage_gives_an_automaton_or_a_format_error(format, data):
         assert type(loaded)(loaded.to_dict(), alphabet=loaded.alphabet) == loaded
     assert cause
     assert line
-
-
-awkward = st.sampled_from(
-    ["", "-", "=1+1", "a,b", "a/b", "ε", "__start0", "0.5", "x:1", "1.0", "1"]
-) | st.sampled_from(["0", "F", "accepting", "eps", "other", "input", "to", "*p", "a-c", "state"])
-texts = awkward | st.text("ab,;/\\\"'=-@ \t\r\n&#<>():.|–", max_size=5) | st.text(max_size=4)
-
-
-@st.composite
-def labelled(draw, labels):
-    states = draw(st.lists(labels, min_size=1, max_size=4, unique=True))
-    alphabet = draw(st.lists(labels, min_size=1, max_size=3, unique=True))
-    target = st.sampled_from([None, *states])
-    return cs.PFA({q: {a: draw(target) for a in alphabet} for q in states})
 
 
 @pytest.mark.parametrize("format", ["json", "csv", "dot"])

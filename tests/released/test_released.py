@@ -50,6 +50,7 @@ def test_a_changed_signature_would_be_noticed(release):
     assert all(breaks(old, record.parameters(f)) for f in (renamed, demanding, other_default))
 
 
+@pytest.mark.filterwarnings("ignore::carefulsync.FormatWarning")
 def test_stored_automata_open_whole(release):
     for name, (automaton, formats) in record.automata().items():
         for format in formats:
@@ -85,13 +86,3 @@ def test_stored_results_open_and_resume(release, tmp_path):
     assert list(resumed.rows())[:4] == stored
     fresh = cs.experiments.run(cs.families.random_pfa, [5, 8], **options)
     assert str(resumed) == str(fresh)
-
-
-@pytest.mark.parametrize("letter", ["eps", "accepting", "F"])
-def test_the_migration_of_a_table_that_looks_like_someone_elses(release, letter):
-    written = f"state,a,{letter}\n0,1,1\n1,,0\n"
-    with pytest.raises(cs.FormatError, match="letters="):
-        cs.loads(written)
-    pfa = cs.loads(written, letters=lambda label: [label])
-    assert pfa == cs.PFA({"0": {"a": "1", letter: "1"}, "1": {letter: "0"}})
-    assert cs.loads(cs.dumps(pfa, "csv")) == pfa

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import importlib
 import os
 from collections.abc import Iterator
@@ -20,20 +19,38 @@ from ..result import Obstacle
 from ..runtime.files import replacing
 from ..runtime.interrupts import interrupts_kept, raise_dropped
 from .detection import EXTENSIONS, detect
-from .reading import Columns, LetterReader, Loaded, Options, StatesIn, checked_options
+from .reading import Columns, Doubt, LetterReader, Loaded, Options, Reading, StateReader, StatesIn
+from .settling import settled
+from .tables.grid import OUR_CORNER
 from .text import decode, read_source
 
 #: The name of a file format.
-Format = Literal["json", "csv", "markdown", "table", "edges", "fsm", "gap", "kiss2", "dot", "jff"]
+Format = Literal[
+    "json",
+    "csv",
+    "markdown",
+    "table",
+    "edges",
+    "fsm",
+    "gap",
+    "kiss2",
+    "dot",
+    "jff",
+    "mermaid",
+    "plantuml",
+    "umdes",
+]
 #: A path, as text or as an object.
 FilePath = str | os.PathLike[str]
 
 _FORMATS: tuple[str, ...] = get_args(Format)
 _WRITABLE = ("json", "csv", "table", "gap", "dot")
 _TABLES = ("csv", "markdown", "edges")
+_MODULES = {name: f"tables.{name}" for name in (*_TABLES, "umdes")}
+_MODULES |= dict.fromkeys(("mermaid", "plantuml"), "dot.diagrams")
 _FORMATS_WITH_OPTION = {
-    "letters": (*_TABLES, "dot", "jff"),
-    "columns": _TABLES,
+    "letters": (*_MODULES, "dot", "jff", "json"),
+    "columns": (*_TABLES, "json"),
     "states_in": ("csv", "markdown", "table"),
 }
 
@@ -44,6 +61,7 @@ def load(
     format: Format | None = None,
     encoding: str | None = None,
     letters: LetterReader | None = None,
+    states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
 ) -> Loaded:
@@ -55,16 +73,21 @@ def load(
         encoding: By default what the file marks, else UTF-8, else Windows-1252.
         letters: Turns an edge's label or a column's heading into its letters, in place of our
             rules. Among them, ``...`` stands for every letter that the state does not list.
+        states: Turns the name of a state into the states that it stands for. ``[]`` drops it with
+            its transitions, and ``...`` stands for every state that does not list the letter.
         columns: For a list of transitions, the role of each column, such as
             ``["state", "letter", None, "target"]``. Or the headings or positions of the state, the
             letter and the target, in that order.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
 
     Raises:
-        FormatError: The file cannot be read with certainty.
+        FormatError: The file has no consistent reading, or several that are equally likely.
+
+    Warns:
+        FormatWarning: The file was read as it stands, but may mean something else.
     """
-    options = checked_options(letters, columns, states_in)
-    return _only(_load(path, format, encoding, options), _name_of(path))
+    options = Options(letters, columns, states_in, states, encoding).checked()
+    return _load(path, format, options, is_one=True)[0]
 
 
 def load_all(
@@ -73,23 +96,28 @@ def load_all(
     format: Format | None = None,
     encoding: str | None = None,
     letters: LetterReader | None = None,
+    states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
 ) -> list[Loaded]:
     """Read every automaton in a file. The arguments are those of `load`."""
-    return _load(path, format, encoding, checked_options(letters, columns, states_in))
+    options = Options(letters, columns, states_in, states, encoding).checked()
+    return _load(path, format, options, is_one=False)
 
 
 def loads(
     text: str | bytes,
     format: Format | None = None,
     *,
+    encoding: str | None = None,
     letters: LetterReader | None = None,
+    states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
 ) -> Loaded:
     """Read an automaton from text, as `load` does from a file."""
-    return _only(_read(text, None, format, "", checked_options(letters, columns, states_in)), None)
+    options = Options(letters, columns, states_in, states, encoding).checked()
+    return _read(text, format, None, options, is_one=True)[0]
 
 
 def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
@@ -99,7 +127,7 @@ def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
         FormatError: The file is no obstacle, or its sets are no proof.
     """
     with _content_of(path) as data:
-        found: Obstacle[Any] = _module("obstacle_json").read(decode(data, None))
+        found: Obstacle[Any] = _module("obstacle_json").read(decode(data, None, []))
         return found
 
 
@@ -139,8 +167,7 @@ def dump(
 
 
 def _module(format: str) -> ModuleType:
-    folder = "tables." if format in _TABLES else ""
-    module = importlib.import_module(f"{__name__}.{folder}{format}")
+    module = importlib.import_module(f"{__name__}.{_MODULES.get(format, format)}")
     raise_dropped()
     return module
 
@@ -172,34 +199,31 @@ def _content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
 
 
 def _load(
-    source: FilePath | IO[Any], format: str | None, encoding: str | None, options: Options
+    source: FilePath | IO[Any], format: str | None, options: Options, *, is_one: bool
 ) -> list[Loaded]:
     with _content_of(source) as data:
-        return _read(data, encoding, format, _extension(_name_of(source)), options)
+        return _read(data, format, _name_of(source), options, is_one=is_one)
 
 
 @interrupts_kept()
 def _read(
-    data: str | bytes, encoding: str | None, format: str | None, extension: str, options: Options
+    data: str | bytes, given: str | None, file: str | None, options: Options, *, is_one: bool
 ) -> list[Loaded]:
-    text = decode(data, encoding)
-    if format is not None:
-        one_of("format", format, _FORMATS)
+    doubts: list[Doubt] = []
+    text = decode(data, options.encoding, doubts)
+    if given is not None:
+        one_of("format", given, _FORMATS)
     if not text.strip():
         raise FormatError("the file is empty", 1)
-    format = format or detect(text, extension, options)
+    format = given or detect(text, _extension(file), options)
     for option, formats in _FORMATS_WITH_OPTION.items():
         if getattr(options, option) is not None and format not in formats:
             raise ValueError(f"{option}= applies to {listing(formats)}, not to {quote(format)}")
-    raw = data[:4096].encode(errors="replace") if isinstance(data, str) else data[:4096]
-    options = options._replace(has_our_mark=raw.startswith(codecs.BOM_UTF8) and b"\r" not in raw)
-    found: list[Loaded] = _module(format).read(text, options)
-    return found
-
-
-def _only(found: list[Loaded], file: str | None) -> Loaded:
-    if len(found) > 1:
-        raise FormatError(
-            f"there are {len(found):,} automata; use load_all to get them all", 1, file
-        )
-    return found[0]
+    readings: list[Reading] = _module(format).read(text, options)
+    if is_one and len(readings) > 1:
+        raise FormatError(f"there are {len(readings):,} automata; use load_all to get them all", 1)
+    is_guess = not given and not _format_named_by(file or "") and not text.startswith(OUR_CORNER)
+    if is_guess and not any("letters" in r.certain or r.has_transitions for r in readings):
+        raise FormatError(f"unknown format: read as {format}, it has no transitions", 1)
+    readings[0].doubts.extend(doubts)
+    return settled(readings, options, file)

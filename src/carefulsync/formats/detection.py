@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from types import ModuleType
 
 from ..errors import FormatError
+from .dot import diagrams
 from .reading import Options, Row
-from .tables import csv
+from .tables import csv, edges, headings, umdes
 from .tables.cells import unmarked
-from .tables.edges import arrow_rows, field_rows
+from .tables.edges import arrow_rows, field_rows, with_sections_as_notes
 from .tables.grid import OUR_CORNER
 from .tables.markdown import RULE
 
@@ -24,7 +26,12 @@ EXTENSIONS = {
     "markdown": ["markdown"],
     "table": ["table"],
     "edges": ["edges"],
-    "fsm": ["fsm", "edges"],
+    "fsm": ["fsm", "umdes", "edges"],
+    "mmd": ["mermaid"],
+    "mermaid": ["mermaid"],
+    "puml": ["plantuml"],
+    "plantuml": ["plantuml"],
+    "pu": ["plantuml"],
     "gap": ["gap"],
     "g": ["gap"],
     "kiss2": ["kiss2", "edges"],
@@ -36,6 +43,7 @@ EXTENSIONS = {
     "jflap": ["jff"],
 }
 _HEAD_CHARACTERS = 1 << 16
+_NOTE = re.compile(r"[^\W\d]+(?: \w+)? ?[:=](?: |\Z)")
 
 
 def _matches(pattern: str) -> Callable[[str], object]:
@@ -86,16 +94,18 @@ def _names_recur(rows: Sequence[Row], top: Sequence[str] = ()) -> bool:
 
 
 def _is_list(head: str) -> bool:
+    head = with_sections_as_notes(head)
     arrows = list(arrow_rows(head))
+    arrows = [row for row in arrows if row.width == 3 or not _NOTE.match(row.cells[0])]
     if 2 * sum(len(row.cells) == 3 for row in arrows) >= len(arrows) > 0:
         return True
-    rows = list(field_rows(head))
+    rows = [row for row in field_rows(head) if not _NOTE.match(" ".join(row.cells))]
     runs = [[row for row in rows if len(row.cells) == width] for width in (3, 4, 5)]
     listed = max(runs, key=len)
     # In a list a state begins several lines, unless there is only one letter or a header says so.
     is_repeated = len({row.cells[0] for row in listed}) < len(listed)
     is_numbers = all(cell.isdecimal() for row in listed for cell in row.cells)
-    is_most = 2 * len(listed) + 2 >= len(rows)
+    is_most = 2 * len(listed) + 2 >= len(rows) and (len(listed) > 1 or len(rows) < 3)
     return is_most and _names_recur(listed) and (is_repeated or not is_numbers)
 
 
@@ -108,13 +118,21 @@ def _is_table(head: str) -> bool:
             is_most = 2 * len(rows) + 2 >= len([line for line in head.split("\n") if line.strip()])
             if len(rows) > 1 and is_most and _names_recur(rows[1:], rows[0].cells[1:]):
                 return not (_lacks_header(rows) and _is_list(head))
-    return False
+    return csv.is_spaced(head.split("\n")) and _is_spaced_table(_usual_rows(csv.spaced_rows(head)))
 
 
-def _reads_as_csv(head: str) -> bool:
+def _is_spaced_table(rows: list[Row]) -> bool:
+    """Whether the corner is a table's, and each state has one row, as it has not in a list."""
+    corner = rows[0].cells[0] if len(rows) > 2 else "none"
+    is_corner = not corner or corner == "δ" or headings.names_states(corner)
+    is_once = len({row.cells[0] for row in rows}) == len(rows)
+    return is_corner and is_once and not corner[-1:].isdigit() and _names_recur(rows[1:])
+
+
+def _reads_as(format: ModuleType, head: str) -> bool:
     """Layouts with marks or two headers show few signs, but the strict reader knows them."""
     try:
-        return bool(csv.read(head, Options()))
+        return bool(format.read(head, Options())[0].has_transitions)
     except FormatError:
         return False
 
@@ -125,13 +143,16 @@ def _lacks_header(rows: list[Row]) -> bool:
 
 # Tried in this order, from the most distinctive.
 _SIGNS: dict[str, Callable[[str], object]] = {
-    "json": _matches(r'\A\s*\{[^\0]*"format"\s*:\s*"carefulsync"'),
+    "json": _matches(r'\A\s*(?:(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[)'),
     "jff": _matches(r"\A\s*<[^\0]*?(?<=<)structure\b"),
     "dot": _matches(r"^[ \t]*(strict\s+)?(di)?graph\b[^{,;]{0,200}\{"),
     "kiss2": _matches(r"^[ \t]*(\.[io][ \t]+\d|\.start_kiss)"),
     "gap": _matches(r"\bAutomaton\s*\(\s*\""),
     "markdown": RULE.search,
+    "plantuml": _matches(r"^[ \t]*@startuml"),
+    "mermaid": diagrams.START.search,
     "fsm": _is_fsmlib,
+    "umdes": umdes.SIGN.search,
     "table": _is_synchrowords,
     "csv": _is_table,
     "edges": _is_list,
@@ -149,9 +170,11 @@ def detect(text: str, extension: str, options: Options) -> str:
         return "csv"
     for name in (*named[:1], *_SIGNS):
         if _SIGNS[name](head):
+            if name == "edges" and _reads_as(csv, head) and not _reads_as(edges, head):
+                return "csv"
             is_numbers = name == "table" and (options.columns or "edges" in named)
             return "edges" if is_numbers else name
-    if _reads_as_csv(head):
+    if _reads_as(csv, head):
         return "csv"
     if options.columns is not None:
         return "csv" if _has_separators(head) else "edges"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..errors import FormatError
 from ..labels import quote
 from .assembly import Assembly
-from .reading import Loaded, Options
+from .reading import Loaded, Options, Reading
 from .tables.edges import field_rows
 from .text import check_size, natural
 
@@ -18,7 +18,7 @@ _UNDEFINED = ("-1", "4294967295")
 _OUTPUT_TABLES = {"1": 2, "2": 1, "3": 1, "4": 1}
 
 
-def read(text: str, _: Options) -> list[Loaded]:
+def read(text: str, _: Options) -> list[Reading]:
     rows = field_rows(text)
     last_line = text.rstrip().count("\n") + 1
 
@@ -40,13 +40,13 @@ def read(text: str, _: Options) -> list[Loaded]:
         take("a state and its outputs")
     table = [take(f"a state and its {letters} targets", letters + 1) for _ in range(size)]
     _check_ends(rows)
-    return [_automaton(table, letters, line)]
+    return [Reading.exact(_automaton(table, letters, line))]
 
 
 def _check_ends(rest: Iterator[tuple[int | None, list[str]]]) -> None:
     """Notes may follow the table, but a row of numbers means that the sizes were wrong."""
     line, fields = next(rest, (None, [""]))
-    if fields[0].isdecimal():
+    if all(field.lstrip("-").isdecimal() for field in fields):
         raise FormatError("there are more rows than the header promises", line)
 
 

@@ -11,7 +11,7 @@ from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
 from .assembly import Assembly
-from .reading import Loaded, Options
+from .reading import Loaded, Options, Reading
 from .scanner import Scanner
 from .text import check_nesting, check_size, natural
 
@@ -47,7 +47,7 @@ def write(automaton: Automaton[Any, Any]) -> str:
     return f'Automaton("{kind}", {len(automaton.states)}, {alphabet}, [{rows}\n], [], []);\n'
 
 
-def read(text: str, _: Options) -> list[Loaded]:
+def read(text: str, _: Options) -> list[Reading]:
     scanner, found = Scanner(text, _TOKENS), []
     while scanner.kind != "end":
         line = scanner.line
@@ -55,7 +55,7 @@ def read(text: str, _: Options) -> list[Loaded]:
             arguments = list(_items(scanner, ")", 0))
             if len(arguments) not in (4, 6):
                 raise FormatError(f"Automaton takes 6 arguments, not {len(arguments)}", line)
-            found.append(_automaton(*arguments[:4], line=line))
+            found.append(Reading.exact(_automaton(*arguments[:4], line=line)))
     if not found:
         raise FormatError('expected a call such as Automaton("det", 2, 1, [[2, 1]], [], [])', 1)
     return found

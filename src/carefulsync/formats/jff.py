@@ -11,7 +11,7 @@ from ..errors import FormatError
 from ..labels import quote
 from .labels.edge_list import Edge, automaton_of_edges
 from .labels.rules import Dialect
-from .reading import Loaded, Options
+from .reading import Options, Reading
 from .text import check_nesting
 
 _FINITE_TYPES = ("fa", "mealy", "moore", "fsa", "mealy_machine", "moore_machine")
@@ -52,7 +52,7 @@ class _Parts(NamedTuple):
     alphabet: list[str]
 
 
-def read(text: str, options: Options) -> list[Loaded]:
+def read(text: str, options: Options) -> list[Reading]:
     root = _parse(text)
     if root.tag != "structure":
         cause = f"unknown format: this XML begins with {quote(root.tag)}, not JFLAP's <structure>"
@@ -72,7 +72,7 @@ def read(text: str, options: Options) -> list[Loaded]:
             states=names.values(),
             alphabet=[] if options.letters else parts.alphabet,
             line=root.line,
-        )
+        )._replace(certain=("states",))
     ]
 
 

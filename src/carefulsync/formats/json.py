@@ -14,7 +14,8 @@ from ..errors import FormatError
 from ..labels import plain_label, quote
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
-from .reading import Loaded, Options
+from .reading import Loaded, Options, Reading
+from .tables.json_lists import automaton_of_json
 from .text import MOST_NESTING, check_nesting, check_size, line_at
 
 VERSION = 1
@@ -47,9 +48,19 @@ def _plain(label: object, depth: int = 2) -> object:
     raise FormatError(f"json keeps labels that are numbers, strings or tuples, not {quote(label)}")
 
 
-def read(text: str, _: Options) -> list[Loaded]:
+def read(text: str, options: Options) -> list[Reading]:
     document = parse(text)
+    is_object = isinstance(document, dict)
+    if is_object and (
+        "carefulsync" in str(document.get("format")) or {"version", "kind"} <= {*document}
+    ):
+        if options.letters is not None or options.columns is not None:
+            raise ValueError("letters= and columns= do not apply to our own json")
+        return [Reading.exact(automaton_of(document, text))]
+    return [automaton_of_json(document, options)]
 
+
+def automaton_of(document: Any, text: str) -> Loaded:
     def fail(key: str, cause: str) -> NoReturn:
         raise FormatError(cause, line_at(text, max(text.find(f'"{key}"'), 0)))
 
@@ -96,11 +107,9 @@ def read(text: str, _: Options) -> list[Loaded]:
         if not isinstance(row, list) or len(row) != len(states):
             fail("transitions", f"the row of letter {quote(letter)} needs {len(states)} entries")
         row[:] = map(cell, row)
-    return [
-        from_rows(PFA, states, alphabet, rows)
-        if kind == "pfa"
-        else from_rows(NFA, states, alphabet, rows)
-    ]
+    if kind == "pfa":
+        return from_rows(PFA, states, alphabet, rows)
+    return from_rows(NFA, states, alphabet, rows)
 
 
 def parse(text: str) -> Any:

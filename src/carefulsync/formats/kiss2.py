@@ -14,7 +14,7 @@ from ..core.bitsets import lowest, members
 from ..errors import FormatError
 from ..labels import quote
 from ..pfa import PFA
-from .reading import Loaded, Options
+from .reading import Options, Reading
 from .text import MOST_CELLS, check_size, natural
 
 _MOST_INPUTS = 4096
@@ -34,7 +34,7 @@ class _Rule(NamedTuple):
     target: str
 
 
-def read(text: str, _: Options) -> list[Loaded]:
+def read(text: str, _: Options) -> list[Reading]:
     return [_machine(lines) for lines in _tables(text)]
 
 
@@ -76,7 +76,7 @@ def _with_any_as_star(rules: list[_Rule], promised_states: int | None) -> list[_
     ]
 
 
-def _machine(lines: list[_Line]) -> PFA[str, str]:
+def _machine(lines: list[_Line]) -> Reading:
     declared, rules, reset = _parse(lines)
     rules = _with_any_as_star(rules, declared.get(".s", (0, None))[1])
     names = dict.fromkeys(name for rule in rules for name in (rule.source, rule.target))
@@ -96,7 +96,8 @@ def _machine(lines: list[_Line]) -> PFA[str, str]:
             by_state[state].append(rule)
     for state, own in by_state.items():
         _check_agreement(state, own)
-    return _automaton(states, defined, *declared[".i"])
+    pfa = _automaton(states, defined, *declared[".i"])
+    return Reading.exact(pfa) if ".s" in declared else Reading(pfa, [], ("letters",))
 
 
 def _parse(lines: list[_Line]) -> tuple[dict[str, tuple[int, int]], list[_Rule], list[str]]:

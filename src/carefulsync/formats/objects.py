@@ -14,7 +14,8 @@ from . import dot
 from .dot.reading import automaton_of_graph
 from .dot.syntax import Arc, Attributes, Graph, Html
 from .labels.edge_list import Edge, automaton_of_edges
-from .reading import Columns, LetterReader, Loaded, StatesIn, checked_options
+from .reading import Columns, LetterReader, Loaded, Options, Reading, StateReader, StatesIn
+from .settling import settled
 from .tables.frames import automaton_of_array, automaton_of_frame
 
 
@@ -24,6 +25,7 @@ def from_object(
     *,
     label: str = "label",
     letters: LetterReader | None = None,
+    states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
 ) -> Loaded:
@@ -37,18 +39,24 @@ def from_object(
         obj: The automaton.
         label: For networkx, the edge attribute that holds a label, or a list or set of letters.
         letters: As for `load`.
+        states: As for `load`.
         columns: As for `load`.
         states_in: As for `load`.
     """
-    options = checked_options(letters, columns, states_in)
+    options = Options(letters, columns, states_in, states).checked()
+    return settled([_reading(obj, label, options)], options)[0]
+
+
+def _reading(obj: object, label: str, options: Options) -> Reading:
+    letters = options.letters
     if isinstance(obj, PFA | NFA):
-        return obj
+        return Reading.exact(obj)
     classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__}
     source: Any = obj
     if ("pandas", "DataFrame") in classes:
         return automaton_of_frame(source, options)
     if ("numpy", "ndarray") in classes:
-        return automaton_of_array(source, states_in)
+        return Reading.exact(automaton_of_array(source, options.states_in))
     if ("pydot", "Graph") in classes:
         return dot.read(source.to_string(), options)[0]
     if classes & {("automata", "DFA"), ("automata", "NFA")}:
@@ -56,13 +64,14 @@ def from_object(
         states = [*source.transitions, *_ordered(source.states - source.transitions.keys())]
         edges = list(_automata_lib_edges(source, ("automata", "NFA") in classes))
         alphabet = _ordered(source.input_symbols)
-        return automaton_of_edges(edges, None, states=states, alphabet=alphabet, line=None)
+        found = automaton_of_edges(edges, None, states=states, alphabet=alphabet, line=None)
+        return Reading.exact(found.automaton)
     if classes & {("aalpy", name) for name in ("Dfa", "MealyMachine", "MooreMachine")}:
         states = [state.state_id for state in source.states]
         if len(set(states)) < len(states):
             raise FormatError("two states of the machine have the same state_id")
         edges = list(_aalpy_edges(source, letters is not None))
-        return automaton_of_edges(edges, letters, states=states, line=None)
+        return Reading.exact(automaton_of_edges(edges, letters, states=states, line=None).automaton)
     if ("networkx", "Graph") in classes:
         return _networkx_automaton(source, label, letters)
     raise FormatError(
@@ -100,7 +109,7 @@ def _aalpy_edges(source: Any, has_reader: bool) -> Iterator[Edge]:
                 yield Edge(state.state_id, label, target.state_id, None)
 
 
-def _networkx_automaton(graph: Any, key: str, reader: LetterReader | None) -> Loaded:
+def _networkx_automaton(graph: Any, key: str, reader: LetterReader | None) -> Reading:
     if not graph.is_directed():
         raise FormatError("the graph is undirected; use a DiGraph or a MultiDiGraph")
     labels = [label for *_, label in graph.edges(data=key)]

@@ -12,7 +12,6 @@ from ..labels import quote
 from ..pfa import PFA
 from ..result import Obstacle
 from . import json as automaton_json
-from .reading import Options
 
 FORMAT, VERSION = "carefulsync-obstacle", 1
 
@@ -39,7 +38,7 @@ def read(text: str) -> Obstacle[Any]:
     if document.get("version") != VERSION:
         cause = f"this release reads version {VERSION}, not {quote(document.get('version'))}"
         raise FormatError(cause, 1)
-    (pfa,) = automaton_json.read(json.dumps(document.get("automaton")), Options())
+    pfa = automaton_json.automaton_of(document.get("automaton"), text)
     direction, sets, target = (document.get(key) for key in ("direction", "sets", "target"))
     if (
         not isinstance(pfa, PFA)

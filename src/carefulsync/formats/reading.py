@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Literal, NamedTuple, get_args
 
+from ..automaton import Table
 from ..labels import quote
 from ..nfa import NFA
 from ..options import one_of
@@ -12,6 +13,7 @@ from ..pfa import PFA
 
 Loaded = PFA[Any, Any] | NFA[Any, Any]
 LetterReader = Callable[[str], Iterable[Hashable]]
+StateReader = Callable[[Any], Iterable[Hashable]]
 Columns = str | Sequence[str | int | None]
 StatesIn = Literal["rows", "columns"]
 
@@ -22,22 +24,45 @@ class Options(NamedTuple):
     letters: LetterReader | None = None
     columns: Columns | None = None
     states_in: StatesIn | None = None
-    #: Whether the file is marked as UTF-8 and has Unix line ends, as `dump` writes a CSV file.
-    has_our_mark: bool = False
+    states: StateReader | None = None
+    encoding: str | None = None
+
+    def checked(self) -> Options:
+        for option, reader in (("letters", self.letters), ("states", self.states)):
+            if reader is not None and not callable(reader):
+                cause = f"{option} must be a function from a label to {option}, not {quote(reader)}"
+                raise ValueError(cause)
+        if self.columns is not None and not isinstance(self.columns, Iterable):
+            cause = f"columns must be a list of roles or headings, not {quote(self.columns)}"
+            raise ValueError(cause)
+        if self.states_in is not None:
+            one_of("states_in", self.states_in, get_args(StatesIn))
+        return self
 
 
-def checked_options(
-    letters: LetterReader | None, columns: Columns | None, states_in: StatesIn | None
-) -> Options:
-    if letters is not None and not callable(letters):
-        raise ValueError(
-            f"letters must be a function from a label to letters, not {quote(letters)}"
-        )
-    if columns is not None and not isinstance(columns, Iterable):
-        raise ValueError(f"columns must be a list of roles or headings, not {quote(columns)}")
-    if states_in is not None:
-        one_of("states_in", states_in, get_args(StatesIn))
-    return Options(letters, columns, states_in)
+class Doubt(NamedTuple):
+    """Something that was read in one way, and may have been meant in another."""
+
+    cause: str
+    #: The option that settles it.
+    option: Literal["letters", "states", "encoding"]
+    line: int | None = None
+
+
+class Reading(NamedTuple):
+    automaton: Loaded
+    doubts: list[Doubt]
+    #: The kinds of name that the file itself vouches for, so that they need no checking.
+    certain: tuple[Literal["letters", "states"], ...] = ()
+
+    @classmethod
+    def exact(cls, automaton: Loaded) -> Reading:
+        return cls(automaton, [], ("letters", "states"))
+
+    @property
+    def has_transitions(self) -> bool:
+        table = Table(self.automaton)
+        return any(table.targets(a, q) for a in range(len(table.rows)) for q in range(table.size))
 
 
 class Row(NamedTuple):
@@ -55,6 +80,6 @@ class Row(NamedTuple):
         return self.cells[place] if place < len(self.cells) else ""
 
 
-def are_alike(readings: Iterable[Loaded]) -> bool:
+def are_alike(readings: Iterable[Reading]) -> bool:
     first, *others = readings
-    return all(other == first for other in others)
+    return all(other.automaton == first.automaton for other in others)

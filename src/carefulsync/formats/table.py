@@ -11,7 +11,7 @@ from ..automaton import Automaton, from_rows
 from ..errors import FormatError
 from ..pfa import PFA, UNDEFINED
 from .assembly import deterministic_rows
-from .reading import Loaded, Options
+from .reading import Options, Reading
 from .text import check_size, natural
 
 
@@ -23,9 +23,9 @@ def write(automaton: Automaton[Any, Any]) -> str:
     return f"{len(rows)} {len(automaton.states)}\n{' '.join(targets)}\n"
 
 
-def read(text: str, options: Options) -> list[Loaded]:
+def read(text: str, options: Options) -> list[Reading]:
     tokens = _tokens(text)
-    found: list[Loaded] = []
+    found: list[Reading] = []
     for line, first in tokens:
         second_line, second = next(tokens, (line, ""))
         sizes = (
@@ -53,7 +53,7 @@ def read(text: str, options: Options) -> list[Loaded]:
             else targets[a::letters]
             for a in range(letters)
         )
-        found.append(from_rows(PFA, range(size), range(letters), rows))
+        found.append(Reading.exact(from_rows(PFA, range(size), range(letters), rows)))
     if not found:
         raise FormatError("expected the header K N: the numbers of letters and states", 1)
     return found

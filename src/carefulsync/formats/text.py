@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from ..errors import FormatError
 from ..labels import quote
+from .reading import Doubt
 
 MOST_BYTES = 128 << 20
 MOST_STATES = 2_000_000
@@ -76,12 +77,12 @@ def read_source(source: Path | IO[Any]) -> str | bytes:
     return content
 
 
-def decode(data: str | bytes, encoding: str | None) -> str:
+def decode(data: str | bytes, encoding: str | None, doubts: list[Doubt]) -> str:
     """The text, without a byte-order mark, and with every line ended by a newline."""
     if not isinstance(data, str | bytes):
         raise TypeError(f"expected text, not {type(data).__name__}; load() takes a path")
     _check_length(len(data))
-    text = data if isinstance(data, str) else _decoded(data, encoding)
+    text = data if isinstance(data, str) else _decoded(data, encoding, doubts)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         cause = f"this is not text: it has the character {control[0]!r} (try encoding=)"
@@ -94,7 +95,7 @@ def _check_length(length: int) -> None:
         raise FormatError(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB", 1)
 
 
-def _decoded(data: bytes, encoding: str | None) -> str:
+def _decoded(data: bytes, encoding: str | None, doubts: list[Doubt]) -> str:
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise FormatError("this is a workbook or an archive; save the sheet as CSV", 1)
     for candidate in [encoding] if encoding else _likely_encodings(data):
@@ -107,12 +108,12 @@ def _decoded(data: bytes, encoding: str | None) -> str:
             failure = FormatError(f"unknown encoding {quote(candidate)}", 1)
         else:
             if candidate == _LAST_RESORT and not encoding:
-                _check_is_western(data, text)
+                doubts += _doubts_about_code_page(data, text)
             return text
     raise failure
 
 
-def _check_is_western(data: bytes, text: str) -> None:
+def _doubts_about_code_page(data: bytes, text: str) -> list[Doubt]:
     """Nearly any bytes decode as Windows-1252, so the result must also look like it."""
     as_utf_8 = data.decode("utf-8", "surrogateescape")
     stray = re.search("[\udc80-\udcff]", as_utf_8)
@@ -123,12 +124,15 @@ def _check_is_western(data: bytes, text: str) -> None:
         raise FormatError(cause, line_at(as_utf_8, stray.start()))
     runs = list(_NOT_ASCII.finditer(text))
     foreign = [run for run in runs if not _is_western(run, text)]
-    if 2 * sum(len(run[0]) for run in foreign) > sum(len(run[0]) for run in runs):
-        raise FormatError(
-            f"{quote(foreign[0][0])} looks like text in another code page than Windows-1252; pass"
-            " encoding=, such as 'cp1251', 'gbk' or 'cp1252'",
-            line_at(text, foreign[0].start()),
-        )
+    if 2 * sum(len(run[0]) for run in foreign) <= sum(len(run[0]) for run in runs):
+        return []
+    run = max(foreign, key=lambda run: len(run[0]))
+    cause, line = "be text in another code page than Windows-1252", line_at(text, run.start())
+    # A character or two may well be Western after all, but a whole word of them is not.
+    if len(run[0]) > 2:
+        advice = "pass encoding=, such as 'cp1251', 'gbk' or 'cp1252'"
+        raise FormatError(f"{quote(run[0])} seems to {cause}; {advice}", line)
+    return [Doubt(f"what is read as {quote(run[0])} may {cause}", "encoding", line)]
 
 
 def _is_western(run: re.Match[str], text: str) -> bool:
@@ -136,7 +140,8 @@ def _is_western(run: re.Match[str], text: str) -> bool:
     beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
     neighbours = sum(character.isalpha() for character in beside)
     if all("À" <= character <= "ÿ" and character.isalpha() for character in run[0]):
-        return run[0] == "Ø" or (len(run[0]) <= 2 and neighbours > 0)
+        is_numbered = run[0] in "ÉÈéè" and beside[-1:].isdigit()
+        return run[0] == "Ø" or is_numbered or (len(run[0]) <= 2 and neighbours > 0)
     return len(run[0]) == 1 and neighbours < 2
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sys
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Literal
@@ -12,7 +10,7 @@ from typing import Literal
 from ..core.ledger import Ledger
 from ..core.limits import Limits
 from ..core.problem import Problem
-from ..errors import SlowSearchWarning
+from ..errors import SlowSearchWarning, warn_user
 from ..runtime.threads import POLL_SECONDS, Workers
 from .loading import LOADER, Compiler
 from .protocol import Kernel
@@ -74,15 +72,6 @@ def lasting_kernel(problem: Problem, limits: Limits) -> Kernel:
     return ArrayKernel(problem, limits, Workers(1, limits.check))
 
 
-def warn_of_slowness(message: str) -> None:
-    """Give a `SlowSearchWarning` that points at the user's own line."""
-    package = __name__.partition(".")[0]
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == package:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, SlowSearchWarning, stacklevel=level)
-
-
 class _Restart(Exception):
     """Ends the work in Python, so that it starts again in numba."""
 
@@ -130,7 +119,7 @@ class _SwitchToNumba:
     def _hint(cls, message: str) -> None:
         if not cls.has_hinted:
             cls.has_hinted = True
-            warn_of_slowness(message)
+            warn_user(SlowSearchWarning(message))
 
     def _work_toward_numba(self) -> None:
         limits = self._limits

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..core.limits import Limits, raising_limit_reached
-from ..kernels.choice import warn_of_slowness
+from ..errors import SlowSearchWarning, warn_user
 from ..kernels.loading import LOADER
 from ..runtime.progress import progress_bar
 
@@ -29,7 +29,5 @@ def compile_kernel(*, timeout: float | None = None, progress: bool = False) -> N
     from ..kernels.compiled.caching import CACHE
 
     if CACHE.is_temporary:
-        warn_of_slowness(
-            "no cache folder can be written, so the next process must compile the kernel again;"
-            " set NUMBA_CACHE_DIR to a folder that can"
-        )
+        cause = "no cache folder can be written, so the next process must compile the kernel again"
+        warn_user(SlowSearchWarning(f"{cause}; set NUMBA_CACHE_DIR to a folder that can"))

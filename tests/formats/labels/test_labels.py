@@ -125,7 +125,8 @@ def test_only_in_jflap_are_letters_side_by_side_a_word():
     edges = [("p", "ab", "q"), *KNOWN]
     with pytest.raises(cs.FormatError, match="'ab' is a word"):
         through_jflap(edges)
-    assert through_dot(edges).step("p", "ab") == "q"
+    with pytest.warns(cs.FormatWarning, match="'ab'.*several letters"):
+        assert through_dot(edges).step("p", "ab") == "q"
     assert through_jflap([("p", "open", "q"), ("q", "close", "p")]).alphabet == ("open", "close")
 
 

@@ -34,6 +34,9 @@ def lines(text):
         "Q,a,b,Accepting? // p,q,q,no // q,q,r,no // r,p,,yes",
         "Q,start,a,b,F // p,x,q,q, // q,,q,r, // r,,p,,✓",
         "Q,a,b,output // p,q,q,red // q,q,r,amber // r,p,,green",
+        "Q,Meaning,a,b // p,nothing yet,q,q // q,saw p,q,r // r,done,p,",
+        "Q,a,b,Z // p,q,q,0 // q,q,r,0 // r,p,,1",
+        "Q,a,b,Output x=0,Output x=1 // p,q,q,0,1 // q,q,r,0,0 // r,p,,1,0",
         "Q,a,b,ε // p,q,q,∅ // q,q,r,∅ // r,p,,∅",
         "Q,a,b // p/0,q,q // q/1,q,r // r/0,p,",
         ";a;b // p;q/0;q/1 // q;q / 1;r/- // r;p/{0,1};",
@@ -67,6 +70,11 @@ def test_states_may_be_named_by_sets():
     assert found.step("p", "a") == "{p,q}"
 
 
+def test_brackets_as_a_lexers_letters():
+    found = cs.loads(",a,{,},'(',[,]\np,p,p,p,p,p,p", "csv")
+    assert found.alphabet == ("a", "{", "}", "'('", "[", "]")
+
+
 def test_a_heading_may_stand_for_several_letters():
     found = cs.loads('Q,0-2,"x, y",other\np,p,-,p', "csv")
     assert found.to_dict() == {"p": dict.fromkeys(["0", "1", "2", "other"], "p")}
@@ -78,8 +86,9 @@ def test_a_heading_may_stand_for_several_letters():
         ("0,1,2 // 1,2,2 // 2,2,1", 1, "no header"),
         ("p,q,q // q,q,r // r,p,p", 1, "no header"),
         ("p,a,q // q,a,q // q,b,p", 3, "needs a header.*columns="),
-        ("state,a,b,accepting // 0,1,1,0 // 1,1,2,0 // 2,2,0,1", 1, "'accepting'.*letters="),
-        ("state,a,lambda // p,q,q // q,q,", 1, "empty move"),
+        ("Q,a,lambda // p,q,q // q,q,", 1, "empty move"),
+        ("state,a,b // ,1,0 // 1,2,1 // 2,2,1", 2, "no name"),
+        ("Q,coin,time out // idle,paid,idle // paid,paid,Idle", 3, "'Idle' has no row"),
         ("Q,a,other // p,,q // q,q,p", 1, "'other'.*empty cells"),
         (",0,1 // 0,1,1 // 1,0,1", 1, "states_in="),
         ("State,input,to // p,q,q // q,p,q", 1, "columns= or states_in="),
@@ -187,6 +196,7 @@ def test_a_synchrowords_table_in_another_layout():
         cs.loads("2 3 1 0\n0 1 2 2", "table")
 
 
+@pytest.mark.filterwarnings("ignore:there are no transitions")
 @given(tables(), st.sampled_from(["{}", "q{}"]), st.sampled_from(["{}", "x{}"]), st.data())
 def test_a_table_in_any_layout_is_read_right_or_refused(rows, state, letter, data):
     """Names that are all numbers leave the most room for a wrong guess."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...automaton import Automaton, Table
 from ..assembly import as_texts
-from ..reading import Loaded, Options
+from ..reading import Options, Reading
 from .escapes import escape, escape_letter, quoted
 from .reading import MARKER_PREFIX, automaton_of_graph
 from .syntax import graphs
@@ -48,5 +48,5 @@ def edge_statements(
     ]
 
 
-def read(text: str, options: Options) -> list[Loaded]:
+def read(text: str, options: Options) -> list[Reading]:
     return [automaton_of_graph(graph, options.letters) for graph in graphs(text)]

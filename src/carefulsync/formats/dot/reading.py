@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 
 from ...errors import FormatError
 from ...labels import quote
 from ..labels.edge_list import Edge, automaton_of_edges
 from ..labels.rules import Dialect
 from ..labels.syntax import check_no_weight, is_empty_move, refuse, split_outside_brackets
-from ..reading import LetterReader, Loaded
+from ..reading import Doubt, LetterReader, Reading
 from .escapes import escape, unescape
-from .syntax import Arc, Attributes, Graph, Html
+from .syntax import LEGEND, Arc, Attributes, Graph, Html
 
 MARKER_PREFIX = "__start"
 _START_WORD = re.compile(r"_*(?:start|begin|init(?:ial)?|entry)_*\d*", re.I)
+_CAPTION = re.compile(r"\A(?:title|caption|note|info|comment|label|text|desc)", re.I)
 _TEXT_SHAPES = ("none", "plain", "plaintext")
 
 
-def automaton_of_graph(graph: Graph, reader: LetterReader | None) -> Loaded:
+def automaton_of_graph(
+    graph: Graph, reader: LetterReader | None, *, has_markers: bool = True
+) -> Reading:
     arcs = [arc for arc in graph.arcs if not _is_invisible(arc.attributes)]
-    markers = _markers(graph, arcs, reader is None)
+    doubts: list[Doubt] = []
+    markers = _legend(graph, arcs) if has_markers else set()
+    arcs = [arc for arc in arcs if markers.isdisjoint(arc[:2])]
+    markers |= _markers(graph, arcs, reader is None, doubts) if has_markers else set()
     names = {node: unescape(node) for node in graph.nodes if node not in markers}
     for name, uses in Counter(names.values()).items():
         if uses > 1:
@@ -46,7 +53,7 @@ def automaton_of_graph(graph: Graph, reader: LetterReader | None) -> Loaded:
         if key not in labels:
             labels[key] = label if reader else _text_or_letters(label, known, arc.line)
         edges.append(Edge(names[arc.source], labels[key], names[arc.target], arc.line))
-    return automaton_of_edges(
+    reading = automaton_of_edges(
         edges,
         reader,
         Dialect(decode=unescape),
@@ -54,6 +61,41 @@ def automaton_of_graph(graph: Graph, reader: LetterReader | None) -> Loaded:
         alphabet=[unescape(letter) for letter in declared],
         line=graph.line,
     )
+    if "alphabet" in graph.attributes and not any(isinstance(a, str) for a in labels.values()):
+        return Reading.exact(reading.automaton)._replace(doubts=doubts)
+    reading.doubts.extend([*doubts, *_doubts_about_lone_nodes(graph, arcs, markers)])
+    return reading
+
+
+def _legend(graph: Graph, arcs: list[Arc]) -> set[str]:
+    """The nodes of a subgraph that is called a legend, and notes, unless they have transitions."""
+    inside = {node for node, attributes in graph.nodes.items() if "legend" in attributes}
+    if len(inside) == len(graph.nodes) or any(
+        len(inside & {*arc[:2]}) == 1 < len({*arc[:2]}) for arc in arcs
+    ):
+        inside = set()
+    used = {node for arc in arcs if _label(arc) for node in arc[:2]}
+    notes = {node for node, own in graph.nodes.items() if own.get("shape", "").lower() == "note"}
+    return inside | (notes - used if used - notes else set())
+
+
+def _doubts_about_lone_nodes(graph: Graph, arcs: list[Arc], markers: set[str]) -> Iterator[Doubt]:
+    """A node with no edges is a state, but one that is unlike the others may be a caption."""
+    used = {node for arc in arcs for node in arc[:2]}
+
+    def look(node: str) -> tuple[object, ...]:
+        shape, label = (graph.nodes[node].get(key, "").lower() for key in ("shape", "label"))
+        is_round = shape in ("", "ellipse", "oval") or "circle" in shape
+        return is_round or shape, "\\" in label or "<" in label or len(label.split()) > 2
+
+    lone = [node for node in graph.nodes if node not in used and node not in markers]
+    looks = set(map(look, used - markers)) if lone else set()
+    for node in lone:
+        if look(node) not in looks or _CAPTION.search(node) or LEGEND.search(node):
+            cause = (
+                f"the node {quote(node)} is read as a state, but has no edges, and may be a legend"
+            )
+            yield Doubt(cause, "states")
 
 
 def _declared_letters(graph: Graph) -> list[str]:
@@ -75,7 +117,7 @@ def _is_invisible(attributes: Attributes) -> bool:
     return "invis" in attributes.get("style", "").lower()
 
 
-def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool) -> set[str]:
+def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool, doubts: list[Doubt]) -> set[str]:
     """The nodes that only point at an initial state, or that a final state points at."""
     leaving, entering = defaultdict(list), defaultdict(list)
     for arc in arcs:
@@ -85,6 +127,7 @@ def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool) -> set[str]:
     # Where nodes that are entered are drawn as bare text, that shape does not mean a marker.
     state_shapes = {graph.nodes[arc.target].get("shape", "").lower() for arc in arcs if _label(arc)}
     markers = set()
+    patterns = {_pattern(arc.source) for arc in arcs if _label(arc)}
     for node, attributes in graph.nodes.items():
         out, into, shape = leaving[node], entering[node], attributes.get("shape", "").lower()
         labelled = [arc for arc in (*out, *into) if _label(arc).strip()]
@@ -98,6 +141,11 @@ def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool) -> set[str]:
             is_unseen = is_hidden or is_bare or (is_blank and (out or into or not node))
             if is_one_arrow or (is_unseen and not (out and into)):
                 markers.add(node)
+                if not is_unseen and _pattern(node) in patterns:
+                    cause = (
+                        "is dropped as a start marker, but may be a state whose edge has no label"
+                    )
+                    doubts.append(Doubt(f"the node {quote(node)} {cause}", "states", out[0].line))
         elif len(out) == 1 and not into:
             label = _label(out[0]).strip()
             is_start = _START_WORD.fullmatch(label) and uses[label] == 1
@@ -112,6 +160,11 @@ def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool) -> set[str]:
             cause = f"{quote(node)} is drawn as a start marker, but has a state's transitions"
             raise FormatError(cause, labelled[0].line)
     return markers
+
+
+def _pattern(name: str) -> str:
+    """What the names ``q0`` and ``q17`` have in common, or ``A`` and ``B``."""
+    return "A" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
 
 
 def _text_or_letters(label: str, declared: set[str], line: int | None) -> str | tuple[str, ...]:

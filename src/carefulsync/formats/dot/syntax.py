@@ -24,6 +24,7 @@ _TOKENS = re.compile(
 _KEYWORDS = ("node", "edge", "graph", "digraph", "subgraph", "strict")
 # Edges that statements such as {a b} -> {c d} may add beyond those written one by one.
 _MOST_IMPLIED_EDGES = 1_000_000
+LEGEND = re.compile(r"legend|leyenda|légende|(?<![a-z])key(?!\w| [a-z])", re.I)
 # The only attributes that bear on the automaton.
 _WANTED = ("alphabet", "vcsn_context", "label", "xlabel", "shape", "style", "dir", "key")
 
@@ -90,7 +91,15 @@ class _Parser:
             self._identifier()
         root = _Scope(None)
         self._body(root)
+        self._mark_legends(root)
         self.graph = Graph(self._nodes, self._arcs, root.defaults["graph"], is_strict, line)
+
+    def _mark_legends(self, scope: _Scope) -> None:
+        for name, inner in scope.subgraphs.items():
+            if LEGEND.search(f"{name} {inner.defaults['graph'].get('label', '')}"):
+                for node in inner.members:
+                    self._nodes[node]["legend"] = name
+            self._mark_legends(inner)
 
     def _body(self, scope: _Scope) -> None:
         """Read statements between braces."""

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..assembly import Assembly
-from ..reading import LetterReader, Loaded
+from ..reading import LetterReader, Reading
+from .doubts import doubts_about_labels
 from .rules import Dialect, Meaning, Wildcard, meanings
 from .syntax import refuse
 
@@ -30,7 +31,7 @@ def automaton_of_edges(
     states: Iterable[Hashable] = (),
     alphabet: Sequence[Hashable] = (),
     line: int | None = 1,
-) -> Loaded:
+) -> Reading:
     """`states` and `alphabet` are those that the file declares, and `line` is where it starts."""
     assembly = Assembly()
     for state in states:
@@ -56,7 +57,8 @@ def automaton_of_edges(
     if reader is None:
         _check_separators(edges, meaning)
     _expand_wildcards(assembly, wild)
-    return assembly.finish(line)
+    doubts = [] if reader else doubts_about_labels(lines, dialect.has_outputs)
+    return Reading(assembly.finish(line), list(doubts))
 
 
 def _expand_wildcards(assembly: Assembly, wild: list[tuple[Edge, Wildcard]]) -> None:

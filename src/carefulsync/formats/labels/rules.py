@@ -1,7 +1,7 @@
 """What labels mean: the one set of rules for diagrams, tables, lists and objects.
 
 A label is read beside all others of its file. ``[ab]`` is two letters where ``a`` and ``b`` label
-other edges, and ``[ready]`` is one. docs/files.md lists the rules.
+other edges, and ``[ready]`` is one. docs/labels.md lists the rules.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from ...errors import FormatError
 from ..reading import LetterReader
 from ..text import MOST_CELLS
 from .syntax import (
+    check_has_no_memory,
     check_no_empty_move,
     check_not_probabilistic,
     class_letters,
@@ -22,6 +23,7 @@ from .syntax import (
     range_letters,
     refuse,
     split_outside_brackets,
+    without_quoted,
 )
 
 _DEFAULT = re.compile(
@@ -78,6 +80,7 @@ def meanings(
             for label in lines
         }
     check_not_probabilistic(lines)
+    check_has_no_memory(lines)
     parts = {
         label: [label]
         if is_default(label)
@@ -144,7 +147,7 @@ class _Rules:
         return Wildcard(part, frozenset(map(self._dialect.decode, excluded)))
 
     def _alternatives(self, part: str) -> list[str]:
-        if "|" in part.strip("|") and "||" not in part:
+        if "|" in without_quoted(part).strip("|") and "||" not in part:
             return split_outside_brackets(part, "|")
         pieces = re.split(r" (?:or|OR|∪) ", part)
         if part[0] + part[-1] in ("{}", "[]"):

@@ -20,7 +20,15 @@ _PUSHDOWN = re.compile(r"/\s*(?:push|pop)\s*\(|\A[^/,]*,[^,/&]*(?:->|→|&rarr;|
 _WEIGHT = re.compile(r"<[^<>]+>\s*[^\s<]|<[-\d./ ]+>\Z|<<|⟨[^⟨⟩]+⟩.|(?:\\+left)?\\+langle")
 _FRACTION = r"(?:0?\.\d+|1\.0+|\d(?:\.\d+)?e-\d+)"
 _WITH_PROBABILITY = re.compile(rf"(?:[:,]\s*{_FRACTION}|[(\[]{_FRACTION}[)\]])\s*\Z")
-_BRACKET = re.compile(r"[(\[{]")
+# A letter, the top of the stack, and what replaces that.
+_STACK_MOVE = re.compile(
+    r"\(?[^,;/]{1,9}[,;/] ?([^,;/|:()]{1,9}?)\)? ?[,;/|:] ?\(?([^;/)]{1,40})\)?"
+)
+_TAPE_MOVE = re.compile(r"\(?\S{1,3} ?(?:[/;,|:→]|->) ?\S{1,3} ?[,;/] ?([LRSN])\)?")
+_BRACKET = re.compile(r"""[(\[{'"]""")
+_QUOTED = re.compile(r"""(?<![\w'"])(?:'(?:[^'\w]{1,4}|\\?.)'|"(?:[^"\w]{1,4}|\\?.)")(?![\w'"])""")
+# An operator such as `/*` or `</`.
+_SLASHED_SIGN = re.compile(r"/[^\w\s]{0,2}|[^\w\s]{1,2}/")
 _RANGE = r"(\d{1,9}|\w)\s*(?:-|–|\.\.\.?|…)\s*(\d{1,9}|\w)"
 # A longer range is more likely a name, and a few characters should not ask for much memory.
 _LONGEST_RANGE = 1 << 16
@@ -37,30 +45,46 @@ def is_empty_move(text: str) -> bool:
 
 
 def split_outside_brackets(text: str, separator: str) -> list[str]:
-    """``ACK(V,0), SYN`` has two parts. Brackets that do not pair up are ordinary characters."""
+    """``ACK(V,0), ','`` has two parts. Brackets that do not pair up are ordinary characters."""
     if not _BRACKET.search(text):
         return [part.strip() for part in text.split(separator)]
-    depth, cuts = 0, [-1]
-    for place, character in enumerate(text):
+    masked, depth, cuts = without_quoted(text), 0, []
+    for place, character in enumerate(masked):
         depth += (character in "([{") - (character in ")]}")
         if depth < 0:
             break
         if character == separator and not depth:
             cuts.append(place)
-    parts = (
-        text.split(separator)
-        if depth
-        else [text[a + 1 : b] for a, b in pairwise([*cuts, len(text)])]
-    )
-    return [part.strip() for part in parts]
+    if depth:
+        cuts = [place for place, character in enumerate(masked) if character == separator]
+    return [text[a + 1 : b].strip() for a, b in pairwise([-1, *cuts, len(text)])]
+
+
+def without_quoted(text: str) -> str:
+    """The text, with quoted characters such as ``'('`` overwritten so that no rule sees them."""
+    return _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), text)
+
+
+def has_output(row: str) -> bool:
+    """Whether a slash stands between an input and an output, and is no part of an operator."""
+    if "/" not in row or len(split_outside_brackets(row, "/")) == 1:
+        return False
+    slashed = (part for part in split_outside_brackets(row, ",") if "/" in without_quoted(part))
+    return not all(map(_SLASHED_SIGN.fullmatch, slashed))
 
 
 def inputs(label: str, line: int | None, *, has_outputs: bool = True) -> list[str]:
     """The inputs of ``a, b``, of ``a, b / out``, of ``a / x, b / y``, and of several such lines."""
     if _PUSHDOWN.search(label):
         refuse(label, "is of a pushdown automaton", line)
-    rows = [row.strip() for row in label.split("\n") if row.strip()] or [""]
-    rows = [row.removesuffix(",") or row for row in rows[:-1]] + rows[-1:]
+    rows: list[str] = []
+    for row in filter(None, map(str.strip, label.split("\n"))):
+        is_guard = row[0] == "[" and re.search("[<>=]", row)
+        if has_outputs and rows and (is_guard or _goes_on(rows[-1], row)):
+            rows[-1] += f" {row}"
+        else:
+            rows.append(row)
+    rows = [row.removesuffix(",") or row for row in rows[:-1]] + (rows[-1:] or [""])
     for row in rows:
         check_no_weight(row, line)
     parts = [part for row in rows for part in _row_inputs(row, has_outputs, line)]
@@ -70,10 +94,17 @@ def inputs(label: str, line: int | None, *, has_outputs: bool = True) -> list[st
     return parts
 
 
+def _goes_on(above: str, row: str) -> bool:
+    """Whether a line of a label holds the output of the line above, or more of it."""
+    return row[0] == "/" if has_output(row) else has_output(above)
+
+
 def _row_inputs(text: str, has_outputs: bool, line: int | None) -> list[str]:
     if len(text) == 1:
         return [text]
-    first, *rest = split_outside_brackets(text, "/") if has_outputs else [text]
+    first, *rest = split_outside_brackets(text, "/") if has_outputs and has_output(text) else [text]
+    if rest and not first:
+        refuse(text, "has an output but no input, since nothing stands before its slash", line)
     parts = split_outside_brackets(first, ",")
     for between in rest[:-1]:
         _, *more = split_outside_brackets(between, ",")
@@ -103,6 +134,22 @@ def check_not_probabilistic(lines: Mapping[str, int | None]) -> None:
         suspects += [label for label in labels if label != "1"]
     if suspects:
         refuse(suspects[0], "is of a probabilistic model, with a weight", lines[suspects[0]])
+
+
+def check_has_no_memory(lines: Mapping[str, int | None]) -> None:
+    """One label ``a, Z / AZ`` could be two inputs and an output, but not if all are like it."""
+    rows = {row.strip(): label for label in lines for row in label.split("\n") if row.strip()}
+    on_tape = [_TAPE_MOVE.fullmatch(row) for row in rows]
+    on_stack = [move for row in rows if (move := _STACK_MOVE.fullmatch(row))]
+    if all(on_tape) and any(move and move[1] in "LR" for move in on_tape):
+        label = next(iter(rows.values()))
+        refuse(label, "is of a Turing machine", lines[label])
+    symbols = {*"".join(move[1] for move in on_stack), *" ,"}
+    for move in on_stack if len(on_stack) == len(rows) else ():
+        is_pushed = symbols.issuperset(move[2]) and (len(move[2]) > 1 or move[2].isupper())
+        is_kept = len(move[1]) < 3 and move[1] in move[2] and (move[1] + move[2]).isupper()
+        if is_pushed or is_kept or is_empty_move(move[1]):
+            refuse(rows[move[0]], "is of a pushdown automaton", lines[rows[move[0]]])
 
 
 def is_like_a_range(text: str) -> bool:

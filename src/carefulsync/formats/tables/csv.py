@@ -5,19 +5,26 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from ...automaton import Automaton
+from ...automaton import Automaton, from_rows
 from ...errors import FormatError
 from ...labels import listing
+from ...pfa import PFA
 from ..assembly import as_texts, deterministic_rows
 from ..labels.syntax import is_empty_move
-from ..reading import Loaded, Options, Row, are_alike
+from ..reading import Options, Reading, Row, are_alike
+from ..settling import open_doubts
 from . import headings
 from .cells import needs_protection, protected
 from .grid import OUR_CORNER, automaton_of_grid, is_written_by_us
 
 SEPARATORS = ",;\t|"
+# Names may hold single spaces where wider gaps stand between them.
+_GAPS = ("  +", " +")
+# A brace that stands alone is a lexer's letter.
+_OPENS_SET = re.compile(r"""\{\s*['"]?\w""")
 _DECLARED_SEPARATOR = re.compile(r'\s*"?sep=([,;\t|])"?[,;\t ]*(?=\n)', re.I)
 
 
@@ -25,12 +32,19 @@ def write(automaton: Automaton[Any, Any], separator: str = ",") -> str:
     rows = deterministic_rows(automaton, "csv")
     if not rows:
         raise FormatError("csv needs at least one letter; use json")
-    states = [
-        protected(q) if needs_protection(q) else q for q in as_texts(automaton.states, "state")
-    ]
+    states, letters = as_texts(automaton.states, "state"), as_texts(automaton.alphabet, "letter")
+    # One protected name shows that the table is ours, and then none of its names is in doubt.
+    plain = Reading(from_rows(PFA, states, letters, rows), [])
+    is_doubted = any(open_doubts(plain, Options()))
+    states = [protected(q) if needs_protection(q) else q for q in states]
     letters = [
-        protected(a) if needs_protection(a) or is_empty_move(a) or headings.may_head_flags(a) else a
-        for a in as_texts(automaton.alphabet, "letter")
+        protected(a)
+        if needs_protection(a)
+        or is_empty_move(a)
+        or headings.describes_states(a)
+        or (is_doubted and not i)
+        else a
+        for i, a in enumerate(letters)
     ]
     out = io.StringIO()
     writer = csv.writer(out, delimiter=separator, lineterminator="\n")
@@ -40,7 +54,7 @@ def write(automaton: Automaton[Any, Any], separator: str = ",") -> str:
     return out.getvalue()
 
 
-def read(text: str, options: Options) -> list[Loaded]:
+def read(text: str, options: Options) -> list[Reading]:
     """Read with each separator that occurs. Exactly one reading may make sense."""
     lines = text[:100_000].split("\n")
 
@@ -55,10 +69,16 @@ def read(text: str, options: Options) -> list[Loaded]:
         try:
             rows = cell_rows(text, separator)
             if rows and is_written_by_us(rows):
-                return [automaton_of_grid(rows, _for_our_file(text, options))]
+                return [automaton_of_grid(rows, options)]
             readings[separator] = automaton_of_grid(_with_sets_joined(rows, separator), options)
         except FormatError as failure:
             failures.append(failure)
+    if not readings and not declared and is_spaced(lines):
+        for gap in _GAPS:
+            try:
+                return [automaton_of_grid(spaced_rows(text, gap), options)]
+            except FormatError as failure:
+                failures.insert(len(failures) if "\t" in text else 0, failure)
     if not readings:
         raise failures[0]
     if not are_alike(readings.values()):
@@ -68,11 +88,33 @@ def read(text: str, options: Options) -> list[Loaded]:
     return [next(iter(readings.values()))]
 
 
-def _for_our_file(text: str, options: Options) -> Options:
-    """Release 0.1.0 wrote a letter ε as it is. Only its byte-order mark shows it to be one."""
-    if options.has_our_mark and not text.isascii() and options.letters is None:
-        return options._replace(letters=lambda heading: [heading])
-    return options
+def is_spaced(lines: Sequence[str]) -> bool:
+    """Whether spaces may set out the table, since most lines have no comma outside a set."""
+    bare = [re.sub(r"\{[^{}]*\}", "", line) for line in lines if line.strip()]
+    return 2 * sum("," in line or ";" in line for line in bare) < len(bare)
+
+
+def spaced_rows(text: str, gap: str = _GAPS[-1]) -> list[Row]:
+    """The rows of a table that is set out with spaces, and perhaps with bars and rules."""
+    rows, indents = [], []
+    for number, line in enumerate(text.expandtabs().replace("|", "  ").split("\n"), 1):
+        # A mark belongs to the name after it.
+        cells = re.split(gap, re.sub(r"\A((?:(?:->|[→*]) *){1,2})(?=\w)", _closed, line.strip()))
+        if line.strip(" +-=_─┼"):
+            rows.append(Row(number, cells))
+            indents.append(len(line) - len(line.lstrip()))
+    rows = _with_sets_joined(rows, " ")
+    for i, row in enumerate(rows[:-1]):
+        is_indented = indents[i] >= indents[-1] + len(rows[-1].cells[0]) + 1
+        if len(row.cells) + 1 == len(rows[-1].cells) or (is_indented and not i):
+            row.cells.insert(0, "")
+        if len(row.cells) >= len(rows[-1].cells):
+            break
+    return rows
+
+
+def _closed(marks: re.Match[str]) -> str:
+    return marks[0].replace(" ", "")
 
 
 def cell_rows(text: str, separator: str) -> list[Row]:
@@ -101,6 +143,6 @@ def _with_sets_joined(rows: list[Row], separator: str) -> list[Row]:
             if not is_open:
                 groups.append([])
             groups[-1].append(cell)
-            is_open = "}" not in cell and (is_open or "{" in cell)
+            is_open = "}" not in cell and (is_open or _OPENS_SET.search(cell) is not None)
         joined.append(row if is_open else Row(row.line, list(map(separator.join, groups))))
     return joined

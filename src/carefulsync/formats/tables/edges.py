@@ -9,11 +9,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise, takewhile
 
 from ...errors import FormatError
 from ...labels import quote
-from ..reading import Loaded, Options, Row
+from ..labels.syntax import is_empty_move
+from ..reading import Options, Reading, Row
+from . import headings
 from .transition_list import (
     COLUMNS_ADVICE,
     Places,
@@ -33,9 +35,11 @@ _ARROWS = [
         r"{p} -(?P<a>.{{1,400}}?){to}{q}",
         r"(?:\w{{1,5}} ?)?\( ?{p} ?, ?(?P<a>.{{0,400}}?) ?\)(?:{to}| ?= ?){q}",
         r"{p}{to}{q} ?(?::| on ) ?(?P<a>.{{1,400}})",
-        r"{p}(?: ?, ?| )(?P<a>[^\s,]{{1,200}}){to}{q}",
+        r"{p}(?: ?[,:] ?| )(?P<a>[^\s,]{{1,200}}?)(?:{to}|>){q}",
     )
 ]
+_HEADING = re.compile(r"([#\[]?) ?([^\W\d][\w ]{0,30}?) ?(\]?:?)")
+_FLAGS_AFTER = re.compile(r"(?<=[^\s,])(?:[\s,]{1,9}(?:S|F|start|initial|final|accept)){1,2}\Z")
 # The orders that programs use, by the number of fields.
 _ORDERS = {
     3: [Places(0, 1, 2, 3), Places(0, 2, 1, 3)],
@@ -67,7 +71,42 @@ def _content(line: str) -> str:
     return "" if line.lstrip().startswith(("#", "//", "%")) else line.partition(" //")[0]
 
 
-def read(text: str, options: Options) -> list[Loaded]:
+def with_sections_as_notes(text: str) -> str:
+    """A course's file has sections for the alphabet, the states and the transitions. Each but the
+    last becomes one line, such as ``states: p q``, and every line keeps its number."""
+    lines = [line.strip() for line in text.split("\n")]
+    found = {i: heading for i, line in enumerate(lines) if (heading := _HEADING.fullmatch(line))}
+    starts = [
+        heading for heading in found.values() if headings.section(heading[2]) == "transitions"
+    ]
+    if not starts:
+        return text
+    # Where headings have marks, a bare word such as ``start`` is a name.
+    marks = starts[0][1], starts[0][3]
+    places = [
+        i
+        for i, heading in found.items()
+        if (heading[1], heading[3]) == marks
+        and (headings.section(heading[2]) or marks[1])
+        and (any(marks) or len(heading[2]) > 1)
+    ]
+    for start, stop in pairwise([*places, len(lines)]):
+        title, lines[start] = found[start][2], ""
+        inside = [i for i in range(start + 1, stop) if _content(lines[i])]
+        if inside and lines[inside[-1]].lower() == "end":
+            lines[inside.pop()] = ""
+        if headings.section(title) != "transitions":
+            names = [lines[i] for i in takewhile(lambda i: ":" not in lines[i][1:], inside)]
+            if headings.section(title) == "states" and len(names) > 1:
+                names = [_FLAGS_AFTER.sub("", name) for name in names]
+            lines[start] = f"{title}: {' '.join(names)}" * bool(names)
+            for i in inside[: len(names)]:
+                lines[i] = ""
+    return "\n".join(lines)
+
+
+def read(text: str, options: Options) -> list[Reading]:
+    text = with_sections_as_notes(text)
     arrows = [] if options.columns else list(arrow_rows(text))
     if any(row.width == 3 for row in arrows):
         notes = [Row(r.line, re.split(r"[\s,;]+", r.cells[0])) for r in arrows if len(r.cells) == 1]
@@ -85,7 +124,26 @@ def read(text: str, options: Options) -> list[Loaded]:
 
 def _width_as_transition(row: Row) -> int:
     """A line such as ``states: p q`` is a note, however many fields it has."""
-    return 0 if row.cells[0].endswith((":", "=")) or row.cell(1) == ":" else len(row.cells)
+    return 0 if _key_length(row.cells) else len(row.cells)
+
+
+def _key_length(fields: list[str]) -> int:
+    """The number of fields in a key such as ``final states:`` or ``Q =``, or 0 if there is none."""
+    for count in range(1, min(len(fields), 4) + 1):
+        key = " ".join(fields[:count])
+        if key.endswith((":", "=")) and (count == 1 or headings.section(key) or fields[1] == ":"):
+            return count
+    return 0
+
+
+def _listed(notes: list[Row], section: headings.Section) -> list[str]:
+    """The names in the lines that are headed as the states, or as the alphabet."""
+    names: list[str] = []
+    for _, cells in notes:
+        count = _key_length(cells)
+        if headings.section(" ".join(cells[:count])) == section:
+            names += filter(None, (cell.strip("{}[]") for cell in cells[count:]))
+    return names
 
 
 def _listing(body: list[Row], notes: list[Row], options: Options) -> _Listing:
@@ -101,6 +159,7 @@ def _listing(body: list[Row], notes: list[Row], options: Options) -> _Listing:
     listings = [_Listing(body, notes, places) for places in _ORDERS.get(len(first.cells), ())]
     fitting = [one for one in listings if one.has_distinct_letters()]
     fitting = fitting or [one for one in listings if one.is_borne_out_by_sizes()]
+    fitting = fitting or [one for one in listings if one.keeps_to(_listed(notes, "alphabet"))]
     if len(fitting) != 1:
         raise FormatError(
             "no header of this list of edges says which column is which (fsmlib-cpp puts the"
@@ -139,6 +198,9 @@ class _Listing:
         apart = all(self._states.isdisjoint(column) for column in (self._letters, *self._others))
         return apart and not self._sources.keys().isdisjoint(self._targets)
 
+    def keeps_to(self, alphabet: list[str]) -> bool:
+        return not self._others and self._letters.keys() <= set(alphabet)
+
     def is_borne_out_by_sizes(self) -> bool:
         numbers = [field for note in self._notes for field in note.cells if field.isdecimal()]
         wanted = {str(len(self._states)), str(len(self._letters))}
@@ -159,13 +221,22 @@ class _Listing:
         is_distinct = len(set(fields)) == len(fields) and self._states.isdisjoint(self._letters)
         return is_distinct and (self._states >= set(fields) or self._letters.keys() >= set(fields))
 
-    def automaton(self, options: Options) -> Loaded:
+    def automaton(self, options: Options) -> Reading:
         check_is_no_header(self._body, self._places)
         states = [state for note in self._notes for state in self._declared_states(note)]
         return automaton_of_list(self._body, self._places, options.letters, states)
 
     def _declared_states(self, note: Row) -> list[str]:
         """The states that a note lists, if it lists them all. It is refused if it disagrees."""
+        if self._states <= set(states := _listed([note], "states")):
+            return states
+        # An alphabet may have letters that no transition has, and never has the empty move.
+        if (
+            {a for a in self._letters if not is_empty_move(a) and a != "$"}
+            <= set(_listed([note], "alphabet"))
+            != set()
+        ):
+            return []
         fields = [field.strip("{}[]") for field in note.cells if field.strip("{}[]=:")]
         key = ""
         while fields and not self._is_known(fields[0]):

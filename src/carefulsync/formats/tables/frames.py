@@ -10,7 +10,7 @@ from ...automaton import Table, from_rows
 from ...errors import FormatError
 from ...labels import is_missing
 from ...pfa import PFA, UNDEFINED
-from ..reading import Loaded, Options, Row, StatesIn
+from ..reading import Loaded, Options, Reading, Row, StatesIn
 from ..text import check_size
 from . import headings
 from .cells import Several
@@ -42,7 +42,7 @@ def automaton_of_array(array: Any, states_in: StatesIn | None) -> Loaded:
     return from_rows(PFA, range(size), range(letters), rows)
 
 
-def automaton_of_frame(frame: Any, options: Options) -> Loaded:
+def automaton_of_frame(frame: Any, options: Options) -> Reading:
     """Read the cells as a file's are, and give each label back the type that it had."""
     top, left = frame.columns.tolist(), frame.index.tolist()
     body = [list(row) for row in frame.itertuples(index=False)]
@@ -68,15 +68,16 @@ def automaton_of_frame(frame: Any, options: Options) -> Loaded:
     return _read(grids[0], options)
 
 
-def _read(grid: list[list[Any]], options: Options) -> Loaded:
+def _read(grid: list[list[Any]], options: Options) -> Reading:
     rows = [Row(None, list(map(_text, values))) for values in grid]
-    found = automaton_of_grid([row for row in rows if any(row.cells)], options)
+    reading = automaton_of_grid([row for row in rows if any(row.cells)], options)
+    found = reading.automaton
     top, left = grid[0][1:], [values[0] for values in grid[1:]]
     cells = [value for values in grid[1:] for value in values]
     states = _typed(found.states, [left, top, cells])
     alphabet = _typed(found.alphabet, [top, left, cells])
     kind: type[Loaded] = type(found)
-    return from_rows(kind, states, alphabet, Table(found).rows)
+    return reading._replace(automaton=from_rows(kind, states, alphabet, Table(found).rows))
 
 
 def _plain(value: Any) -> Any:

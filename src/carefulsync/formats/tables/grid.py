@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from ...errors import FormatError
 from ...labels import counted, quote
-from ..reading import Loaded, Options, Row, StatesIn, are_alike
+from ..reading import Options, Reading, Row, StatesIn, are_alike
 from . import headings
 from .cells import is_undefined, needs_protection, unmarked, unprotected
 from .state_table import Head, Misfit, StateTable
@@ -29,11 +29,15 @@ OUR_CORNER = "state"
 _MOST_TITLES = 7
 
 
-def automaton_of_grid(rows: list[Row], options: Options) -> Loaded:
+def automaton_of_grid(rows: list[Row], options: Options) -> Reading:
     if not rows:
         raise FormatError("every cell is empty", 1)
     if (ours := _our_table(rows, options)) is not None:
-        return ours.automaton(options.letters)
+        reading = ours.automaton(options.letters)
+        # Nobody but us protects a name, so such a table is certainly ours.
+        names = (*rows[0].cells, *(row.cells[0] for row in rows))
+        is_ours = any(unprotected(name) != name for name in names)
+        return Reading.exact(reading.automaton) if is_ours else reading
     rows = _without_titles(_without_margin(rows))
     if options.columns is not None:
         places, has_header = places_given(options.columns, rows[0])
@@ -144,7 +148,7 @@ def _check_is_no_table(rows: list[Row]) -> None:
             )
 
 
-def _automaton_of_table(rows: list[Row], options: Options) -> Loaded:
+def _automaton_of_table(rows: list[Row], options: Options) -> Reading:
     fitting: dict[StatesIn, list[StateTable]] = {}
     misfits = []
     layouts: list[StatesIn] = [options.states_in] if options.states_in else ["rows", "columns"]
@@ -186,6 +190,10 @@ def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]
         return [(first, [second, *body])]
     if states_in == "columns":
         return [(second, body), (first, body)]
+    titles, names = first.cells[1 : second.width], {row.cells[0] for row in body}
+    is_a_row = not names.isdisjoint(second.cells) and len(set(titles) - {""}) == second.width - 1
+    if is_a_row and not any(map(headings.role, titles)):
+        return [(first, [second, *body])]
     kept, group = [], ""
     for place in range(max(first.width, second.width)):
         group = first.cell(place) or group

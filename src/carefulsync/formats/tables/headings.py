@@ -25,7 +25,10 @@ _ROLE_WORDS: dict[Role, frozenset[str]] = {
     ),
     "source": _vocabulary("from source src current present origin old ps origen origem actual"),
     "flag": _vocabulary("accepting final initial accept accepted acceptance terminal marked"),
-    "note": _vocabulary("id index note notes comment comments remark remarks description unnamed"),
+    "note": _vocabulary(
+        "id index note notes comment comments remark remarks description unnamed meaning"
+        " explanation interpretation invariant significado descripción bedeutung beschreibung"
+    ),
 }
 #: Words that name a role only when no clearer heading does.
 _WEAK_WORDS: dict[Role, frozenset[str]] = {
@@ -38,6 +41,25 @@ _FLAG_VALUES = _vocabulary(
     "0 1 0.0 1.0 y n t f yes no true false x + - * ✓ ✔ ✗ -> → <- ← si sí ja nein oui non да нет"
     " accept reject accepting final start initial"
 )
+
+
+_FILLERS = _STATE_WORDS | _vocabulary("is of the value values function moore mealy present")
+Section = Literal["states", "alphabet", "transitions", "marks"]
+_SECTION_WORDS: dict[Section, frozenset[str]] = {
+    "marks": _vocabulary("initial start starting final finals accept accepting terminal f"),
+    "transitions": _vocabulary(
+        "transitions transition edges delta δ links transiciones transicoes"
+    ),
+    "alphabet": _vocabulary("alphabet sigma σ symbols letters inputs alfabeto"),
+    "states": _vocabulary("states nodes q estados"),
+}
+
+
+def section(heading: str) -> Section | None:
+    """The part of an automaton that a heading in a text, or a key in JSON, introduces."""
+    words = set(_words(heading)) - {"of", "set", "the", "input", "function", "table", "list"}
+    found = next((name for name, known in _SECTION_WORDS.items() if words & known), None)
+    return found if found and words <= _SECTION_WORDS[found] | _STATE_WORDS else None
 
 
 def _words(heading: str) -> list[str]:
@@ -68,6 +90,16 @@ def may_head_flags(heading: str) -> bool:
     """Whether it may head a column that says something of each state, and is no letter's."""
     words = [word for word in _words(heading) if word not in _STATE_WORDS and word != "is"]
     return len(words) == 1 and (words[0] in _SHORT_FLAGS or role(heading) in ("flag", "output"))
+
+
+def is_plain(heading: str) -> bool:
+    """Whether it says nothing but its role, as ``Output x=0`` does and ``time out`` does not."""
+    words = [word for word in _words(heading) if len(word) > 1 and word not in _FILLERS]
+    return may_head_flags(heading) or (bool(words) and all(map(role, words)))
+
+
+def describes_states(heading: str) -> bool:
+    return role(heading) in ("output", "note", "flag") or may_head_flags(heading)
 
 
 def is_flag_value(cell: str) -> bool:

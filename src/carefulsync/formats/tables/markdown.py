@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ...errors import FormatError
-from ..reading import Loaded, Options, Row
+from ..dot import diagrams
+from ..reading import Options, Reading, Row
 from .cells import unmarked
 from .grid import automaton_of_grid
 
@@ -16,13 +17,15 @@ RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+$", re.M)
 _WRAPPERS = ("**", "__", "`", "$", "*")
 
 
-def read(text: str, options: Options) -> list[Loaded]:
+def read(text: str, options: Options) -> list[Reading]:
     tables = list(_tables(text))
+    # A page may have tables about other things, but a fault in an automaton's is reported.
+    wanted = [rows for rows in tables if _repeats_a_name(rows)]
+    if not wanted and diagrams.START.search(text):
+        return diagrams.read(text, options)
     if not tables:
         raise FormatError("unknown format: there is no Markdown table, with its |---| line", 1)
-    # A page may have tables about other things, but a fault in an automaton's is reported.
-    wanted = [rows for rows in tables if _repeats_a_name(rows)] or tables[:1]
-    return [automaton_of_grid(rows, options) for rows in wanted]
+    return [automaton_of_grid(rows, options) for rows in wanted or tables[:1]]
 
 
 def _tables(text: str) -> Iterator[list[Row]]:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from ...errors import FormatError
 from ...labels import listing, quote
 from ..assembly import Assembly
+from ..labels.doubts import doubts_about_labels
 from ..labels.rules import Dialect, Meaning, Wildcard, meanings
-from ..labels.syntax import is_empty_move, refuse
-from ..reading import LetterReader, Loaded
+from ..labels.syntax import is_empty_move, refuse, without_quoted
+from ..reading import Doubt, LetterReader, Reading
 from ..text import check_size
 from . import headings
 from .cells import CellReader, is_undefined, state_names, unprotected
+
+# Flags that nobody would take for the name of a state, unless states are numbers.
+_NO_NAMES = {"0", "1", "0.0", "1.0", "yes", "no", "true", "false", *"*+✓✔✗→←"}
 
 
 class Misfit(FormatError):
@@ -45,6 +50,7 @@ class StateTable:
     ) -> None:
         check_size(len(rows), len(columns), columns[0].line)
         self._rows, self._is_literal = rows, is_literal
+        self._doubts: list[Doubt] = []
         heads, distinct = [row.text for row in rows], set[str]().union(*cells)
         self._names = list(map(unprotected, heads)) if is_literal else state_names(heads, distinct)
         _check_names(rows, self._names, "state")
@@ -52,11 +58,15 @@ class StateTable:
         for head in () if is_literal else (*rows, *columns):
             if _is_cut(head.text):
                 raise Misfit(f"the separator has cut {quote(head.text)} inside brackets", head.line)
+        widths = {len(text.split()) for text in (columns[0].text, *distinct)}
+        if len(columns) == len(widths) == 1 < max(widths) and distinct.isdisjoint(heads):
+            cause = f"{quote(columns[0].text)} seems to head several columns, set out with spaces"
+            raise Misfit(cause, columns[0].line)
         bare = CellReader(heads, self._names, ())
         self._columns = [
             (head, column)
             for head, column in zip(columns, cells, strict=True)
-            if is_literal or not _describes_states(head.text, set(column), bare)
+            if is_literal or not self._drops(head, column, bare)
         ]
         distinct = set[str]().union(*(column for _, column in self._columns))
         reader = CellReader(heads, self._names, distinct)
@@ -72,7 +82,7 @@ class StateTable:
     def has_targets(self) -> bool:
         return any(self._targets.values())
 
-    def automaton(self, reader: LetterReader | None) -> Loaded:
+    def automaton(self, reader: LetterReader | None) -> Reading:
         assembly = Assembly()
         for name, row in zip(self._names, self._rows, strict=True):
             assembly.state(name, row.line)
@@ -84,22 +94,56 @@ class StateTable:
                 for source, cell in enumerate(column):
                     for target in self._targets[cell]:
                         assembly.connect(source, number, target)
-        return assembly.finish(self._rows[0].line)
+        return Reading(assembly.finish(self._rows[0].line), self._doubts)
+
+    def _drops(self, head: Head, column: Sequence[str], reader: CellReader) -> bool:
+        """Whether a column holds flags, outputs or notes. It is in doubt unless that is plain."""
+        cells = [cell for cell in dict.fromkeys(column) if not is_undefined(cell)]
+        strays = [cell for cell in cells if reader.targets(cell) is None]
+        if not strays:
+            return False
+        are_flags, names = (
+            all(map(headings.is_flag_value, cells)),
+            set(map(str.casefold, self._names)),
+        )
+        is_headed = headings.describes_states(head.text) and (
+            are_flags or headings.role(head.text) in ("output", "note")
+        )
+        ends = {
+            re.split(r"\W+", cell.strip("({[]})").casefold())[i] for cell in cells for i in (0, -1)
+        }
+        if is_headed and headings.is_plain(head.text):
+            is_plain = all(cell.isdigit() or cell in strays for cell in cells)
+        elif ends & names or not (is_headed or are_flags or _are_remarks(column)):
+            return False
+        else:
+            is_plain = {*map(str.lower, cells)} <= _NO_NAMES and not any(map(str.isdigit, names))
+        if not is_plain:
+            cause = (
+                f"is left out, since {quote(strays[0])} in it is no state, but may be a letter's"
+            )
+            self._doubts.append(
+                Doubt(f"the column {quote(head.text)} {cause}", "letters", head.line)
+            )
+        return True
 
     def _meanings(self, reader: LetterReader | None) -> dict[str, Meaning]:
         lines, literal = {}, dict[str, Meaning]()
         for (text, line), column in self._columns:
-            is_protected = unprotected(text) != text
-            if reader is None and not is_protected:
-                _check_is_a_letter(text, set(column), self._is_literal, line)
-                if is_empty_move(text) and all(map(is_undefined, column)):
-                    literal[text] = [text] if self._is_literal else []
-                    continue
-            if is_protected or (self._is_literal and reader is None and not is_empty_move(text)):
+            if _may_hold_flags(text, column):
+                cause = (
+                    f"the column {quote(text)} is read as a letter, but may hold flags or outputs"
+                )
+                self._doubts.append(Doubt(cause, "letters", line))
+            if unprotected(text) != text or (self._is_literal and reader is None):
                 literal[text] = [unprotected(text)]
+            elif reader is None and is_empty_move(text) and all(map(is_undefined, column)):
+                literal[text] = []
             else:
                 lines[text] = line
-        return literal | meanings(lines, reader, Dialect(has_outputs=False))
+        found = meanings(lines, reader, Dialect(has_outputs=False))
+        self._doubts += [] if reader else doubts_about_labels(lines, has_outputs=False)
+        return literal | found
 
     def _plain(
         self, letter: Hashable, column: Sequence[str], reader: LetterReader | None, head: Head
@@ -145,26 +189,21 @@ def _check_names(heads: Sequence[Head], names: Sequence[str], role: str) -> None
 
 
 def _is_cut(text: str) -> bool:
-    return len(text) > 1 and unprotected(text) == text and text.count("(") != text.count(")")
+    bare = without_quoted(text)
+    return len(text) > 1 and unprotected(text) == text and bare.count("(") != bare.count(")")
 
 
-def _describes_states(heading: str, cells: set[str], reader: CellReader) -> bool:
-    """Whether a column holds flags, outputs or notes, which cannot all be targets."""
-    are_flags = all(headings.is_flag_value(cell) or is_undefined(cell) for cell in cells)
-    if headings.role(heading) not in ("output", "note"):
-        is_unnamed = are_flags and not headings.may_head_flags(heading)
-        if not are_flags or (is_unnamed and any(map(reader.targets, cells))):
-            return False
-    return any(reader.targets(cell) is None for cell in cells)
+def _are_remarks(column: Sequence[str]) -> bool:
+    """Whether each cell is another text, and some are several words."""
+    texts = [cell for cell in column if not is_undefined(cell)]
+    return len(set(texts)) == len(texts) > 1 and any(re.search(r"\w \w", text) for text in texts)
 
 
-def _check_is_a_letter(heading: str, cells: set[str], is_ours: bool, line: int | None) -> None:
-    """With states named 0 and 1, flags and outputs look like targets."""
-    is_clear_name = headings.role(heading) and not is_ours
-    are_like_flags = cells == {"0", "1"} or (is_clear_name and {"", "0", "1"} >= cells != {""})
-    if are_like_flags and headings.may_head_flags(heading):
-        raise FormatError(
-            f"the column {quote(heading)} may be a letter, or hold flags or outputs; pass letters="
-            " with a function that gives [] for it, or [heading] for every heading",
-            line,
-        )
+def _may_hold_flags(heading: str, column: Sequence[str]) -> bool:
+    """Where the states are numbers, flags and outputs look like targets."""
+    if unprotected(heading) != heading or not headings.describes_states(heading):
+        return False
+    cells = set(column) - {""}
+    return cells == {"0", "1"} or bool(
+        headings.role(heading) and cells and all(map(str.isdigit, cells))
+    )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...errors import FormatError
 from ...labels import counted, quote
 from ..labels.edge_list import Edge, automaton_of_edges
-from ..reading import Columns, LetterReader, Loaded, Row
+from ..reading import Columns, LetterReader, Reading, Row
 from . import headings
 from .cells import Several, is_undefined, unmarked, unprotected
 
@@ -89,7 +89,7 @@ def automaton_of_list(
     places: Places,
     reader: LetterReader | None,
     states: Iterable[Hashable] = (),
-) -> Loaded:
+) -> Reading:
     for row in rows:
         if row.width > places.width or len(row.cells) <= max(places[:3]):
             cause = (
