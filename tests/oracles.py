@@ -114,3 +114,24 @@ def paper_formula(rows, length):
             moved = set() if rows[a][q] is None else {var["y", rows[a][q], t]}
             clauses.append({-var["y", q, t - 1], -var["x", a, t]} | moved)
     return sorted(map(sorted, clauses))
+
+
+def identifying_length(rows, may_merge, states=None, most=inf):
+    """The length of a shortest homing word or, if states may not merge, a distinguishing one.
+
+    A node is the groups of states that the outputs so far leave possible.
+    """
+
+    def step(groups, row):
+        parts = {}
+        for number, group in enumerate(groups):
+            for q in group:
+                if row[q] is None:
+                    return None
+                parts.setdefault((number, row[q][1]), []).append(row[q][0])
+        if not may_merge and any(len(set(part)) < len(part) for part in parts.values()):
+            return None
+        return frozenset(map(frozenset, parts.values()))
+
+    start = frozenset([frozenset(range(len(rows[0])) if states is None else states)])
+    return distance(start, rows, step, lambda groups: max(map(len, groups)) == 1, most)

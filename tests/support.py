@@ -135,3 +135,21 @@ def labelled(draw, labels):
     alphabet = draw(st.lists(labels, min_size=1, max_size=3, unique=True))
     target = st.sampled_from([None, *states])
     return cs.PFA({q: {a: draw(target) for a in alphabet} for q in states})
+
+
+@st.composite
+def mealy_tables(draw):
+    """``rows[letter][state]`` is None or a target and an output, which is mostly 0."""
+    size = draw(st.integers(1, 7))
+    output = st.sampled_from([0, 0, 0, 1])
+    rows = []
+    for _ in range(draw(st.integers(1, 3))):
+        any_targets = st.lists(st.integers(0, size - 1), min_size=size, max_size=size)
+        rows.append([(q, draw(output)) for q in draw(st.permutations(range(size)) | any_targets)])
+    for _ in range(draw(st.sampled_from([0, 0, 1, 2]))):
+        draw(st.sampled_from(rows))[draw(st.integers(0, size - 1))] = None
+    return rows
+
+
+def mealy_of(rows):
+    return cs.Mealy({q: dict(enumerate(moves)) for q, moves in enumerate(zip(*rows, strict=True))})

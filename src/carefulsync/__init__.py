@@ -17,6 +17,7 @@ from .errors import (
     LimitReached,
     SlowSearchWarning,
 )
+from .mealy import Mealy
 from .nfa import NFA
 from .pfa import PFA
 from .runtime import moved_modules as _moved_modules
@@ -48,6 +49,7 @@ __all__ = [
     "Format",
     "FormatError",
     "FormatWarning",
+    "IdentifyingWord",
     "IncrementalBackend",
     "InvalidAutomaton",
     "KernelName",
@@ -55,6 +57,7 @@ __all__ = [
     "Limit",
     "LimitReached",
     "Loaded",
+    "Mealy",
     "Obstacle",
     "Problem",
     "Progress",
@@ -88,7 +91,9 @@ __all__ = [
     "shortest_compressing_word",
     "shortest_csw",
     "shortest_directing_word",
+    "shortest_distinguishing_word",
     "shortest_exact_word",
+    "shortest_homing_word",
     "shortest_lengths",
     "shortest_word_into",
     "why_no_word",
@@ -120,12 +125,13 @@ if _typing.TYPE_CHECKING:
     from .questions.directing import shortest_directing_word
     from .questions.exact import shortest_exact_word
     from .questions.fixed_length import csw_of_length, iter_csws
+    from .questions.identifying import shortest_distinguishing_word, shortest_homing_word
     from .questions.many import shortest_lengths
     from .questions.obstacle import why_no_word
     from .questions.question import Progress
     from .questions.region import shortest_word_into
     from .questions.short import is_carefully_synchronizing, short_csw, short_word_into
-    from .result import Attempt, Bounds, Obstacle, Stats, SyncWord
+    from .result import Attempt, Bounds, IdentifyingWord, Obstacle, Stats, SyncWord
     from .search.bidirectional import Bidirectional
     from .search.protocol import Search, Strategy
 else:
@@ -153,12 +159,13 @@ else:
         "questions.directing": "shortest_directing_word",
         "questions.exact": "shortest_exact_word",
         "questions.fixed_length": "csw_of_length iter_csws",
+        "questions.identifying": "shortest_distinguishing_word shortest_homing_word",
         "questions.many": "shortest_lengths",
         "questions.obstacle": "why_no_word",
         "questions.question": "Progress",
         "questions.region": "shortest_word_into",
         "questions.short": "is_carefully_synchronizing short_csw short_word_into",
-        "result": "Attempt Bounds Obstacle Stats SyncWord",
+        "result": "Attempt Bounds IdentifyingWord Obstacle Stats SyncWord",
         "search.bidirectional": "Bidirectional",
         "search.protocol": "Search Strategy",
     }

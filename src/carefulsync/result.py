@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, islice
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias
 
 import attrs
 
+from .errors import CarefulSyncError
 from .labels import Letter, State, in_order, listing, quote, shorten
 
 if TYPE_CHECKING:
     from .automaton import Automaton
+    from .mealy import Mealy
     from .pfa import PFA
 
 #: The automaton that a word was found for, and the numbers of the states that it starts from.
@@ -119,17 +122,61 @@ class SyncWord(Generic[State, Letter]):
     def __repr__(self) -> str:
         shown = [a if count == 1 else f"{a}^{count}" for a, count in islice(runs(self.word), 40)]
         proof = "shortest" if self.is_shortest else f"at least {self.lower_bound} needed"
-        has_several = self.state is None and self.ends
-        ending = f"{{{listing(in_order(self.ends), 6)}}}" if has_several else quote(self.state)
         return (
-            f"<SyncWord {shorten(' '.join(shown), 60) or 'ε'}: length {self.length} ({proof}),"
-            f" ends in {ending}>"
+            f"<{type(self).__name__} {shorten(' '.join(shown), 60) or 'ε'}: length {self.length}"
+            f" ({proof}), {self._ending()}>"
         )
+
+    def _ending(self) -> str:
+        if self.state is None and self.ends:
+            return f"ends in {{{listing(in_order(self.ends), 6)}}}"
+        return f"ends in {quote(self.state)}"
 
     def _repr_html_(self) -> str:
         from .display import word_html
 
         return word_html(self, (self._automaton, self._start))
+
+
+@attrs.frozen(repr=False, getstate_setstate=False)
+class IdentifyingWord(SyncWord[State | None, Letter]):
+    """A homing or distinguishing word of a `Mealy` machine, with the meaning of its outputs.
+
+    It has the attributes of a `SyncWord` too.
+
+    >>> from carefulsync import Mealy, shortest_homing_word
+    >>> lamp = Mealy({"off": {"press": ("on", "beep")}, "on": {"press": ("off", "click")}})
+    >>> found = shortest_homing_word(lamp)
+    >>> found.word, found.responses["beep",]
+    (('press',), 'on')
+    """
+
+    _machine: Mealy[State, Letter] = attrs.field(eq=False, kw_only=True)
+    # Filled when it is first asked for, since a long word on a large machine has many outputs.
+    _responses: dict[tuple[Any, ...], State] = attrs.field(factory=dict, eq=False, init=False)
+    #: Whether the outputs show the ``"last"`` state (homing) or the ``"first"`` (distinguishing).
+    shows: Literal["first", "last"] = attrs.field(default="last", kw_only=True)
+
+    @property
+    def responses(self) -> Mapping[tuple[Any, ...], State]:
+        """For each tuple of outputs that the word can give, the state that it shows."""
+        if not self._responses:
+            responses: dict[tuple[Any, ...], State] = {}
+            for first in map(self._machine.states.__getitem__, self._start):
+                last, outputs = self._machine.run(first, self.word) or (None, ())
+                shown = first if self.shows == "first" or last is None else last
+                if last is None or responses.setdefault(outputs, shown) != shown:
+                    raise CarefulSyncError("this word does not show the machine's state")
+            self._responses.update(responses)
+        return MappingProxyType(self._responses)
+
+    def _ending(self) -> str:
+        return f"its outputs show the {self.shows} state"
+
+    def _repr_html_(self) -> str:
+        from .display import responses_html
+
+        return responses_html(self)
 
 
 @attrs.frozen(repr=False, getstate_setstate=False)

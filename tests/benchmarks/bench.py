@@ -5,6 +5,7 @@ import argparse
 from costs import certificates, experiment, memory, proofs_by_sets, startup, stopping
 from exact_speed import (
     against_paper,
+    homing,
     kinds,
     long_search,
     many,
@@ -20,7 +21,7 @@ from worth import worth
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
     *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
-    proofs_by_sets,
+    *(proofs_by_sets, homing),
 )
 
 

@@ -1,6 +1,9 @@
 """Sections of the benchmark that time proofs: shortest words, and that there is none."""
 
+import collections
+import itertools
 import math
+import random
 import statistics
 import tempfile
 import time
@@ -15,6 +18,10 @@ from workloads import REACH, STRUCTURED, WORKLOADS, complete_automata, synchroni
 import carefulsync as cs
 from carefulsync import families
 
+#: The numbers of states, inputs and outputs.
+HOMING_SIZES = [
+    (n, *sizes) for n in (50, 200, 500) for sizes in ((2, 2), (5, 5), (10, 2), (10, 10))
+]
 METHODS = {
     "auto": {},
     "auto, no extra": {},
@@ -205,3 +212,47 @@ def long_search(_):
         shared, again = timed(partial(solve, executor=dask.get_executor()))
     print_row("Two Dask workers", duration(shared), f"{whole / shared:.2f} times as fast")
     assert found.length == again.length == slices[-1][1].length
+
+
+def homing(_):
+    """Shortest homing words of random complete machines, in 1 GiB and 20 s on one thread, beside
+    breadth-first search over partitions, which gets as long."""
+    prepare()
+    print_header("States", "Inputs", "Outputs", "Length", "Time", "Plain search")
+    for size, letters, outputs in HOMING_SIZES:
+        rng = random.Random(size)
+        rows = [
+            [(rng.randrange(size), rng.randrange(outputs)) for _ in range(size)]
+            for _ in range(letters)
+        ]
+        machine = cs.Mealy(
+            dict(enumerate(dict(enumerate(moves)) for moves in zip(*rows, strict=True)))
+        )
+        limits = {"timeout": 20, "max_memory": 1 << 30, "threads": 1}
+        seconds, found = timed(partial(cs.shortest_homing_word, machine, **limits))
+        plain, length = timed(partial(homing_by_partitions, rows, limits["timeout"]))
+        if isinstance(found, cs.LimitReached):
+            cells = f"{found.lower_bound} to {found.best.length}", found.limit
+        else:
+            assert length in (None, found.length)
+            cells = found.length, duration(seconds)
+        print_row(size, letters, outputs, *cells, duration(plain) if length else "timeout")
+
+
+def homing_by_partitions(rows, seconds):
+    """The length, or None once the time is up. Groups of one state are dropped."""
+    deadline, level = time.perf_counter() + seconds, {frozenset([frozenset(range(len(rows[0])))])}
+    seen, length = set(level), 0
+    while level:
+        following, length = set(), length + 1
+        for groups, row in itertools.product(level, rows):
+            parts = collections.defaultdict(set)
+            for number, group in enumerate(groups):
+                for target, output in map(row.__getitem__, group):
+                    parts[number, output].add(target)
+            following.add(left := frozenset(frozenset(p) for p in parts.values() if len(p) > 1))
+            if not left or time.perf_counter() > deadline:
+                return None if left else length
+        level = following - seen
+        seen |= level
+    return None

@@ -18,7 +18,7 @@ import shapes
 import carefulsync as cs
 from carefulsync.core import limits
 
-from support import needs, pfa_of
+from support import mealy_of, needs, pfa_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
 
@@ -50,6 +50,8 @@ CALLS = {
         *({"rank": r} for r in (2, STATES // 2, STATES - 1)),
     ],
     "shortest_directing_word": [{"kind": kind} for kind in ("D1", "D2", "D3", "careful")],
+    "shortest_homing_word": [{}, {"states": range(30)}],
+    "shortest_distinguishing_word": [{}],
     "why_no_word": [{}, {"states": HALF}, {"target": 1}],
     "csw_of_length": [{"length": 30}],
     "iter_csws": [{"length": 30}],
@@ -96,6 +98,11 @@ def arguments(name, options, rows, folder):
     if name == "shortest_directing_word" and options["kind"] != "D1":
         moves = pfa.to_dict().items()
         return [cs.NFA({q: {a: {r, q if q == 5 else r} for a, r in m.items()} for q, m in moves})]
+    if name in ("shortest_homing_word", "shortest_distinguishing_word"):
+        # The whole machine has too many pairs for the budget, and this part of it has not.
+        size = 100 if options or name != "shortest_homing_word" else STATES
+        parts = [[None if q is None else (q % size, q == 3) for q in row[:size]] for row in rows]
+        return [mealy_of(parts)]
     if name == "shortest_lengths":
         return [[[[-1 if q is None else q for q in row] for row in rows]]]
     if name == "certify":

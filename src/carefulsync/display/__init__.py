@@ -7,12 +7,12 @@ from typing import Any
 
 from ..automaton import Automaton, Table
 from ..labels import counted, in_order
-from ..result import Obstacle, Origin, SyncWord, runs
+from ..result import IdentifyingWord, Obstacle, Origin, SyncWord, runs
 from .diagram import state_diagram
 from .floor import floor_picture
 from .markup import text
 from .merging import merging_picture
-from .table import transition_table
+from .table import response_table, transition_table
 
 _MOST_RUNS, _MOST_SETS, _MOST_NAMES = 80, 6, 8
 # Readable on white and on near-black, for a picture that cannot see its page.
@@ -30,17 +30,25 @@ def automaton_html(automaton: Automaton[Any, Any]) -> str:
 
 
 def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:
+    ending = "undefined everywhere"
+    if found.ends:
+        ending = "ends in " + (_names(found.ends) if found.state is None else text(found.state, 24))
+    return f"<div>{_heading(found, ending)}{_picture(found, origin, 'currentColor')}</div>"
+
+
+def responses_html(found: IdentifyingWord[Any, Any]) -> str:
+    heading = _heading(found, f"its outputs show the {found.shows} state")
+    return f"<div>{heading}{response_table(found)}</div>"
+
+
+def _heading(found: SyncWord[Any, Any], ending: str) -> str:
     shown = list(islice(runs(found.word), _MOST_RUNS + 1))
     powers = [text(a, 24) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:_MOST_RUNS]]
     word = " ".join([*powers, "…"] if len(shown) > _MOST_RUNS else powers) or "ε"
     proof = "proven shortest" if found.is_shortest else f"at least {found.lower_bound:,} needed"
-    ending = "undefined everywhere"
-    if found.ends:
-        ending = "ends in " + (_names(found.ends) if found.state is None else text(found.state, 24))
     return (
-        f'<div><div style="font-size:1.2em;font-family:monospace">{word}</div>'
+        f'<div style="font-size:1.2em;font-family:monospace">{word}</div>'
         f"<div>{counted(found.length, 'letter')}, {proof}; {ending}</div>"
-        f"{_picture(found, origin, 'currentColor')}</div>"
     )
 
 

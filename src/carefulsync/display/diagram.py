@@ -43,7 +43,7 @@ def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) ->
             f'"{q}" [style=filled, fillcolor="{MARK}55", color="{MARK}", penwidth=2];'
             for q in marked
         ),
-        *edge_statements(automaton, ids, [label(letter) for letter in automaton.alphabet]),
+        *edge_statements(automaton, ids, [label(letter) for letter in automaton.alphabet], label),
         "}",
     ]
     try:

@@ -8,18 +8,32 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import IO, Any, Literal, get_args
+from typing import IO, Any, Literal, get_args, overload
+
+from typing_extensions import Unpack
 
 from ..automaton import Automaton
 from ..errors import FormatError
 from ..labels import listing, quote
-from ..nfa import not_an_automaton
+from ..mealy import Mealy
+from ..nfa import NFA, not_an_automaton
 from ..options import one_of
+from ..pfa import PFA
 from ..result import Obstacle
 from ..runtime.files import replacing
 from ..runtime.interrupts import interrupts_kept, raise_dropped
 from .detection import EXTENSIONS, detect
-from .reading import Columns, Doubt, LetterReader, Loaded, Options, Reading, StateReader, StatesIn
+from .reading import (
+    Columns,
+    Doubt,
+    LetterReader,
+    Loaded,
+    Options,
+    Reading,
+    Settings,
+    StateReader,
+    StatesIn,
+)
 from .settling import settled
 from .tables.grid import OUR_CORNER
 from .text import decode, read_source
@@ -55,6 +69,28 @@ _FORMATS_WITH_OPTION = {
 }
 
 
+@overload
+def load(
+    path: FilePath | IO[str] | IO[bytes],
+    *,
+    format: Format | None = None,
+    encoding: str | None = None,
+    outputs: Literal[False] = False,
+    **options: Unpack[Settings],
+) -> Loaded: ...
+
+
+@overload
+def load(
+    path: FilePath | IO[str] | IO[bytes],
+    *,
+    format: Format | None = None,
+    encoding: str | None = None,
+    outputs: Literal[True],
+    **options: Unpack[Settings],
+) -> Mealy[Any, Any]: ...
+
+
 def load(
     path: FilePath | IO[str] | IO[bytes],
     *,
@@ -64,7 +100,8 @@ def load(
     states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
-) -> Loaded:
+    outputs: bool = False,
+) -> Any:
     """Read the automaton in a file: a `PFA`, or an `NFA` if the file is nondeterministic.
 
     Args:
@@ -79,6 +116,7 @@ def load(
             ``["state", "letter", None, "target"]``. Or the headings or positions of the state, the
             letter and the target, in that order.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
+        outputs: Keep the outputs, and give a `Mealy` machine.
 
     Raises:
         FormatError: The file has no consistent reading, or several that are equally likely.
@@ -86,8 +124,30 @@ def load(
     Warns:
         FormatWarning: The file was read as it stands, but may mean something else.
     """
-    options = Options(letters, columns, states_in, states, encoding).checked()
+    options = Options(letters, columns, states_in, states, encoding, outputs).checked()
     return _load(path, format, options, is_one=True)[0]
+
+
+@overload
+def load_all(
+    path: FilePath | IO[str] | IO[bytes],
+    *,
+    format: Format | None = None,
+    encoding: str | None = None,
+    outputs: Literal[False] = False,
+    **options: Unpack[Settings],
+) -> list[Loaded]: ...
+
+
+@overload
+def load_all(
+    path: FilePath | IO[str] | IO[bytes],
+    *,
+    format: Format | None = None,
+    encoding: str | None = None,
+    outputs: Literal[True],
+    **options: Unpack[Settings],
+) -> list[Mealy[Any, Any]]: ...
 
 
 def load_all(
@@ -99,10 +159,33 @@ def load_all(
     states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
-) -> list[Loaded]:
+    outputs: bool = False,
+) -> list[Any]:
     """Read every automaton in a file. The arguments are those of `load`."""
-    options = Options(letters, columns, states_in, states, encoding).checked()
+    options = Options(letters, columns, states_in, states, encoding, outputs).checked()
     return _load(path, format, options, is_one=False)
+
+
+@overload
+def loads(
+    text: str | bytes,
+    format: Format | None = None,
+    *,
+    encoding: str | None = None,
+    outputs: Literal[False] = False,
+    **options: Unpack[Settings],
+) -> Loaded: ...
+
+
+@overload
+def loads(
+    text: str | bytes,
+    format: Format | None = None,
+    *,
+    encoding: str | None = None,
+    outputs: Literal[True],
+    **options: Unpack[Settings],
+) -> Mealy[Any, Any]: ...
 
 
 def loads(
@@ -114,9 +197,10 @@ def loads(
     states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
-) -> Loaded:
+    outputs: bool = False,
+) -> Any:
     """Read an automaton from text, as `load` does from a file."""
-    options = Options(letters, columns, states_in, states, encoding).checked()
+    options = Options(letters, columns, states_in, states, encoding, outputs).checked()
     return _read(text, format, None, options, is_one=True)[0]
 
 
@@ -132,7 +216,7 @@ def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
 
 
 @interrupts_kept()
-def dumps(automaton: Loaded | Obstacle[Any], format: Format = "json") -> str:
+def dumps(automaton: Loaded | Mealy[Any, Any] | Obstacle[Any], format: Format = "json") -> str:
     """The automaton as text, in ``"json"``, ``"csv"``, ``"table"``, ``"gap"`` or ``"dot"``.
 
     An `Obstacle` can be written too, as JSON.
@@ -143,6 +227,8 @@ def dumps(automaton: Loaded | Obstacle[Any], format: Format = "json") -> str:
         return str(_module("obstacle_json").write(automaton))
     if not isinstance(automaton, Automaton):
         raise not_an_automaton(automaton)
+    if isinstance(automaton, Mealy) and format not in ("json", "dot"):
+        raise FormatError(f"{format} would lose the outputs; use json or dot, or write to_pfa()")
     if one_of("format", format, _FORMATS) not in _WRITABLE:
         raise FormatError(f"{format} can only be read; to write, choose from {listing(_WRITABLE)}")
     text: str = _module(format).write(automaton)
@@ -151,14 +237,17 @@ def dumps(automaton: Loaded | Obstacle[Any], format: Format = "json") -> str:
 
 @interrupts_kept()
 def dump(
-    automaton: Loaded | Obstacle[Any], path: FilePath, *, format: Format | None = None
+    automaton: Loaded | Mealy[Any, Any] | Obstacle[Any],
+    path: FilePath,
+    *,
+    format: Format | None = None,
 ) -> None:
     """Write an automaton or an `Obstacle` to a file, which is replaced whole or not at all."""
     format = format or _format_named_by(path)
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"
         raise FormatError(cause, None, os.fspath(path))
-    is_tsv = format == "csv" and _extension(path) == "tsv" and isinstance(automaton, Automaton)
+    is_tsv = format == "csv" and _extension(path) == "tsv" and isinstance(automaton, PFA | NFA)
     text = _module("csv").write(automaton, "\t") if is_tsv else dumps(automaton, format)
     # Without the mark, Excel reads other characters than ASCII in a legacy code page.
     data = text.encode("utf-8-sig" if format == "csv" and not text.isascii() else "utf-8")
@@ -200,7 +289,7 @@ def _content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
 
 def _load(
     source: FilePath | IO[Any], format: str | None, options: Options, *, is_one: bool
-) -> list[Loaded]:
+) -> list[Any]:
     with _content_of(source) as data:
         return _read(data, format, _name_of(source), options, is_one=is_one)
 
@@ -208,7 +297,7 @@ def _load(
 @interrupts_kept()
 def _read(
     data: str | bytes, given: str | None, file: str | None, options: Options, *, is_one: bool
-) -> list[Loaded]:
+) -> list[Any]:
     doubts: list[Doubt] = []
     text = decode(data, options.encoding, doubts)
     if given is not None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..errors import FormatError
 from ..labels import quote
 from .assembly import Assembly
-from .reading import Loaded, Options, Reading
+from .reading import Loaded, Options, Output, Reading
 from .tables.edges import field_rows
 from .text import check_size, natural
 
@@ -36,11 +36,24 @@ def read(text: str, _: Options) -> list[Reading]:
     size, letters, _outputs = (natural(field, "a size", line) for field in sizes)
     check_size(size, letters, line)
     take("the bound on the states' numbers", 1)
-    for _row in range(size * _OUTPUT_TABLES[kind]):
-        take("a state and its outputs")
+    shown = [take("a state and its outputs") for _ in range(size * _OUTPUT_TABLES[kind])]
     table = [take(f"a state and its {letters} targets", letters + 1) for _ in range(size)]
     _check_ends(rows)
-    return [Reading.exact(_automaton(table, letters, line))]
+    pfa = _automaton(table, letters, line)
+
+    def outputs() -> Iterator[Output]:
+        for place, (at, (name, *fields)) in enumerate(shown):
+            state, is_of_state = natural(name, "a state", at), kind != "2" and place < size
+            if state not in pfa.states or len(fields) != (1 if is_of_state else letters):
+                raise FormatError("this is no row of a state and its outputs", at)
+            for letter, field in enumerate(fields):
+                output = None if field in _UNDEFINED else natural(field, "an output", at)
+                if is_of_state:
+                    yield Output(None, None, state, output, at)
+                else:
+                    yield Output(state, letter, pfa.step(state, letter), output, at)
+
+    return [Reading.exact(pfa)._replace(outputs=outputs)]
 
 
 def _check_ends(rest: Iterator[tuple[int | None, list[str]]]) -> None:

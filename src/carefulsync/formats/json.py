@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from numbers import Integral
 from typing import Any, NoReturn
 
 from ..automaton import Automaton, Table, from_rows
 from ..errors import FormatError
 from ..labels import plain_label, quote
+from ..mealy import Mealy
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
 from .reading import Loaded, Options, Reading
@@ -23,16 +24,23 @@ _STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[][{}]')
 
 
 def write(automaton: Automaton[Any, Any]) -> str:
-    is_pfa = isinstance(automaton, PFA)
-    rows = [[None if q == UNDEFINED else q for q in row] for row in Table(automaton).rows]
+    def listed(rows: Iterable[object]) -> str:
+        return "[" + ",".join(f"\n    {json.dumps(row)}" for row in rows) + "\n  ]"
+
+    plain = automaton.to_pfa() if isinstance(automaton, Mealy) else automaton
+    is_pfa = isinstance(plain, PFA)
+    rows = [[None if q == UNDEFINED else q for q in row] for row in Table(plain).rows]
     fields = {
         "format": '"carefulsync"',
         "version": str(VERSION),
         "kind": '"pfa"' if is_pfa else '"nfa"',
         "states": json.dumps([_plain(state) for state in automaton.states]),
         "alphabet": json.dumps([_plain(letter) for letter in automaton.alphabet]),
-        "transitions": "[" + ",".join(f"\n    {json.dumps(row)}" for row in rows) + "\n  ]",
+        "transitions": listed(rows),
     }
+    if isinstance(automaton, Mealy):
+        moves = Table(automaton).rows
+        fields["outputs"] = listed([move and _plain(move[1], 3) for move in row] for row in moves)
     return "{" + ",".join(f'\n  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
 
 
@@ -56,7 +64,10 @@ def read(text: str, options: Options) -> list[Reading]:
     ):
         if options.letters is not None or options.columns is not None:
             raise ValueError("letters= and columns= do not apply to our own json")
-        return [Reading.exact(automaton_of(document, text))]
+        found = automaton_of(document, text)
+        if options.outputs and "outputs" in document and isinstance(found, PFA):
+            return [Reading.exact(_with_outputs(found, document["outputs"]))]
+        return [Reading.exact(found)]
     return [automaton_of_json(document, options)]
 
 
@@ -110,6 +121,20 @@ def automaton_of(document: Any, text: str) -> Loaded:
     if kind == "pfa":
         return from_rows(PFA, states, alphabet, rows)
     return from_rows(NFA, states, alphabet, rows)
+
+
+def _with_outputs(pfa: PFA[Any, Any], outputs: Any) -> Mealy[Any, Any]:
+    try:
+        rows = [
+            [None if q == UNDEFINED else (q, _tupled(x)) for q, x in zip(*both, strict=True)]
+            for both in zip(Table(pfa).rows, outputs, strict=True)
+        ]
+        hash(tuple(map(tuple, rows)))
+    except (TypeError, ValueError):
+        raise FormatError(
+            '"outputs" must be a table of labels, shaped as "transitions"', 1
+        ) from None
+    return from_rows(Mealy, pfa.states, pfa.alphabet, rows)
 
 
 def parse(text: str) -> Any:

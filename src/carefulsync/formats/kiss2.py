@@ -6,14 +6,15 @@ import re
 import sys
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-from ..automaton import from_rows
+from ..automaton import Automaton, from_rows
 from ..core.bitsets import lowest, members
 from ..errors import FormatError
 from ..labels import quote
-from ..pfa import PFA
+from ..mealy import Mealy
+from ..pfa import PFA, UNDEFINED
 from .reading import Options, Reading
 from .text import MOST_CELLS, check_size, natural
 
@@ -32,10 +33,12 @@ class _Rule(NamedTuple):
     cube: str
     source: str
     target: str
+    #: Empty unless outputs are wanted.
+    output: str
 
 
-def read(text: str, _: Options) -> list[Reading]:
-    return [_machine(lines) for lines in _tables(text)]
+def read(text: str, options: Options) -> list[Reading]:
+    return [_machine(lines, options.outputs) for lines in _tables(text)]
 
 
 def _tables(text: str) -> list[list[_Line]]:
@@ -76,8 +79,9 @@ def _with_any_as_star(rules: list[_Rule], promised_states: int | None) -> list[_
     ]
 
 
-def _machine(lines: list[_Line]) -> Reading:
+def _machine(lines: list[_Line], has_outputs: bool) -> Reading:
     declared, rules, reset = _parse(lines)
+    rules = rules if has_outputs else [rule._replace(output="") for rule in rules]
     rules = _with_any_as_star(rules, declared.get(".s", (0, None))[1])
     names = dict.fromkeys(name for rule in rules for name in (rule.source, rule.target))
     states = [name for name in names | dict.fromkeys(reset) if name not in _ANY]
@@ -92,12 +96,22 @@ def _machine(lines: list[_Line]) -> Reading:
     check_size(len(states), sum(rule.source in _ANY for rule in defined), 1)
     by_state = defaultdict(list)
     for rule in defined:
+        if has_outputs and (not rule.output or rule.output.strip("01")):
+            cause = f"the output {quote(rule.output)} is missing or has don't-care bits"
+            raise FormatError(f"{cause}, so a tester cannot tell what it shows", rule.line)
         for state in states if rule.source in _ANY else [rule.source]:
             by_state[state].append(rule)
     for state, own in by_state.items():
         _check_agreement(state, own)
-    pfa = _automaton(states, defined, *declared[".i"])
-    return Reading.exact(pfa) if ".s" in declared else Reading(pfa, [], ("letters",))
+    number = {state: q for q, state in enumerate(states)}
+    ends = list(dict.fromkeys((rule.target, rule.output) for rule in defined))
+    letters, rows = _actions(number, ends, defined, *declared[".i"])
+    # An undefined transition is -1, which finds the last of these cells.
+    cells = [(number[q], output) if has_outputs else number[q] for q, output in ends]
+    cell = [*cells, None if has_outputs else UNDEFINED].__getitem__
+    kind: type[Automaton[Any, Any]] = Mealy if has_outputs else PFA
+    found = from_rows(kind, states, letters, (tuple(map(cell, row)) for row in rows))
+    return Reading.exact(found) if ".s" in declared else Reading(found, [], ("letters",))
 
 
 def _parse(lines: list[_Line]) -> tuple[dict[str, tuple[int, int]], list[_Rule], list[str]]:
@@ -134,7 +148,7 @@ def _rule(fields: list[str], declared: dict[str, tuple[int, int]], line: int) ->
         raise FormatError("expected inputs, present state, next state and outputs", line)
     if len(fields[0]) != inputs or fields[0].strip("01-"):
         raise FormatError(f"expected {inputs} inputs of 0, 1 or -, found {quote(fields[0])}", line)
-    return _Rule(line, *fields[:3])
+    return _Rule(line, *[*fields, ""][:4])
 
 
 def _admitting(rules: Sequence[_Rule]) -> list[dict[str, int]]:
@@ -151,37 +165,41 @@ def _check_agreement(state: str, rules: Sequence[_Rule]) -> None:
     if len({rule.cube for rule in rules if "-" not in rule.cube}) == len(rules):
         return
     admitting = _admitting(rules)
-    agreeing: dict[str, int] = defaultdict(int)
+    agreeing: dict[tuple[str, ...], int] = defaultdict(int)
     for i, rule in enumerate(rules):
-        rivals = (1 << i) - 1 & ~agreeing[rule.target]
+        rivals = (1 << i) - 1 & ~agreeing[rule[3:]]
         for column, symbol in zip(admitting, rule.cube, strict=True):
             rivals &= column[symbol]
         if rivals:
             other = rules[lowest(rivals)]
-            raise FormatError(
-                f"some input sends {quote(state)} to {quote(rule.target)} here, but to"
-                f" {quote(other.target)} on line {other.line}",
-                rule.line,
+            here, there = (
+                quote(own.target) + f" with the output {own.output}" * bool(own.output)
+                for own in (rule, other)
             )
-        agreeing[rule.target] |= 1 << i
+            cause = f"some input sends {quote(state)} to {here} here, but to {there}"
+            raise FormatError(f"{cause} on line {other.line}", rule.line)
+        agreeing[rule[3:]] |= 1 << i
 
 
-def _automaton(states: list[str], rules: list[_Rule], line: int, inputs: int) -> PFA[str, str]:
-    """Fix one input after another, and merge the vectors that leave the same things to decide.
+def _actions(
+    number: dict[str, int], ends: list[tuple[str, str]], rules: list[_Rule], line: int, inputs: int
+) -> tuple[list[str], Iterable[Sequence[int]]]:
+    """The input vectors, and for each the position in `ends` of each state's target and output.
 
-    An action is an int with 32 bits for each state: its target inverted, so that 0 is undefined and
+    We fix one input after another, and merge the vectors that leave the same things to decide. An
+    action is an int with 32 bits for each state: that position inverted, so that 0 is undefined and
     two parts of an action combine by OR.
     """
-    size, number = len(states), {state: q for q, state in enumerate(states)}
+    size, place = len(number), {end: i for i, end in enumerate(ends)}
     actions = {0: 0}
 
     def action(matched: int) -> int:
         if matched not in actions:
             fields = array("i", bytes(4 * size))
             for i in members(matched):
-                _, _, source, target = rules[i]
+                _, _, source, target, output = rules[i]
                 for q in range(size) if source in _ANY else [number[source]]:
-                    fields[q] = ~number[target]
+                    fields[q] = ~place[target, output]
             actions[matched] = int.from_bytes(fields, sys.byteorder)
         return actions[matched]
 
@@ -207,4 +225,4 @@ def _automaton(states: list[str], rules: list[_Rule], line: int, inputs: int) ->
     check_size(size, len(vectors), line)
     ones = (1 << 32 * size) - 1
     rows = (array("i", (whole ^ ones).to_bytes(4 * size, sys.byteorder)) for _, whole in vectors)
-    return from_rows(PFA, states, (vector.ljust(inputs, "0") for vector in vectors.values()), rows)
+    return [vector.ljust(inputs, "0") for vector in vectors.values()], rows

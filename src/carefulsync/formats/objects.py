@@ -3,20 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
+from typing import Any, Literal, overload
 
+from typing_extensions import Unpack
+
+from ..automaton import Automaton
 from ..errors import FormatError
 from ..labels import quote
-from ..nfa import NFA
-from ..pfa import PFA
+from ..mealy import Mealy
 from ..runtime.interrupts import interrupts_kept
 from . import dot
 from .dot.reading import automaton_of_graph
 from .dot.syntax import Arc, Attributes, Graph, Html
 from .labels.edge_list import Edge, automaton_of_edges
-from .reading import Columns, LetterReader, Loaded, Options, Reading, StateReader, StatesIn
+from .reading import (
+    Columns,
+    LetterReader,
+    Loaded,
+    Options,
+    Reading,
+    Settings,
+    StateReader,
+    StatesIn,
+)
 from .settling import settled
 from .tables.frames import automaton_of_array, automaton_of_frame
+
+
+@overload
+def from_object(
+    obj: object,
+    *,
+    label: str = "label",
+    outputs: Literal[False] = False,
+    **options: Unpack[Settings],
+) -> Loaded: ...
+
+
+@overload
+def from_object(
+    obj: object, *, label: str = "label", outputs: Literal[True], **options: Unpack[Settings]
+) -> Mealy[Any, Any]: ...
 
 
 @interrupts_kept()
@@ -28,7 +55,8 @@ def from_object(
     states: StateReader | None = None,
     columns: Columns | None = None,
     states_in: StatesIn | None = None,
-) -> Loaded:
+    outputs: bool = False,
+) -> Any:
     """Convert another library's automaton to a `PFA`, or to an `NFA` if it branches.
 
     It takes automata-lib's DFA and NFA, AALpy's DFA, Mealy and Moore machines, a pydot graph, a
@@ -42,15 +70,18 @@ def from_object(
         states: As for `load`.
         columns: As for `load`.
         states_in: As for `load`.
+        outputs: Keep the outputs, and give a `Mealy` machine.
     """
-    options = Options(letters, columns, states_in, states).checked()
+    options = Options(letters, columns, states_in, states, None, outputs).checked()
     return settled([_reading(obj, label, options)], options)[0]
 
 
 def _reading(obj: object, label: str, options: Options) -> Reading:
     letters = options.letters
-    if isinstance(obj, PFA | NFA):
-        return Reading.exact(obj)
+    if isinstance(obj, Automaton):
+        return Reading.exact(
+            obj.to_pfa() if isinstance(obj, Mealy) and not options.outputs else obj
+        )
     classes = {(cls.__module__.partition(".")[0], cls.__name__) for cls in type(obj).__mro__}
     source: Any = obj
     if ("pandas", "DataFrame") in classes:
@@ -71,7 +102,8 @@ def _reading(obj: object, label: str, options: Options) -> Reading:
         if len(set(states)) < len(states):
             raise FormatError("two states of the machine have the same state_id")
         edges = list(_aalpy_edges(source, letters is not None))
-        return Reading.exact(automaton_of_edges(edges, letters, states=states, line=None).automaton)
+        found = automaton_of_edges(edges, letters, states=states, line=None)
+        return Reading.exact(found.automaton)._replace(outputs=found.outputs)
     if ("networkx", "Graph") in classes:
         return _networkx_automaton(source, label, letters)
     raise FormatError(
@@ -106,7 +138,10 @@ def _aalpy_edges(source: Any, has_reader: bool) -> Iterator[Edge]:
                 label: str | tuple[Hashable] = (letter,)
                 if has_reader and isinstance(letter, str):
                     label = letter
-                yield Edge(state.state_id, label, target.state_id, None)
+                output = getattr(state, "output_fun", {}).get(
+                    letter, getattr(target, "output", None)
+                )
+                yield Edge(state.state_id, label, target.state_id, None, output)
 
 
 def _networkx_automaton(graph: Any, key: str, reader: LetterReader | None) -> Reading:

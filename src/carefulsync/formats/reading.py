@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, TypedDict, get_args
 
-from ..automaton import Table
+from ..automaton import Automaton, Table
 from ..labels import quote
 from ..nfa import NFA
 from ..options import one_of
@@ -18,6 +18,15 @@ Columns = str | Sequence[str | int | None]
 StatesIn = Literal["rows", "columns"]
 
 
+class Settings(TypedDict, total=False):
+    """The options that all loaders share, for type checkers."""
+
+    letters: LetterReader | None
+    states: StateReader | None
+    columns: Columns | None
+    states_in: StatesIn | None
+
+
 class Options(NamedTuple):
     """What the caller has settled. `load` describes each."""
 
@@ -26,6 +35,7 @@ class Options(NamedTuple):
     states_in: StatesIn | None = None
     states: StateReader | None = None
     encoding: str | None = None
+    outputs: bool = False
 
     def checked(self) -> Options:
         for option, reader in (("letters", self.letters), ("states", self.states)):
@@ -49,14 +59,28 @@ class Doubt(NamedTuple):
     line: int | None = None
 
 
+class Output(NamedTuple):
+    """The output of a transition, or with no source and no letter that of the state `target`."""
+
+    source: Hashable
+    #: ``...`` stands for each letter between the two states that has no output of its own.
+    letter: Hashable
+    target: Hashable
+    #: None if the file gives none here.
+    output: Hashable
+    line: int | None
+
+
 class Reading(NamedTuple):
-    automaton: Loaded
+    automaton: Automaton[Any, Any]
     doubts: list[Doubt]
     #: The kinds of name that the file itself vouches for, so that they need no checking.
     certain: tuple[Literal["letters", "states"], ...] = ()
+    #: Finds the outputs in the file. It is called only if they are wanted.
+    outputs: Callable[[], Iterable[Output]] = tuple
 
     @classmethod
-    def exact(cls, automaton: Loaded) -> Reading:
+    def exact(cls, automaton: Automaton[Any, Any]) -> Reading:
         return cls(automaton, [], ("letters", "states"))
 
     @property

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice, product
+from typing import Any
 
 from ..automaton import Table
 from ..errors import FormatError, FormatWarning, warn_user
+from ..mealy import Mealy
 from .assembly import Assembly
 from .labels.doubts import doubts_about_letters, doubts_about_states
-from .reading import Doubt, Loaded, Options, Reading, StateReader
+from .labels.outputs import with_outputs
+from .reading import Doubt, Options, Output, Reading, StateReader
 
 _MOST_SHOWN = 3
 _ADVICE = {
@@ -19,10 +22,12 @@ _ADVICE = {
 }
 
 
-def settled(readings: Sequence[Reading], options: Options, file: str | None = None) -> list[Loaded]:
+def settled(readings: Sequence[Reading], options: Options, file: str | None = None) -> list[Any]:
     """The automata of a file, after one warning for all that is in doubt."""
+    if options.outputs:
+        readings = list(map(with_outputs, readings))
     if options.states is not None:
-        readings = [r._replace(automaton=_renamed(r.automaton, options.states)) for r in readings]
+        readings = [_renamed(reading, options.states) for reading in readings]
     doubts = (doubt for reading in readings for doubt in open_doubts(reading, options))
     if first := list(islice(doubts, _MOST_SHOWN + 1)):
         shown = first[:_MOST_SHOWN]
@@ -46,15 +51,17 @@ def open_doubts(reading: Reading, options: Options) -> Iterator[Doubt]:
         yield from doubts_about_states(automaton)
 
 
-def _renamed(automaton: Loaded, reader: StateReader) -> Loaded:
+def _renamed(reading: Reading, reader: StateReader) -> Reading:
     """Each state is replaced by those that the reader gives, and ``...`` by all that remain."""
+    automaton, outputs = reading.automaton, []
     assembly, table = Assembly(), Table(automaton)
     meanings = [_as_list(reader(name)) for name in automaton.states]
     numbers = [[assembly.state(q, None) for q in own if q is not ...] for own in meanings]
+    names = list(assembly.states)
     wild = [q for q, own in enumerate(meanings) if ... in own]
     for a, letter in enumerate(automaton.alphabet):
         assembly.letter(letter, None)
-        # The targets come last, so that ``...`` takes only the states that lack the letter.
+        # The wildcards come last, so that ``...`` takes only the states that lack the letter.
         moves = [(numbers[q], q) for q in range(table.size)]
         for sources, q in [*moves, *((None, q) for q in wild)]:
             if sources is None:
@@ -64,7 +71,11 @@ def _renamed(automaton: Loaded, reader: StateReader) -> Loaded:
                 pairs = product(sources, numbers[target])
                 for source, new in zip(sources, sources, strict=True) if target in wild else pairs:
                     assembly.connect(source, a, new)
-    return assembly.finish(None)
+                    if isinstance(automaton, Mealy):
+                        output = table.rows[a][q][1]
+                        outputs.append(Output(names[source], letter, names[new], output, None))
+    reading = reading._replace(automaton=assembly.finish(None), outputs=lambda: outputs)
+    return with_outputs(reading) if isinstance(automaton, Mealy) else reading
 
 
 def _as_list(states: object) -> list[Hashable]:

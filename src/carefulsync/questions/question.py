@@ -45,7 +45,7 @@ Report = Callable[[Bounds], object]
 Progress = bool | Report | None
 
 # How long after a timeout a search that has no word yet may still look for one.
-_GRACE_SECONDS = 0.25
+GRACE_SECONDS = 0.25
 # On more states, merely setting up that search would take longer.
 _MOST_GRACE_STATES = 50_000
 
@@ -196,6 +196,11 @@ class Question(Generic[AnyProblem]):
     def spelled(self, word: Word) -> tuple[Any, ...]:
         return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
 
+    def words_of(self, words: Iterable[Word]) -> list[Word]:
+        """Those of the automaton's words, in numbers, that need only the letters that were kept."""
+        place = {letter: number for number, letter in enumerate(self._letters)}
+        return [tuple(map(place.__getitem__, word)) for word in words if place.keys() >= set(word)]
+
     def _checkpoint(self, path: object, ledger: Ledger) -> Checkpoint:
         table = Table(self._automaton)
         automaton = digest(self._limits.each([table.size, *table.rows]))
@@ -207,7 +212,7 @@ class Question(Generic[AnyProblem]):
         if stop.limit == "timeout":
             if problem.size > _MOST_GRACE_STATES:
                 return
-            limits.restart_clock(min(_GRACE_SECONDS, limits.elapsed / 4))
+            limits.restart_clock(min(GRACE_SECONDS, limits.elapsed / 4))
         aside = Ledger(problem, limits, is_capped=False)
         if isinstance(problem, Problem):
             # Loading numba would take longer than there is.

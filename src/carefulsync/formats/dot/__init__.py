@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
 
 from ...automaton import Automaton, Table
+from ...labels import plain_label
+from ...mealy import Mealy
 from ..assembly import as_texts
 from ..reading import Options, Reading
 from .escapes import escape, escape_letter, quoted
@@ -29,22 +31,30 @@ def write(automaton: Automaton[Any, Any]) -> str:
         "node [shape=circle];",
     ]
     lines += [f"{quoted(state)};" for state in states]
-    lines += edge_statements(automaton, states, letters)
+    if isinstance(automaton, Mealy):
+        as_texts({move[1] for row in Table(automaton).rows for move in row if move}, "output")
+    lines += edge_statements(
+        automaton, states, letters, lambda output: escape_letter(str(plain_label(output)))
+    )
     return "\n  ".join(lines) + "\n}\n"
 
 
 def edge_statements(
-    automaton: Automaton[Any, Any], states: Sequence[str], letters: Sequence[str]
+    automaton: Automaton[Any, Any],
+    states: Sequence[str],
+    letters: Sequence[str],
+    output_text: Callable[[object], str],
 ) -> list[str]:
-    """One edge for each pair of states, given names that are already escaped."""
+    """One edge for each pair of states and each output, given names that are already escaped."""
     edges = defaultdict(list)
-    table = Table(automaton)
+    table, has_outputs = Table(automaton), isinstance(automaton, Mealy)
     for (number, letter), source in product(enumerate(letters), range(table.size)):
         for target in table.targets(number, source):
-            edges[source, target].append(letter)
+            output = f" / {output_text(table.rows[number][source][1])}" if has_outputs else ""
+            edges[source, target, output].append(letter)
     return [
-        f"{quoted(states[source])} -> {quoted(states[target])} [label={quoted(', '.join(label))}];"
-        for (source, target), label in sorted(edges.items())
+        f"{quoted(states[p])} -> {quoted(states[q])} [label={quoted(', '.join(label) + output)}];"
+        for (p, q, output), label in sorted(edges.items())
     ]
 
 

@@ -11,8 +11,8 @@ from ...labels import quote
 from ..labels.edge_list import Edge, automaton_of_edges
 from ..labels.rules import Dialect
 from ..labels.syntax import check_no_weight, is_empty_move, refuse, split_outside_brackets
-from ..reading import Doubt, LetterReader, Reading
-from .escapes import escape, unescape
+from ..reading import Doubt, LetterReader, Output, Reading
+from .escapes import escape, escape_letter, unescape
 from .syntax import LEGEND, Arc, Attributes, Graph, Html
 
 MARKER_PREFIX = "__start"
@@ -36,7 +36,7 @@ def automaton_of_graph(
     declared = [] if reader else _declared_letters(graph)
     known, edges = set(declared), []
     #: What each label becomes, by its text and whether that is HTML.
-    labels: dict[tuple[str, bool], str | tuple[str, ...]] = {}
+    labels: dict[tuple[str, bool], tuple[str | tuple[str, ...], str | None]] = {}
     drawn: dict[tuple[str, str], str] = {}
     for arc in arcs:
         if arc.source in markers or arc.target in markers:
@@ -51,8 +51,9 @@ def automaton_of_graph(
             raise FormatError(f"{cause}, so its letter is unknown", arc.line)
         key = label, isinstance(label, Html)
         if key not in labels:
-            labels[key] = label if reader else _text_or_letters(label, known, arc.line)
-        edges.append(Edge(names[arc.source], labels[key], names[arc.target], arc.line))
+            labels[key] = (label, None) if reader else _text_or_letters(label, known, arc.line)
+        text, output = labels[key]
+        edges.append(Edge(names[arc.source], text, names[arc.target], arc.line, output))
     reading = automaton_of_edges(
         edges,
         reader,
@@ -61,10 +62,21 @@ def automaton_of_graph(
         alphabet=[unescape(letter) for letter in declared],
         line=graph.line,
     )
-    if "alphabet" in graph.attributes and not any(isinstance(a, str) for a in labels.values()):
-        return Reading.exact(reading.automaton)._replace(doubts=doubts)
+    on_edges = reading.outputs
+
+    def outputs() -> Iterator[Output]:
+        """A Moore machine has its outputs in the labels of its nodes, as ``q|out`` or ``q/out``."""
+        notes = list(on_edges())
+        yield from notes
+        for node, name in names.items() if all(note.output is None for note in notes) else ():
+            label = re.sub(r"<br[^<>]*>|\\n", "/", graph.nodes[node].get("label", node), count=1)
+            _, *shown = re.split(r"\s*[|/][|/\s]*", label.strip("{} "), maxsplit=1)
+            yield from (Output(None, None, name, unescape(text), graph.line) for text in shown)
+
+    if "alphabet" in graph.attributes and not any(isinstance(a, str) for a, _ in labels.values()):
+        return reading._replace(doubts=doubts, certain=("letters", "states"), outputs=outputs)
     reading.doubts.extend([*doubts, *_doubts_about_lone_nodes(graph, arcs, markers)])
-    return reading
+    return reading._replace(outputs=outputs)
 
 
 def _legend(graph: Graph, arcs: list[Arc]) -> set[str]:
@@ -167,21 +179,25 @@ def _pattern(name: str) -> str:
     return "A" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
 
 
-def _text_or_letters(label: str, declared: set[str], line: int | None) -> str | tuple[str, ...]:
-    """A label as plain text for the label rules, or as letters if the graph declares them all."""
+def _text_or_letters(
+    label: str, declared: set[str], line: int | None
+) -> tuple[str | tuple[str, ...], str | None]:
+    """A label as plain text for the label rules, or as letters and an output if the graph declares
+    all of those letters."""
     if isinstance(label, Html):
-        return _html_text(label, line)
-    parts = [part.strip() for part in label.split(",")]
-    if declared.issuperset(parts):
-        return tuple(map(unescape, parts))
+        return _html_text(label, line), None
+    inputs, slash, output = label.partition(" / ")
+    parts = [part.strip() for part in inputs.split(",")]
+    if declared.issuperset(parts) and "/" not in output:
+        return tuple(map(unescape, parts)), unescape(output) if slash else None
     if any(map(is_empty_move, parts)):
-        return label
+        return label, None
     # Graphviz has three line breaks, and a letter after an escaped backslash is none of them.
-    return re.sub(r"\\(.)", lambda pair: "\n" if pair[1] in "nlr" else pair[0], label)
+    return re.sub(r"\\(.)", lambda pair: "\n" if pair[1] in "nlr" else pair[0], label), None
 
 
 def _html_text(label: str, line: int | None) -> str:
-    """The inputs of a table with rows ``in``, ``/``, ``out``, or of ``in | in<br/>out``."""
+    """A table with rows ``in``, ``/``, ``out``, or ``in | in<br/>out``, as lines ``in / out``."""
 
     def text(markup: str) -> str:
         return " ".join(re.sub(r"<[^<>]*>", "", markup).split())
@@ -189,15 +205,21 @@ def _html_text(label: str, line: int | None) -> str:
     def whole(letter: str) -> str:
         return letter if is_empty_move(letter) else escape(unescape(letter), ",/")
 
+    def with_output(inputs: str, outputs: list[str]) -> str:
+        return f"{inputs} / {escape_letter(unescape(' '.join(map(text, outputs))))}"
+
     if "<table" not in label.lower():
         first, *outputs = re.split(r"<br[^<>]*>", label, flags=re.I)
         if not outputs or "/" in text(first):
             return "\n".join(map(text, (first, *outputs)))
-        return "\n".join(map(whole, split_outside_brackets(text(first), "|")))
+        letters = split_outside_brackets(text(first), "|")
+        return "\n".join(with_output(whole(letter), outputs) for letter in letters)
     lines = []
     for row in re.split(r"<tr\b[^<>]*>", label, flags=re.I)[1:]:
         cells = [text(cell) for cell in re.split(r"<td\b[^<>]*>", row, flags=re.I)[1:]]
         if len(cells) > 1 and cells[1] != "/" and not cells[0].endswith("/"):
             refuse(label, "is an HTML table with no / between an input and its output", line)
-        lines += [cell.removesuffix("/") for cell in cells[:1]]
+        outputs = cells[1 + (cells[1:2] == ["/"]) :]
+        inputs = [cell.removesuffix("/") for cell in cells[:1]]
+        lines += [with_output(inputs[0], outputs)] if outputs else inputs
     return "\n".join(lines)

@@ -12,10 +12,11 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
-from ...automaton import Table
+from ...automaton import Automaton, Table
 from ...labels import quote
-from ..reading import Doubt, Loaded
+from ..reading import Doubt
 from .syntax import has_output, inputs, is_empty_move, range_letters, split_outside_brackets
 
 _EVERY_STATE = re.compile(
@@ -36,7 +37,7 @@ _REMARK = re.compile(r"([^(\[:=/\n]+?) ?(?:[(\[:=/\n]| [-–] ) ?(.*?)[)\]]?", r
 _LONGEST_NAME = 200
 
 
-def doubts_about_states(automaton: Loaded) -> Iterator[Doubt]:
+def doubts_about_states(automaton: Automaton[Any, Any]) -> Iterator[Doubt]:
     names, uses = _texts(automaton.states), _Uses(automaton)
     spellings = {_loosely(name): name for name in reversed(names)}
     for name in names:
@@ -60,7 +61,7 @@ def doubts_about_states(automaton: Loaded) -> Iterator[Doubt]:
         yield Doubt(f"{quote(name)} is read as a state of its own, but may {meaning}", "states")
 
 
-def doubts_about_letters(automaton: Loaded) -> Iterator[Doubt]:
+def doubts_about_letters(automaton: Automaton[Any, Any]) -> Iterator[Doubt]:
     letters, uses = _texts(automaton.alphabet), _Uses(automaton)
     spellings = {_folded(letter.strip("'\"")) or letter: letter for letter in reversed(letters)}
     characters = {letter for letter in letters if len(letter) == 1}
@@ -180,7 +181,7 @@ def _holds_ranges(letter: str) -> bool:
 class _Uses:
     """Where states and letters occur. Most files have no suspect name, and never ask."""
 
-    def __init__(self, automaton: Loaded) -> None:
+    def __init__(self, automaton: Automaton[Any, Any]) -> None:
         self._automaton, self._table = automaton, Table(automaton)
 
     @cached_property

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..assembly import Assembly
-from ..reading import LetterReader, Reading
+from ..reading import LetterReader, Output, Reading
 from .doubts import doubts_about_labels
 from .rules import Dialect, Meaning, Wildcard, meanings
-from .syntax import refuse
+from .syntax import inputs_and_outputs, refuse
 
 _USUAL = Dialect()
 
@@ -21,6 +21,8 @@ class Edge(NamedTuple):
     label: str | tuple[Hashable, ...]
     target: Hashable
     line: int | None
+    #: The output, if the file gives it apart from the label.
+    output: Hashable = None
 
 
 def automaton_of_edges(
@@ -58,7 +60,30 @@ def automaton_of_edges(
         _check_separators(edges, meaning)
     _expand_wildcards(assembly, wild)
     doubts = [] if reader else doubts_about_labels(lines, dialect.has_outputs)
-    return Reading(assembly.finish(line), list(doubts))
+
+    def outputs() -> Iterator[Output]:
+        moves = {label: inputs_and_outputs(label, at) for label, at in lines.items()}
+        is_mixed = {label for label, own in moves.items() if len({move[1] for move in own}) > 1}
+        # Where the inputs of a label have different outputs, each is read as a label by itself.
+        parts = {part: lines[label] for label, own in moves.items() for part, _ in own}
+        by_part = meanings(parts, reader, dialect, alphabet) if is_mixed else {}
+        for source, label, target, at, given in edges:
+            if not isinstance(label, str):
+                groups: list[tuple[Sequence[Hashable], str | None]] = [(label, None)]
+            elif label in is_mixed:
+                groups = [(by_part[part], text) for part, text in moves[label]]
+            else:
+                groups = [(meaning[label], moves[label][0][1])]
+            for letters, text in groups:
+                output = dialect.decode(text) if given is None and text is not None else given
+                for letter in letters:
+                    yield Output(
+                        source, ... if isinstance(letter, Wildcard) else letter, target, output, at
+                    )
+
+    return Reading(
+        assembly.finish(line), list(doubts), outputs=outputs if dialect.has_outputs else tuple
+    )
 
 
 def _expand_wildcards(assembly: Assembly, wild: list[tuple[Edge, Wildcard]]) -> None:

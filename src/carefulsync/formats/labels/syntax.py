@@ -77,6 +77,21 @@ def inputs(label: str, line: int | None, *, has_outputs: bool = True) -> list[st
     """The inputs of ``a, b``, of ``a, b / out``, of ``a / x, b / y``, and of several such lines."""
     if _PUSHDOWN.search(label):
         refuse(label, "is of a pushdown automaton", line)
+    rows = _rows(label, has_outputs)
+    for row in rows:
+        check_no_weight(row, line)
+    parts = [part for row in rows for part, _ in _row_moves(row, has_outputs, line)]
+    for part in parts:
+        check_no_weight(part, line)
+        check_no_empty_move(part, label, line)
+    return parts
+
+
+def inputs_and_outputs(label: str, line: int | None) -> list[tuple[str, str | None]]:
+    return [move for row in _rows(label, True) for move in _row_moves(row, True, line)]
+
+
+def _rows(label: str, has_outputs: bool) -> list[str]:
     rows: list[str] = []
     for row in filter(None, map(str.strip, label.split("\n"))):
         is_guard = row[0] == "[" and re.search("[<>=]", row)
@@ -84,14 +99,7 @@ def inputs(label: str, line: int | None, *, has_outputs: bool = True) -> list[st
             rows[-1] += f" {row}"
         else:
             rows.append(row)
-    rows = [row.removesuffix(",") or row for row in rows[:-1]] + (rows[-1:] or [""])
-    for row in rows:
-        check_no_weight(row, line)
-    parts = [part for row in rows for part in _row_inputs(row, has_outputs, line)]
-    for part in parts:
-        check_no_weight(part, line)
-        check_no_empty_move(part, label, line)
-    return parts
+    return [row.removesuffix(",") or row for row in rows[:-1]] + (rows[-1:] or [""])
 
 
 def _goes_on(above: str, row: str) -> bool:
@@ -99,19 +107,26 @@ def _goes_on(above: str, row: str) -> bool:
     return row[0] == "/" if has_output(row) else has_output(above)
 
 
-def _row_inputs(text: str, has_outputs: bool, line: int | None) -> list[str]:
-    if len(text) == 1:
-        return [text]
-    first, *rest = split_outside_brackets(text, "/") if has_outputs and has_output(text) else [text]
-    if rest and not first:
+def _row_moves(text: str, has_outputs: bool, line: int | None) -> list[tuple[str, str | None]]:
+    if not (has_outputs and has_output(text)):
+        return [
+            (part, None)
+            for part in (split_outside_brackets(text, ",") if len(text) > 1 else [text])
+        ]
+    first, *rest = split_outside_brackets(text, "/")
+    if not first:
         refuse(text, "has an output but no input, since nothing stands before its slash", line)
-    parts = split_outside_brackets(first, ",")
+    moves: list[tuple[str, str | None]] = []
+    parts, pieces = split_outside_brackets(first, ","), []
     for between in rest[:-1]:
-        _, *more = split_outside_brackets(between, ",")
+        end, *more = split_outside_brackets(between, ",")
         if len(more) > 1:
             refuse(text, "has inputs that cannot be told from outputs", line)
-        parts += more
-    return parts
+        pieces.append(end)
+        if more:
+            moves += [(part, "/".join(pieces)) for part in parts]
+            parts, pieces = more, []
+    return moves + [(part, "/".join([*pieces, rest[-1]])) for part in parts]
 
 
 def check_no_empty_move(part: str, label: str, line: int | None) -> None:

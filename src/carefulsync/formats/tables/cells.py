@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import takewhile
 
@@ -32,6 +32,22 @@ class Several(str):
     """A cell of a data frame that holds a collection of targets, whatever their names."""
 
     names: list[str]
+
+
+class OutputHeading(str):
+    """The heading of a column that is known to hold outputs, whatever its cells look like."""
+
+    __slots__ = ()
+
+
+def one_output(cells: Iterable[str]) -> Hashable:
+    """What some cells say together, or None if one is blank or has a dash for "don't care"."""
+    texts = tuple(cells)
+    if not texts or any(
+        re.fullmatch(r"[01]*[-–—][-01]*|", text) and text != "-1" for text in texts
+    ):
+        return None
+    return texts if len(texts) > 1 else texts[0]
 
 
 def needs_protection(label: str) -> bool:
@@ -116,6 +132,11 @@ class CellReader:
             if output not in self._numbers or output.isdigit():
                 return self._one(target) or self._set(target)
         return self._set(cell)
+
+    def output(self, cell: str) -> str:
+        """The output that stands beside the target in a cell, or nothing."""
+        pair = _pair(cell, self._output_place is not None) if self._one(cell) is None else None
+        return pair[0 if self._output_place == 0 else 1] if pair else ""
 
     def may_have_outputs(self, cells: Iterable[str]) -> bool:
         """Whether every cell is like ``2,1``: a set of two states, or a target and an output."""

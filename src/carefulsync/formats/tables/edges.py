@@ -43,7 +43,7 @@ _FLAGS_AFTER = re.compile(r"(?<=[^\s,])(?:[\s,]{1,9}(?:S|F|start|initial|final|a
 # The orders that programs use, by the number of fields.
 _ORDERS = {
     3: [Places(0, 1, 2, 3), Places(0, 2, 1, 3)],
-    4: [Places(0, 1, 3, 4), Places(0, 1, 2, 4), Places(0, 2, 1, 4)],
+    4: [Places(0, 1, 3, 4, (2,)), Places(0, 1, 2, 4, (3,)), Places(0, 2, 1, 4, (3,))],
 }
 # Tomsk's FSM tools begin with these keys, and then list state, input, target and output.
 _TOMSK_KEYS = ["F", "s", "i", "o", "n0", "p"]

@@ -10,6 +10,7 @@ from ...automaton import Table, from_rows
 from ...errors import FormatError
 from ...labels import is_missing
 from ...pfa import PFA, UNDEFINED
+from ..labels.outputs import with_outputs
 from ..reading import Loaded, Options, Reading, Row, StatesIn
 from ..text import check_size
 from . import headings
@@ -71,13 +72,12 @@ def automaton_of_frame(frame: Any, options: Options) -> Reading:
 def _read(grid: list[list[Any]], options: Options) -> Reading:
     rows = [Row(None, list(map(_text, values))) for values in grid]
     reading = automaton_of_grid([row for row in rows if any(row.cells)], options)
-    found = reading.automaton
+    found = (with_outputs(reading) if options.outputs else reading).automaton
     top, left = grid[0][1:], [values[0] for values in grid[1:]]
     cells = [value for values in grid[1:] for value in values]
     states = _typed(found.states, [left, top, cells])
     alphabet = _typed(found.alphabet, [top, left, cells])
-    kind: type[Loaded] = type(found)
-    return reading._replace(automaton=from_rows(kind, states, alphabet, Table(found).rows))
+    return reading._replace(automaton=from_rows(type(found), states, alphabet, Table(found).rows))
 
 
 def _plain(value: Any) -> Any:

@@ -13,7 +13,7 @@ from ...errors import FormatError
 from ...labels import counted, quote
 from ..reading import Options, Reading, Row, StatesIn, are_alike
 from . import headings
-from .cells import is_undefined, needs_protection, unmarked, unprotected
+from .cells import OutputHeading, is_undefined, needs_protection, unmarked, unprotected
 from .state_table import Head, Misfit, StateTable
 from .transition_list import (
     automaton_of_list,
@@ -51,6 +51,14 @@ def automaton_of_grid(rows: list[Row], options: Options) -> Reading:
         _check_is_no_table(rows)
         check_other_columns(header, named)
         return automaton_of_list(body, named, options.letters)
+    if options.outputs:
+        # Where states are numbers, only the caller's word shows that such a column is no letter's.
+        header.cells[1:] = [
+            OutputHeading(cell)
+            if headings.role(cell) == "output" and headings.is_plain(cell)
+            else cell
+            for cell in header.cells[1:]
+        ]
     return _automaton_of_table(_with_states_first(_without_first_marks(rows)), options)
 
 
@@ -71,7 +79,8 @@ def is_written_by_us(rows: Sequence[Row]) -> bool:
 
 def _our_table(rows: list[Row], options: Options) -> StateTable | None:
     """What we wrote reads back as it was, even where its names look like marks or headings."""
-    if options.columns is None and options.states_in != "columns" and is_written_by_us(rows):
+    is_settled = options.columns is not None or options.states_in == "columns" or options.outputs
+    if not is_settled and is_written_by_us(rows):
         return _table(rows[0], rows[1:], "rows", is_literal=True)
     return None
 
@@ -189,20 +198,27 @@ def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]
     if second.cells[0] or not body:
         return [(first, [second, *body])]
     if states_in == "columns":
-        return [(second, body), (first, body)]
+
+        def as_outputs(row: Row, header: Row) -> Row:
+            cells = map(row.cell, range(1, header.width))
+            return Row(row.line, [OutputHeading("their outputs"), *cells])
+
+        orders = ((second, first), (first, second))
+        return [(header, [*body, as_outputs(other, header)]) for header, other in orders]
     titles, names = first.cells[1 : second.width], {row.cells[0] for row in body}
     is_a_row = not names.isdisjoint(second.cells) and len(set(titles) - {""}) == second.width - 1
     if is_a_row and not any(map(headings.role, titles)):
         return [(first, [second, *body])]
-    kept, group = [], ""
+    cells, group = list[str](), ""
     for place in range(max(first.width, second.width)):
         group = first.cell(place) or group
-        if headings.role(group) != "output" or not place:
-            kept.append(place)
-    header = Row(second.line, [second.cell(place) or first.cell(place) for place in kept])
+        if place and headings.role(group) == "output":
+            cells.append(OutputHeading(f"output {second.cell(place) or place * '_'}"))
+        else:
+            cells.append(second.cell(place) or first.cell(place))
     if _groups_columns(first):
-        body = [Row(row.line, [row.cell(place) for place in kept]) for row in body]
-    return [(header, body)]
+        body = [Row(row.line, list(map(row.cell, range(len(cells))))) for row in body]
+    return [(Row(second.line, cells), body)]
 
 
 def _table(

@@ -98,6 +98,10 @@ def is_plain(heading: str) -> bool:
     return may_head_flags(heading) or (bool(words) and all(map(role, words)))
 
 
+def may_head_outputs(heading: str) -> bool:
+    return role(heading) == "output" or _words(heading)[:1] in (["z"], ["y"], ["λ"])
+
+
 def describes_states(heading: str) -> bool:
     return role(heading) in ("output", "note", "flag") or may_head_flags(heading)
 

@@ -37,14 +37,16 @@ def automaton_of_json(document: Any, options: Options) -> Reading:
         lines, places = moves, _places_of_fields(moves, states, alphabet, options)
     else:
         raise FormatError("unknown format: a transition is neither an object nor a triple", 1)
-    if max(places[:3]) >= len(lines[0] if lines else "pqr"):
+    if max(*places[:3], *places.outputs) >= len(lines[0] if lines else "pqr"):
         raise FormatError(f"the transitions have only {len(lines[0])} fields", 1)
     rows = [
-        Row(1, list(cells))
+        Row(1, [*cells, *("" if line[i] is None else str(line[i]) for i in places.outputs)])
         for line in lines
         for cells in product(*(_texts(line[place]) for place in places[:3]))
     ]
-    reading = automaton_of_list(rows, Places(0, 1, 2, 3), options.letters, states)
+    width = 3 + len(places.outputs)
+    ordered = Places(0, 1, 2, width, tuple(range(3, width)))
+    reading = automaton_of_list(rows, ordered, options.letters, states)
     for letter in reading.automaton.alphabet if alphabet else ():
         if letter not in alphabet:
             cause = f"{quote(letter)} is read as a letter, but is not in the file's alphabet"

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from ...errors import FormatError
@@ -12,10 +14,18 @@ from ..assembly import Assembly
 from ..labels.doubts import doubts_about_labels
 from ..labels.rules import Dialect, Meaning, Wildcard, meanings
 from ..labels.syntax import is_empty_move, refuse, without_quoted
-from ..reading import Doubt, LetterReader, Reading
+from ..reading import Doubt, LetterReader, Output, Reading
 from ..text import check_size
 from . import headings
-from .cells import CellReader, is_undefined, state_names, unprotected
+from .cells import (
+    CellReader,
+    OutputHeading,
+    is_undefined,
+    one_output,
+    state_names,
+    unmarked,
+    unprotected,
+)
 
 # Flags that nobody would take for the name of a state, unless states are numbers.
 _NO_NAMES = {"0", "1", "0.0", "1.0", "yes", "no", "true", "false", *"*+✓✔✗→←"}
@@ -51,6 +61,7 @@ class StateTable:
         check_size(len(rows), len(columns), columns[0].line)
         self._rows, self._is_literal = rows, is_literal
         self._doubts: list[Doubt] = []
+        self._dropped: list[tuple[Head, Sequence[str]]] = []
         heads, distinct = [row.text for row in rows], set[str]().union(*cells)
         self._names = list(map(unprotected, heads)) if is_literal else state_names(heads, distinct)
         _check_names(rows, self._names, "state")
@@ -69,7 +80,7 @@ class StateTable:
             if is_literal or not self._drops(head, column, bare)
         ]
         distinct = set[str]().union(*(column for _, column in self._columns))
-        reader = CellReader(heads, self._names, distinct)
+        self._reader = reader = CellReader(heads, self._names, distinct)
         self._targets = self._read_cells(reader)
         if not self._columns:
             raise Misfit("no column holds the names of states", columns[0].line)
@@ -94,12 +105,39 @@ class StateTable:
                 for source, cell in enumerate(column):
                     for target in self._targets[cell]:
                         assembly.connect(source, number, target)
-        return Reading(assembly.finish(self._rows[0].line), self._doubts)
+        automaton = assembly.finish(self._rows[0].line)
+        return Reading(automaton, self._doubts, outputs=partial(self._outputs, meaning))
+
+    def _outputs(self, meaning: dict[str, Meaning]) -> Iterator[Output]:
+        """Outputs stand beside targets or states, or in columns for one letter or for all."""
+
+        def last_word(head: Head) -> str:
+            return "".join(re.findall(r"\w+", head.text)[-1:])
+
+        shown = [
+            (head, column) for head, column in self._dropped if headings.may_head_outputs(head.text)
+        ]
+        letters = {last_word(head) for head, _ in self._columns}
+        of_states = [column for head, column in shown if last_word(head) not in letters]
+        for q, (name, row) in enumerate(zip(self._names, self._rows, strict=True)):
+            beside = re.findall(rf"{re.escape(name)} ?(?:/ ?|\()([^)]*)", unmarked(row.text))[:1]
+            yield Output(
+                None, None, name, one_output(beside + [own[q] for own in of_states]), row.line
+            )
+            for head, column in self._columns:
+                texts = [own[q] for other, own in shown if last_word(other) == last_word(head)]
+                output = one_output(texts or [self._reader.output(column[q])])
+                for letter, target in product(meaning[head.text], self._targets[column[q]]):
+                    letter = letter.text if isinstance(letter, Wildcard) else letter
+                    yield Output(name, letter, self._names[target], output, row.line)
 
     def _drops(self, head: Head, column: Sequence[str], reader: CellReader) -> bool:
         """Whether a column holds flags, outputs or notes. It is in doubt unless that is plain."""
         cells = [cell for cell in dict.fromkeys(column) if not is_undefined(cell)]
         strays = [cell for cell in cells if reader.targets(cell) is None]
+        if isinstance(head.text, OutputHeading):
+            self._dropped.append((head, column))
+            return True
         if not strays:
             return False
         are_flags, names = (
@@ -125,6 +163,7 @@ class StateTable:
             self._doubts.append(
                 Doubt(f"the column {quote(head.text)} {cause}", "letters", head.line)
             )
+        self._dropped.append((head, column))
         return True
 
     def _meanings(self, reader: LetterReader | None) -> dict[str, Meaning]:

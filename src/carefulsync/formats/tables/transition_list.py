@@ -10,7 +10,7 @@ from ...labels import counted, quote
 from ..labels.edge_list import Edge, automaton_of_edges
 from ..reading import Columns, LetterReader, Reading, Row
 from . import headings
-from .cells import Several, is_undefined, unmarked, unprotected
+from .cells import Several, is_undefined, one_output, unmarked, unprotected
 
 COLUMNS_ADVICE = "pass columns=, such as columns=['state', 'letter', 'output', 'target']"
 
@@ -22,6 +22,7 @@ class Places(NamedTuple):
     letter: int
     target: int
     width: int
+    outputs: tuple[int, ...] = ()
 
 
 def places_named(cells: Sequence[str]) -> Places | None:
@@ -35,7 +36,11 @@ def places_named(cells: Sequence[str]) -> Places | None:
         if len(clear or weak) != 1:
             return None
         found[role] = (clear or weak)[0]
-    return Places(found["source"], found["letter"], found["target"], len(cells))
+    return Places(found["source"], found["letter"], found["target"], len(cells), _outputs_in(cells))
+
+
+def _outputs_in(header: Sequence[str]) -> tuple[int, ...]:
+    return tuple(place for place, cell in enumerate(header) if headings.role(cell) == "output")
 
 
 def check_other_columns(header: Row, places: Places) -> None:
@@ -58,7 +63,7 @@ def places_given(columns: Columns, first: Row) -> tuple[Places, bool]:
     if all(name in first.cells for name in given) and (by_role or len(set(given)) == 3):
         names = [given[place] for place in by_role[:3]] if by_role else given
         source, letter, target = (first.cells.index(str(name)) for name in names)
-        return Places(source, letter, target, len(first.cells)), True
+        return Places(source, letter, target, len(first.cells), _outputs_in(first.cells)), True
     numbers = [place for place in given if type(place) is int and place >= 0]
     if len(set(numbers)) == len(given) == 3:
         source, letter, target = numbers
@@ -109,7 +114,8 @@ def automaton_of_list(
         if any("/" in target and target not in sources for target in targets[cells[places.target]]):
             cause = f"the target {quote(cells[places.target])} may hold an output"
             raise FormatError(f"{cause}; give outputs a column of their own", line)
-        edges += [Edge(source, label, target, line) for target in targets[cells[places.target]]]
+        output = one_output(Row(line, cells).cell(place) for place in places.outputs)
+        edges += [Edge(source, label, q, line, output) for q in targets[cells[places.target]]]
     return automaton_of_edges(edges, reader, states=sources, line=rows[0].line if rows else 1)
 
 

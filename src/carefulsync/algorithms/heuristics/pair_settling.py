@@ -1,0 +1,56 @@
+"""A homing word of a complete Mealy machine, found one pair of states at a time.
+
+Idea: take two states that the outputs so far have not told apart, and append a shortest word that
+merges them or gives different outputs. Each round leaves fewer pairs, and needs no table of them.
+
+Proves: nothing. Source: the textbook construction, as in Sandberg's survey of homing sequences.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Sequence
+
+from ...core.limits import Limits
+from ...core.problem import Word
+
+Moves = Sequence[Sequence[tuple[int, Hashable]]]
+_PAIR_BYTES = 250
+
+
+def settling_word(moves: Moves, start: Collection[int], limits: Limits) -> Word | None:
+    """None means that some pair can never be settled."""
+    word: list[int] = []
+    blocks = [set(start)] * (len(start) > 1)
+    while blocks:
+        p, q, *_ = max(blocks, key=len)
+        letters = _word_for_pair(moves, (p, q), limits)
+        if letters is None:
+            return None
+        for letter in limits.each(letters):
+            parts = defaultdict(set)
+            for number, block in enumerate(blocks):
+                for target, output in map(moves[letter].__getitem__, block):
+                    parts[number, output].add(target)
+            blocks = [part for part in parts.values() if len(part) > 1]
+        word += letters
+    return tuple(word)
+
+
+def _word_for_pair(moves: Moves, first: tuple[int, int], limits: Limits) -> list[int] | None:
+    queue = [first]
+    came_from: dict[tuple[int, int], tuple[tuple[int, int], int] | None] = {first: None}
+    for pair in limits.each(queue):
+        limits.require(len(queue) * _PAIR_BYTES, "the pairs of states")
+        for letter, row in enumerate(moves):
+            (p, output), (q, other) = row[pair[0]], row[pair[1]]
+            if p == q or output != other:
+                letters = [letter]
+                while (step := came_from[pair]) is not None:
+                    pair = step[0]
+                    letters.append(step[1])
+                return letters[::-1]
+            if (p, q) not in came_from:
+                came_from[p, q] = pair, letter
+                queue.append((p, q))
+    return None

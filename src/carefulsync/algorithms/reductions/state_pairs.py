@@ -1,0 +1,46 @@
+"""Homing and distinguishing words, as words into a region of an automaton of pairs.
+
+Idea: follow each pair of states that the outputs have not yet told apart. A letter *settles* a pair
+if its outputs differ there or, for a homing word, if its targets are equal. For a distinguishing
+word, a letter that merges a pair with equal outputs is undefined, since nothing can part it again.
+
+Proves: a word settles every pair, and is defined at every state, exactly if it takes this automaton
+into its region of single states.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+from ...core.limits import Limits
+from ...core.problem import Row
+from ...pfa import UNDEFINED
+
+Moves = Sequence[Sequence[tuple[int, Hashable] | None]]
+
+
+def pair_number(p: int, q: int, size: int) -> int:
+    """The single states keep their numbers, and the pairs p < q come after them."""
+    return size + q * (q - 1) // 2 + p
+
+
+def pair_rows(moves: Moves, size: int, may_merge: bool, limits: Limits) -> Iterator[Row]:
+    """A settled pair goes where its second state does, which adds nothing to a set."""
+    # The rows share these int objects, so a cell takes only a pointer.
+    numbers = list(range(pair_number(0, size, size)))
+    offsets = [pair_number(0, q, size) for q in range(size)]
+    for own in moves:
+        row = [UNDEFINED if move is None else move[0] for move in own]
+        alike: dict[Hashable, list[tuple[int, int]]] = {}
+        for q, move in enumerate(limits.each(own)):
+            target, output = move or (UNDEFINED, None)
+            pairs = [target] * q
+            for p, other in alike.setdefault(output, []) if move else ():
+                if other != target:
+                    pairs[p] = numbers[offsets[max(target, other)] + min(target, other)]
+                elif not may_merge:
+                    pairs[p] = UNDEFINED
+            if move:
+                alike[output].append((q, target))
+            row += pairs
+        yield tuple(row)

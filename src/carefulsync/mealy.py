@@ -1,0 +1,103 @@
+"""The machine with outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from .automaton import Automaton, Table, WordLike, from_rows
+from .errors import InvalidAutomaton
+from .labels import Letter, Numbering, State, cells, quote, target_number
+from .pfa import PFA, UNDEFINED
+
+#: A transition in the table: the number of its target and its output, or None if it is undefined.
+Move = tuple[int, Hashable] | None
+
+
+@attrs.frozen(init=False, eq=False, repr=False)
+class Mealy(Automaton[State, Letter]):
+    """A deterministic machine that gives an output at each transition. It may be partial.
+
+    Like a `PFA` it is immutable, hashable and picklable, and equality ignores order.
+
+    Args:
+        transitions: ``transitions[state][letter]`` is the pair ``(target, output)``. A missing or
+            None pair is undefined. An output may be any hashable value.
+        states: The states, in order. By default the keys, then the other targets.
+        alphabet: The inputs, in order. By default in order of first appearance.
+
+    Raises:
+        InvalidAutomaton: A transition is no such pair, or names a state that is not listed.
+
+    >>> machine = Mealy({"off": {"press": ("on", "beep")}, "on": {"press": ("off", "click")}})
+    >>> machine.step("off", "press")
+    ('on', 'beep')
+    """
+
+    def __init__(
+        self,
+        transitions: Mapping[State, Mapping[Letter, tuple[State, Hashable] | None]],
+        *,
+        states: Iterable[State] | None = None,
+        alphabet: Iterable[Letter] | None = None,
+    ) -> None:
+        numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
+        moves: dict[tuple[Letter, State], Move] = {}
+        for state, letter, pair in cells(transitions, numbered, letters):
+            if pair is not None:
+                target, output = _checked(pair, state, letter)
+                moves[letter, state] = target_number(numbered, state, letter, target), output
+        rows = ([moves.get((a, q)) for q in numbered.index] for a in letters.index)
+        self._fill(numbered.index, letters.index, rows)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every transition is defined."""
+        return not any(None in row for row in self._rows)
+
+    def step(self, state: State, letter: Letter) -> tuple[State, Any] | None:
+        """The target and the output of one transition, or None where it is undefined."""
+        return self._labelled(Table(self).cell(state, letter))
+
+    def run(self, state: State, word: WordLike[Letter]) -> tuple[State, tuple[Any, ...]] | None:
+        """The state that a word leads to and its outputs, or None if it is undefined on the way."""
+        place, outputs = Table(self).state_number(state), []
+        for letter in Table(self).letter_numbers(word):
+            if self._rows[letter][place] is None:
+                return None
+            place, output = self._rows[letter][place]
+            outputs.append(output)
+        return self.states[place], tuple(outputs)
+
+    def to_pfa(self) -> PFA[State, Letter]:
+        """The same transitions without their outputs."""
+        rows = ([UNDEFINED if move is None else move[0] for move in row] for row in self._rows)
+        return from_rows(PFA, self.states, self.alphabet, rows)
+
+    def to_dict(self) -> dict[State, dict[Letter, tuple[State, Any]]]:
+        """The defined transitions, in the shape that the constructor takes."""
+        actions = list(zip(self.alphabet, self._rows, strict=True))
+        return {
+            state: {a: (self.states[row[q][0]], row[q][1]) for a, row in actions if row[q]}
+            for q, state in enumerate(self.states)
+        }
+
+    def _targets(self, cell: Move) -> Sequence[int]:
+        return () if cell is None else cell[:1]
+
+    def _labelled(self, cell: Move) -> tuple[State, Any] | None:
+        return None if cell is None else (self.states[cell[0]], cell[1])
+
+
+def _checked(pair: object, state: object, letter: object) -> tuple[Any, Hashable]:
+    try:
+        target, output = pair if isinstance(pair, tuple | list) else ()
+        hash(output)
+    except (TypeError, ValueError):
+        raise InvalidAutomaton(
+            f"letter {quote(letter)} at state {quote(state)} needs a pair (target, output) of"
+            f" hashable values, not {quote(pair)}"
+        ) from None
+    return target, output
