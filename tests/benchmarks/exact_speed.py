@@ -199,12 +199,14 @@ def long_search(_):
     whole, found = timed(solve)
     print_header(f"DFA, 450 states, length {found.length}", "Time", "Against one thread")
     print_row("One thread", duration(whole), "1×")
-    with tempfile.TemporaryDirectory() as folder:
-        slices = []
-        while not slices or not isinstance(slices[-1][1], cs.SyncWord):
-            slices.append(timed(partial(solve, timeout=whole / 4, checkpoint=f"{folder}/search")))
-    total = sum(seconds for seconds, _ in slices)
-    print_row(f"{len(slices)} slices", duration(total), f"{total / whole:.2f} times as long")
+    for share in (2, 4):
+        with tempfile.TemporaryDirectory() as folder:
+            slices, options = [], {"timeout": whole / share, "checkpoint": f"{folder}/search"}
+            while not slices or not isinstance(slices[-1][1], cs.SyncWord):
+                slices.append(timed(partial(solve, **options)))
+        total = sum(seconds for seconds, _ in slices)
+        name = f"{len(slices)} slices of at most {duration(whole / share)}"
+        print_row(name, duration(total), f"{total / whole:.2f} times as long")
     with Client(
         n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"
     ) as dask:
