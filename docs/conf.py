@@ -1,3 +1,5 @@
+import re
+
 import carefulsync
 
 project = "carefulsync"
@@ -10,3 +12,15 @@ myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 autodoc_typehints = "signature"
 napoleon_use_ivar = True
+
+
+def add_navigation(_app, page, source):
+    """Make the side bar from the lists in index.md, which a code host can show as they are."""
+    if page == "index":
+        for caption, links in re.findall(r"^## (.+)\n([^#]*)", source[0], re.M):
+            pages = "\n".join(re.findall(r"\(([\w-]+)\.md\)", links))
+            source[0] += f"\n```{{toctree}}\n:caption: {caption}\n:hidden:\n\n{pages}\n```\n"
+
+
+def setup(app):
+    app.connect("source-read", add_navigation)

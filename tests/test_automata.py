@@ -168,3 +168,13 @@ def test_families_refuse_bad_arguments():
         families.random_pfa(3, model="other")
     with pytest.raises(ValueError, match="3 or more"):
         families.p_series(2)
+
+
+def test_a_word_is_a_sequence_that_prints_whole_unless_it_is_very_long():
+    empty, found = cs.shortest_csw(cs.PFA({0: {}})), cs.shortest_csw(cs.families.cerny(10))
+    assert (len(empty), list(empty), bool(empty)) == (0, [], True)
+    assert (len(found), tuple(found)) == (81, found.word)
+    assert " ".join(["b a^9"] * 8) + " b: length 81" in str(found)
+    long = cs.SyncWord(("a", "b") * 5000, 0, 0, found.stats)
+    assert len(str(long)) < 200
+    assert ".word has every letter" in str(long)

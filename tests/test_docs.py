@@ -19,6 +19,7 @@ from support import needs
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
+NEEDED_BY_EXAMPLES = {"many.py": "numba", "compiling.py": "numba", "objects.py": "networkx"}
 
 
 def with_examples(paths):
@@ -38,22 +39,44 @@ def test_pages(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("path", with_examples((ROOT / "src").rglob("*.py")), ids=lambda p: p.name)
 def test_docstrings(path):
     name = ".".join(path.relative_to(ROOT / "src").with_suffix("").parts)
-    outcome = doctest.testmod(importlib.import_module(name))
+    if needed := NEEDED_BY_EXAMPLES.get(path.name):
+        pytest.importorskip(needed)
+    outcome = doctest.testmod(importlib.import_module(name.removesuffix(".__init__")))
     assert outcome.attempted
     assert not outcome.failed
 
 
-@pytest.mark.parametrize(
-    ("script", "expected"),
-    [
-        ("quickstart", "4 states, 7 letters"),
-        ("jpeg", "The marker is"),
-        pytest.param("census", "the slowest needs 9 letters", marks=needs("numba")),
-    ],
-)
-def test_examples(script, expected, capsys):
-    runpy.run_path(str(DOCS / f"examples/{script}.py"))
-    assert expected in capsys.readouterr().out
+def public_functions_and_classes():
+    things = (getattr(m, name) for m in (cs, cs.families, cs.experiments) for name in m.__all__)
+    callables = (x for x in things if inspect.isfunction(x) or inspect.isclass(x))
+    return [x for x in callables if x.__module__.startswith("carefulsync")]
+
+
+@pytest.mark.parametrize("thing", public_functions_and_classes(), ids=lambda x: x.__name__)
+def test_help_is_enough(thing):
+    assert ">>>" in thing.__doc__
+    if inspect.isfunction(thing):
+        described = re.findall(r"^    (\w+): ", inspect.getdoc(thing).split("Returns:")[0], re.M)
+        arguments = [name for name in described if name.islower()]
+        assert sorted(arguments) == sorted(inspect.signature(thing).parameters)
+        assert "Returns:" in thing.__doc__ or thing.__annotations__["return"] == "None"
+
+
+@pytest.mark.parametrize("page", sorted(DOCS.glob("*.md")), ids=lambda page: page.name)
+def test_a_page_hides_nothing_from_a_code_host_and_is_in_the_index(page):
+    assert page.name == "api.md" or "```{" not in page.read_text("utf-8")
+    assert page.name == "index.md" or f"({page.name})" in (DOCS / "index.md").read_text("utf-8")
+
+
+def test_the_quick_start(capsys):
+    runpy.run_path(str(DOCS / "examples/quickstart.py"))
+    assert "4 states, 7 letters" in capsys.readouterr().out
+
+
+@needs("numba")
+def test_the_census_of_the_manual(capsys):
+    exec(re.search(r"```python\n(.*?)```", (DOCS / "families.md").read_text("utf-8"), re.S)[1], {})
+    assert "the slowest needs 9 letters" in capsys.readouterr().out
 
 
 def test_the_reference_lists_exactly_the_public_names():
@@ -112,6 +135,8 @@ def test_the_tutorial_in_a_real_kernel():
     from nbclient import NotebookClient
 
     notebook = nbformat.read(DOCS / "tutorial.ipynb", as_version=4)
+    stored = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/svg+xml" in output.get("data", {}) for output in stored)
     experiment = (
         "def family(n, seed): return cs.families.random_pfa(n, seed=seed)\n"
         "len(cs.experiments.run(family, [6], samples=9, workers=2))"

@@ -43,3 +43,13 @@ assert_type(cs.NFA(branching).states, tuple[int, ...])
 
 def solve(encoding: cs.Encoding, backend: cs.BackendChoice, progress: cs.Progress) -> None:
     cs.shortest_csw(pfa, encoding=encoding, backend=backend, progress=progress)
+
+
+machine = cs.Mealy({"off": {1: ("on", "beep")}, "on": {1: ("off", "click")}})
+homing = cs.shortest_homing_word(machine)
+if homing is not None:
+    assert_type(homing.responses["beep",], str)
+    assert_type(list(homing), list[int])
+cs.shortest_distinguishing_word(cs.load("learned.dot", outputs=True))
+cs.shortest_homing_word(cs.load("learned.dot"))  # type: ignore[arg-type]
+assert_type(cs.certify(pfa, found, "proof", method="sets", target=2), cs.SetCertificate)

@@ -121,7 +121,7 @@ class Table:
         return position(self._automaton._letter_index, letter, "letter")
 
     def letter_numbers(self, word: WordLike[Any]) -> Iterator[int]:
-        return map(self.letter_number, word.word if isinstance(word, SyncWord) else word)
+        return map(self.letter_number, word)
 
     def cell(self, state: object, letter: object) -> Any:
         return self.rows[self.letter_number(letter)][self.state_number(state)]

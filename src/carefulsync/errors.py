@@ -13,11 +13,27 @@ Limit = Literal["timeout", "max_memory", "max_length"]
 
 
 class CarefulSyncError(Exception):
-    """Base of the library's errors. All of them survive pickling."""
+    """The base of the library's own errors. All of them survive pickling.
+
+    >>> import carefulsync as cs
+    >>> try:
+    ...     cs.PFA({})
+    ... except CarefulSyncError as error:
+    ...     print(type(error).__name__)
+    InvalidAutomaton
+    """
 
 
 class InvalidAutomaton(CarefulSyncError, ValueError):
-    """The transitions given do not describe an automaton of the kind needed."""
+    """The transitions that were given do not describe an automaton of the kind that is needed.
+
+    >>> import carefulsync as cs
+    >>> try:
+    ...     cs.PFA({})
+    ... except InvalidAutomaton as error:
+    ...     print(error)
+    an automaton needs at least one state, and this has no states
+    """
 
 
 class FormatError(CarefulSyncError, ValueError):
@@ -25,8 +41,15 @@ class FormatError(CarefulSyncError, ValueError):
 
     Attributes:
         cause: What is wrong.
-        file: The file's name, or None for text given directly.
-        line: The line at fault, from 1, or None when no single line is.
+        file: The file's name, or None for text that was given directly.
+        line: The line at fault, counted from 1, or None when no single line is.
+
+    >>> import carefulsync as cs
+    >>> try:
+    ...     cs.loads("state,a\\np,r", "csv")
+    ... except FormatError as error:
+    ...     print(error.line)
+    2
     """
 
     def __init__(self, cause: str, line: int | None = None, file: str | None = None) -> None:
@@ -42,20 +65,44 @@ class FormatError(CarefulSyncError, ValueError):
 
 
 class BackendError(CarefulSyncError):
-    """A SAT solver is missing, failed, gave a false model or cannot serve the strategy."""
+    """A SAT solver or the compiled kernel is missing, has failed, or cannot serve the strategy.
+
+    >>> import carefulsync as cs
+    >>> try:
+    ...     cs.shortest_csw(cs.families.cerny(3), strategy="incremental", backend="kissat404")
+    ... except BackendError as error:
+    ...     print("kissat404" in str(error))
+    True
+    """
 
 
 class CertificateError(CarefulSyncError, ValueError):
-    """A result is not one that `certify` can prove."""
+    """The claim that was given to `certify` is false, or is not one that its method can prove.
+
+    >>> import carefulsync as cs
+    >>> try:
+    ...     cs.certify(cs.families.cerny(3), None, "proof", method="sets")
+    ... except CertificateError as error:
+    ...     print(error)
+    there is a word, so None cannot be certified
+    """
 
 
 class LimitReached(CarefulSyncError):
     """A limit ended the search before it had a proof.
 
     Attributes:
-        limit: ``"timeout"``, ``"max_memory"`` or ``"max_length"``.
-        lower_bound: No word shorter than this exists.
-        best: The best word found, or None.
+        limit: Which one it was: ``"timeout"``, ``"max_memory"`` or ``"max_length"``.
+        lower_bound: No word is shorter than this.
+        best: The best word that was found, or None.
+        detail: The value of the limit, or what would have passed it.
+
+    >>> import carefulsync as cs
+    >>> try:
+    ...     cs.shortest_csw(cs.families.cerny(5), max_length=10)
+    ... except LimitReached as error:
+    ...     print(error.lower_bound, error.best.length)
+    11 16
     """
 
     def __init__(
@@ -82,14 +129,27 @@ class LimitReached(CarefulSyncError):
 
 
 class SlowSearchWarning(UserWarning):
-    """A search runs in pure Python, and the compiled kernel would speed it up."""
+    """A search runs in pure Python, and the compiled kernel would speed it up.
+
+    Install the ``fast`` extra and call `compile_kernel`, or hide the warning like this.
+
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", SlowSearchWarning)
+    """
 
 
 class FormatWarning(UserWarning):
     """A file was read as it stands, but its author may have meant something else.
 
     The message names the text, the reading that was taken, and the option of `load` that settles
-    it. To have such files refused, call ``warnings.simplefilter("error", FormatWarning)``.
+    it. To have such files refused, turn the warning into an error.
+
+    >>> import carefulsync as cs
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", FormatWarning)
+    ...     cs.loads("from,event,to\\np,go,p\\n*,reset,p")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    carefulsync.errors.FormatWarning: '*' is read as a state of its own, but may stand for ...
     """
 
 

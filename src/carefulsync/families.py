@@ -30,13 +30,38 @@ __all__ = [
 
 
 def p_series(n: int) -> PFA[int, str]:
-    """P_n of de Bondt, Don and Zantema: one undefined transition, and a very long shortest word."""
+    """Build P_n of de Bondt, Don and Zantema, whose shortest word is very long.
+
+    It has just one undefined transition. `p_series_length` gives the length.
+
+    Args:
+        n: The number of states, at least 3.
+
+    Returns:
+        A `PFA` on the states 0 to n-1, with the letters a and b.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(p_series(4)).length
+    7
+    """
     n = whole_number("n", n, 3)
     return PFA.from_letters({"a": [1, 2, *range(2, n)], "b": [None, *range(2, n), 0]})
 
 
 def p_series_length(n: int) -> int:
-    """The shortest length for `p_series`, by the formula of de Bondt, Don and Zantema.
+    """Compute the shortest length for `p_series`, by the formula of de Bondt, Don and Zantema.
+
+    Args:
+        n: The number of states, at least 3.
+
+    Returns:
+        The number of letters.
+
+    Raises:
+        ValueError: An argument is outside its range.
 
     >>> p_series_length(11)
     116
@@ -49,22 +74,63 @@ def p_series_length(n: int) -> int:
 
 
 def cerny(n: int) -> PFA[int, str]:
-    """Černý's complete automaton, whose shortest word has (n-1)² letters."""
+    """Build Černý's complete automaton, whose shortest word has (n-1)² letters.
+
+    Args:
+        n: The number of states, at least 2.
+
+    Returns:
+        A `PFA` on the states 0 to n-1, with the letters a and b.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(cerny(4)).length
+    9
+    """
     n = whole_number("n", n, 2)
     return PFA.from_letters({"a": [*range(1, n), 0], "b": [1, *range(1, n)]})
 
 
 def wielandt(n: int) -> PFA[int, str]:
-    """The complete automaton on Wielandt's digraph, whose shortest word has n²-3n+3 letters."""
+    """Build the complete automaton on Wielandt's digraph, whose shortest word has n²-3n+3 letters.
+
+    Args:
+        n: The number of states, at least 2.
+
+    Returns:
+        A `PFA` on the states 0 to n-1, with the letters a and b.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(wielandt(4)).length
+    7
+    """
     n = whole_number("n", n, 2)
     return PFA.from_letters({"a": [*range(1, n), 1], "b": [*range(1, n), 0]})
 
 
 def slow_series(name: Literal["B", "D'", "D''", "E", "F", "H"], n: int) -> PFA[int, str]:
-    """One of Ananichev, Gusev and Volkov's complete automata, whose words have nearly n² letters.
+    """Build a complete automaton of Ananichev, Gusev and Volkov, which needs nearly n² letters.
 
-    B and F need an odd n of 5 or more, and the others an n of 4 or more. The manual's page on named
-    automata has each definition and length.
+    The manual's page on named automata has each definition and length.
+
+    Args:
+        name: The series, which is B, D', D'', E, F or H.
+        n: The number of states. B and F need an odd one of 5 or more, and the others 4 or more.
+
+    Returns:
+        A `PFA` on the states 0 to n-1, with the letters a and b.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(slow_series("E", 5)).length
+    12
     """
     one_of("series", name, ("B", "D'", "D''", "E", "F", "H"))
     n = whole_number("n", n, 5 if name in "BF" else 4)
@@ -84,10 +150,24 @@ def slow_series(name: Literal["B", "D'", "D''", "E", "F", "H"], n: int) -> PFA[i
 
 
 def cerny_family(n: int, c: int) -> PFA[int, str]:
-    """Cambie, de Bondt and Don's automata, with c undefined transitions, from 0 up to n-2.
+    """Build an automaton of Cambie, de Bondt and Don, which has c undefined transitions.
 
     c = 0 has the length of `cerny`, and c = 1 that of `p_series`. From n = 10 on, some larger c has
     a longer shortest word still.
+
+    Args:
+        n: The number of states, at least 2.
+        c: The number of undefined transitions, from 0 to n-2.
+
+    Returns:
+        A `PFA` on the states 0 to n-1, with the letters a and b.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(cerny_family(10, 2)).length
+    94
     """
     n, c = whole_number("n", n, 2), whole_number("c", c, 0)
     if c > n - 2:
@@ -99,7 +179,21 @@ def cerny_family(n: int, c: int) -> PFA[int, str]:
 
 
 def rystsov(n: int) -> PFA[int, str]:
-    """Rystsov's automaton with a sink and n-1 letters, whose shortest word has n(n-1)/2 letters."""
+    """Build Rystsov's automaton with a sink, whose shortest word has n(n-1)/2 letters.
+
+    Args:
+        n: The number of states, at least 2.
+
+    Returns:
+        A complete `PFA` on the states 0 to n-1, with n-1 letters.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(rystsov(5)).length
+    10
+    """
     n = whole_number("n", n, 2)
     rows = [[0, 0, *range(2, n)]]
     rows += [[*range(k), k + 1, k, *range(k + 2, n)] for k in range(1, n - 1)]
@@ -107,9 +201,20 @@ def rystsov(n: int) -> PFA[int, str]:
 
 
 def eulerian(n: int) -> PFA[int, str]:
-    """Szykuła and Vorel's Eulerian automaton on four letters, for n = 5, 9, 13 and so on.
+    """Build Szykuła and Vorel's Eulerian automaton, whose shortest word has (n²-3)/2 letters.
 
-    Its shortest word has (n²-3)/2 letters.
+    Args:
+        n: The number of states, which must be 5, 9, 13 and so on.
+
+    Returns:
+        A complete `PFA` on the states 0 to n-1, with four letters.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(eulerian(5)).length
+    11
     """
     n = whole_number("n", n, 5)
     if n % 4 != 1:
@@ -120,7 +225,15 @@ def eulerian(n: int) -> PFA[int, str]:
 
 
 def kari() -> PFA[int, str]:
-    """Kari's automaton of 6 states, whose shortest word meets Černý's bound of 25 letters."""
+    """Build Kari's automaton, whose shortest word meets Černý's bound of (n-1)² letters.
+
+    Returns:
+        A complete `PFA` on the states 0 to 5, with the letters a and b.
+
+    >>> from carefulsync import shortest_csw
+    >>> shortest_csw(kari()).length
+    25
+    """
     return PFA.from_letters({"a": [1, 2, 0, 5, 3, 4], "b": [0, 1, 3, 2, 2, 5]})
 
 
@@ -132,7 +245,7 @@ def random_pfa(
     model: Literal["uniform", "deficient"] = "uniform",
     seed: int | None = None,
 ) -> PFA[int, str]:
-    """A random automaton whose first letter is defined everywhere, as careful words need.
+    """Draw a random automaton whose first letter is defined everywhere, as careful words need.
 
     Args:
         n: The number of states.
@@ -142,6 +255,15 @@ def random_pfa(
         model: ``"uniform"`` draws the first letter from all maps, and ``"deficient"`` from those
             that miss the last state.
         seed: A whole number, or None for a different automaton each time.
+
+    Returns:
+        A `PFA` on the states 0 to n-1. The same seed always gives the same one.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> random_pfa(10, undefined=0, seed=1).is_complete
+    True
     """
     deficient = one_of("model", model, ("uniform", "deficient")) == "deficient"
     n = whole_number("n", n, 1 + deficient)
@@ -164,15 +286,24 @@ def random_nfa(
     undefined: int = 0,
     seed: int | None = None,
 ) -> NFA[int, str]:
-    """A random automaton in which each transition has one target, and perhaps more.
+    """Draw a random automaton in which each transition has one target, and perhaps more.
 
     Args:
         n: The number of states.
         letters: The number of letters.
-        branching: The mean number of further targets of a transition, at most n-1. Each other
-            state is one with probability ``branching / (n-1)``.
+        branching: The mean number of further targets of a transition, at most n-1. Each other state
+            is one with probability ``branching / (n-1)``.
         undefined: How many transitions have no target. None of them has the first letter.
         seed: A whole number, or None for a different automaton each time.
+
+    Returns:
+        An `NFA` on the states 0 to n-1. The same seed always gives the same one.
+
+    Raises:
+        ValueError: An argument is outside its range.
+
+    >>> random_nfa(10, branching=2, seed=1).is_deterministic
+    False
     """
     n, letters = whole_number("n", n, 1), whole_number("letters", letters, 1)
     chance = amount("branching", branching, "targets") / max(n - 1, 1)

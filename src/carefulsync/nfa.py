@@ -36,6 +36,9 @@ class NFA(Automaton[State, Letter]):
         states: The states, in order. By default the keys, then the other targets.
         alphabet: The letters, in order. By default in order of first appearance.
 
+    Raises:
+        InvalidAutomaton: There is no state, or a transition's targets are no collection of states.
+
     >>> sorted(NFA({0: {"a": [0, 1]}, 1: {"a": [1]}}).step(0, "a"))
     [0, 1]
     """

@@ -42,6 +42,9 @@ class PFA(Automaton[State, Letter]):
         states: The states, in order. By default the keys, then the other targets.
         alphabet: The letters, in order. By default in order of first appearance.
 
+    Raises:
+        InvalidAutomaton: There is no state, or a transition names one that is not listed.
+
     >>> pfa = PFA({1: {"a": 2}, 2: {"a": 2, "b": 1}})
     >>> pfa.step(1, "a"), pfa.step(1, "b")
     (2, None)

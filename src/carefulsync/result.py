@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias
@@ -21,8 +21,21 @@ if TYPE_CHECKING:
 Origin: TypeAlias = "tuple[Automaton[Any, Any] | None, Sequence[int]]"
 
 
+#: A word of up to so many letters is shown whole.
+MOST_SHOWN = 300
+
+
 class Bounds(NamedTuple):
-    """What is known of the shortest length. A ``progress`` callable receives one."""
+    """What is known so far of the shortest length, as a ``progress`` function receives it.
+
+    No word is shorter than `lower`. `upper` is the length of the best word, or None.
+
+    >>> from carefulsync import families, shortest_csw
+    >>> seen = []
+    >>> _ = shortest_csw(families.cerny(3), progress=seen.append)
+    >>> seen[-1]
+    Bounds(lower=4, upper=4)
+    """
 
     #: No shorter word exists.
     lower: int
@@ -31,7 +44,14 @@ class Bounds(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """One length that a search tried."""
+    """One `length` that a search tried, whether it `found` a word, and the `seconds` that it took.
+
+    >>> from carefulsync import families, shortest_csw
+    >>> found = shortest_csw(families.cerny(3), strategy="linear", encoding="paper")
+    >>> last = found.stats.attempts[-1]
+    >>> last.length, last.found
+    (4, True)
+    """
 
     length: int
     #: Whether it gave a word.
@@ -51,7 +71,15 @@ def _stored_fields(instance: Any) -> dict[str, object]:
 
 @attrs.frozen(getstate_setstate=False)
 class Stats:
-    """How a word was found."""
+    """How a word was found.
+
+    It names the `strategy`, its `backend` and the `method` that settled the search, and gives the
+    `seconds` in all and the `attempts` at each length.
+
+    >>> from carefulsync import families, shortest_csw
+    >>> shortest_csw(families.cerny(3), backend="minisat22").stats.strategy
+    'binary'
+    """
 
     #: The strategy that ran; never ``"auto"``.
     strategy: str
@@ -71,7 +99,18 @@ class Stats:
 
 @attrs.frozen(repr=False, getstate_setstate=False)
 class SyncWord(Generic[State, Letter]):
-    """A word that has been replayed on its automaton. It is truthy even when the word is empty."""
+    """A word that a search has found, and that has been replayed on its automaton.
+
+    `word` holds its letters, and ``len`` and ``list`` work on it directly. It ends in `state`, or
+    among `ends` if it leaves several. No word is shorter than `lower_bound`, and `is_shortest` says
+    whether this one meets that bound. `stats` tells how it was found. It is truthy even when it is
+    empty, so ``if found:`` tells it from None.
+
+    >>> from carefulsync import families, shortest_csw
+    >>> found = shortest_csw(families.cerny(3))
+    >>> "".join(found), len(found), found.state, found.is_shortest
+    ('baab', 4, 1, True)
+    """
 
     #: The letters.
     word: tuple[Letter, ...]
@@ -113,6 +152,15 @@ class SyncWord(Generic[State, Letter]):
         """Whether it is proven that no shorter word exists."""
         return self.lower_bound >= self.length
 
+    def __len__(self) -> int:
+        return len(self.word)
+
+    def __iter__(self) -> Iterator[Letter]:
+        return iter(self.word)
+
+    def __bool__(self) -> bool:
+        return True
+
     def to_svg(self) -> str:
         """The picture that notebooks show: states merging, or on a floor where the robot may be."""
         from .display import merging_svg
@@ -120,12 +168,12 @@ class SyncWord(Generic[State, Letter]):
         return merging_svg(self, (self._automaton, self._start))
 
     def __repr__(self) -> str:
-        shown = [a if count == 1 else f"{a}^{count}" for a, count in islice(runs(self.word), 40)]
+        shown = [a if n == 1 else f"{a}^{n}" for a, n in islice(runs(self.word), MOST_SHOWN)]
+        word = " ".join(shown) or "ε"
+        if self.length > MOST_SHOWN and len(word) > 60:
+            word = f"{shorten(word, 60)} (.word has every letter)"
         proof = "shortest" if self.is_shortest else f"at least {self.lower_bound} needed"
-        return (
-            f"<{type(self).__name__} {shorten(' '.join(shown), 60) or 'ε'}: length {self.length}"
-            f" ({proof}), {self._ending()}>"
-        )
+        return f"<{type(self).__name__} {word}: length {self.length} ({proof}), {self._ending()}>"
 
     def _ending(self) -> str:
         if self.state is None and self.ends:
@@ -181,7 +229,15 @@ class IdentifyingWord(SyncWord[State | None, Letter]):
 
 @attrs.frozen(repr=False, getstate_setstate=False)
 class Obstacle(Generic[State]):
-    """Why no careful word exists, with a proof that has been checked. ``str`` gives the reason."""
+    """Why no careful word exists, as `why_no_word` gives it. It prints as its `reason`.
+
+    It names a few `states` of the `automaton` that no word brings together, or to the `target`. Its
+    `sets` are a proof of that, which has been checked. They are closed in its `direction`.
+
+    >>> from carefulsync import PFA, why_no_word
+    >>> sorted(why_no_word(PFA({0: {"a": 1}, 1: {"a": 0}, 2: {"a": 0}})).states)
+    [0, 1]
+    """
 
     #: Start states that already have no word: two at most whenever a pair will do, and none of them
     #: can be left out.

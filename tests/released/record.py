@@ -3,6 +3,7 @@
 Run it once for each release, with that release installed: ``python record.py FOLDER``.
 """
 
+import contextlib
 import inspect
 import json
 import pickle
@@ -45,6 +46,15 @@ def automata():
     }
 
 
+def machine():
+    moves = {"p": {"a/b": ("q", "x, y"), "c": ("p", "")}, "q": {"a/b": ("p", "0.5")}}
+    return cs.Mealy(moves, states=["p", "q", "*"])
+
+
+def long_search():
+    return cs.families.random_pfa(60, seed=1)
+
+
 def obstacle():
     return cs.why_no_word(cs.PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}}))
 
@@ -64,6 +74,9 @@ def objects():
         "formula": cs.CNFBuilder(pfa).build(2),
         "builder": cs.CNFBuilder(pfa, encoding="tuned"),
         "certificate": cs.Certificate("a.cnf", "a.drup"),
+        "by sets": cs.SetCertificate("automaton.json", "proof.json", "check.py"),
+        "machine": machine(),
+        "homing": cs.shortest_homing_word(machine(), states="pq"),
         "strategy": cs.Bidirectional(kernel="python"),
         "solver": cs.ExternalSolver(["cadical"]),
         "problem": cs.Problem(2, ((1, 1),), (3,), (1, 2), 3, True),
@@ -106,6 +119,13 @@ def record(folder):
         for format in formats:
             cs.dump(automaton, folder / f"{name}.{format}")
     cs.dump(obstacle(), folder / "obstacle.json")
+    for format in ("json", "dot"):
+        cs.dump(machine(), folder / f"machine.{format}")
+    with contextlib.suppress(cs.LimitReached):
+        cs.shortest_csw(long_search(), max_length=10, checkpoint=folder / "checkpoint.json")
+    pfa = cs.families.p_series(4)
+    # Later checkers must accept this proof, so the checker itself is not kept.
+    cs.certify(pfa, cs.shortest_csw(pfa), folder / "proof", method="sets").checker.unlink()
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects(), 4))
     results = folder / "results.jsonl"
     cs.experiments.run(cs.families.random_pfa, [5, 8], samples=2, seed=1, workers=1, path=results)

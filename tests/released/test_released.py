@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import carefulsync as cs
+from carefulsync.questions.certificate import check
 
 import record
 
@@ -16,12 +17,13 @@ pytestmark = pytest.mark.parametrize(
 )
 
 
-#: What the first release did not record.
-SINCE_0_2 = {"tabs.tsv", "obstacle"}
+#: The first release that recorded each of these.
+SINCE = dict.fromkeys(["tabs.tsv", "obstacle"], (0, 2, 0))
+SINCE |= dict.fromkeys(["by sets", "machine", "homing", "checkpoint"], (0, 3, 0))
 
 
 def has(release, name):
-    return name not in SINCE_0_2 or release.name != "0.1.0"
+    return tuple(map(int, release.name.split("."))) >= SINCE.get(name, ())
 
 
 def breaks(old, new):
@@ -76,6 +78,23 @@ def test_stored_pickles_open_whole(release):
     assert stored["word"].stats.strategy == "powerset"
     if has(release, "obstacle"):
         assert cs.load_obstacle(release / "obstacle.json") == stored["obstacle"]
+    if has(release, "homing"):
+        assert stored["homing"].responses == fresh["homing"].responses
+        for format in ("json", "dot"):
+            assert cs.load(release / f"machine.{format}", outputs=True) == stored["machine"]
+    if has(release, "by sets"):
+        files = (release / "proof" / name for name in stored["by sets"][:2])
+        assert "7 letters" in check.verified(*(json.loads(path.read_text()) for path in files))
+
+
+def test_a_stored_checkpoint_resumes(release, tmp_path):
+    if not has(release, "checkpoint"):
+        pytest.skip("this release had no checkpoints")
+    path = shutil.copyfile(release / "checkpoint.json", tmp_path / "checkpoint.json")
+    pfa = record.long_search()
+    found = cs.shortest_csw(pfa, checkpoint=path)
+    assert found.length == cs.shortest_csw(pfa).length
+    assert min(attempt.length for attempt in found.stats.attempts) > 10
 
 
 def test_stored_results_open_and_resume(release, tmp_path):

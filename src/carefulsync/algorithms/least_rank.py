@@ -1,10 +1,9 @@
-"""The fewest states that any careful word can leave.
+"""Finding the least *rank*, which is the fewest states that any careful word can leave.
 
-Idea: from all states no word is a mistake, since whatever can be done from all states can still be
-done from the few that a word leaves. So shrink the set in any way until nothing shrinks it. From a
-subset, each smaller size must be looked for from the start.
-
-Proves: the least rank. Source: Rystsov's argument for complete automata carries over unchanged.
+From all states, no word is a mistake: whatever can be done from all states can still be done from
+the few that a word leaves. So we shrink the set in any way until nothing shrinks it, as Rystsov
+does for complete automata. From a subset this fails, and we look for each smaller size from the
+start.
 """
 
 from __future__ import annotations

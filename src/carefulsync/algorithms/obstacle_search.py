@@ -1,11 +1,10 @@
-"""Finding a few states that no careful word brings together, with a closed family as the proof.
+"""Explaining why there is no word, by a few states that no careful word brings together.
 
-Idea: try the reasons from the cheapest up. One state cannot reach the target; two share no letter;
-no letter merges any two; two are shut in different closed sets; two never merge. Failing those, a
-side of the bidirectional search that runs out of sets is a closed family, and states are left out
-while no word appears.
-
-Proves: that there is no word. Source: such families are the inductive invariants of model checking.
+We try the reasons from the cheapest up. One state may be unable to reach the target. Two states may
+share no letter, lie in different closed sets, or never merge for another reason. Failing those, we
+run the search from both ends until a side has no new sets, and then leave out states for as long as
+no word appears. Each reason comes with a closed family of sets as its proof, which model checking
+calls an inductive invariant.
 """
 
 from __future__ import annotations

@@ -1,11 +1,9 @@
 """Finding some word, and a short one if asked, without proving that it is shortest.
 
-Idea: on a large automaton a sparse beam goes first, since it needs little memory, and gathering
-where that gets stuck. Failing those, the complete searches take turns with greedy pair merging.
-Further stages shorten the word. The effort only decides how many of them run, so more effort never
-gives a longer word.
-
-Proves: a word, or that there is none. Source: each part has its own file.
+On a large automaton the sparse beam goes first, since it needs little memory, and gathering takes
+over where it gets stuck. If both fail, the exact searches take turns with greedy pair merging, and
+they can also prove that there is no word. Further stages shorten the word. The effort only decides
+how many of those run, so more effort never gives a longer word.
 """
 
 from __future__ import annotations

@@ -16,14 +16,18 @@ _SATISFIABLE, _UNSATISFIABLE = (10, 30), 20
 
 
 class ExternalSolver:
-    """A backend that runs a program, never through a shell.
+    """A backend that runs a SAT solver as a program, never through a shell.
 
     The formula's path is added as the last argument. The program must exit with 10 or 30
-    (satisfiable) or 20 (unsatisfiable) and print the model on ``v`` lines. One that prints no
-    model, as MiniSat does, is given a second path to write it to.
+    (satisfiable) or 20 (unsatisfiable), and print the model on ``v`` lines. One that prints no
+    model, as MiniSat does, is given a second path to write it to. If it fails, the search raises
+    `BackendError`.
 
     Args:
         command: The program and its options, such as ``["cadical", "--quiet"]``.
+
+    >>> ExternalSolver(["cadical", "--quiet"]).name
+    'cadical'
     """
 
     def __init__(self, command: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> None:

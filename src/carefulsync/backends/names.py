@@ -56,7 +56,14 @@ def _spellings() -> dict[str, str]:
 
 
 def available_backends() -> list[str]:
-    """The names of the PySAT solvers that work here, each of which can be a ``backend``."""
+    """List the SAT solvers of PySAT that work on this machine.
+
+    Returns:
+        Their names, each of which can be given as a ``backend``.
+
+    >>> "minisat22" in available_backends()
+    True
+    """
     return sorted(set(_spellings().values()))
 
 

@@ -11,7 +11,14 @@ Check = Callable[[], None]
 
 @runtime_checkable
 class Backend(Protocol):
-    """A SAT solver."""
+    """What a SAT solver of your own must offer, so that you can pass it as a ``backend``.
+
+    It needs a `name` and a method `solve`, and need not inherit from this class.
+
+    >>> from carefulsync import ExternalSolver
+    >>> isinstance(ExternalSolver(["cadical"]), Backend)
+    True
+    """
 
     @property
     def name(self) -> str:
@@ -26,7 +33,14 @@ class Backend(Protocol):
 
 
 class Session(Protocol):
-    """A live solver that keeps its clauses, and what it learned, between calls."""
+    """A running solver that keeps its clauses, and what it has learned, between calls.
+
+    An `IncrementalBackend` gives one. The search uses it as this function does.
+
+    >>> def has_model(session: Session, check: Check) -> bool:
+    ...     session.add([[1, 2], [-1]], check)
+    ...     return session.solve([2], check) is not None
+    """
 
     def add(self, clauses: Clauses, check: Check, /) -> None:
         """Add clauses for good."""
@@ -40,7 +54,12 @@ class Session(Protocol):
 
 @runtime_checkable
 class IncrementalBackend(Backend, Protocol):
-    """A solver that can also serve the ``"incremental"`` strategy."""
+    """A `Backend` that can start a `session`, and so can serve the ``"incremental"`` strategy.
+
+    >>> from carefulsync import ExternalSolver
+    >>> isinstance(ExternalSolver(["cadical"]), IncrementalBackend)
+    False
+    """
 
     def session(self) -> Session:
         """Start a solver with no clauses."""

@@ -22,7 +22,16 @@ from .layout import Layout
 
 @attrs.frozen(repr=False)
 class CNF(Generic[Letter]):
-    """A formula that is satisfiable exactly when a careful word of one length exists."""
+    """A formula that is satisfiable exactly when there is a careful word of one `length`.
+
+    `CNFBuilder` makes it. Give its `clauses` to any SAT solver, and `decode` the model.
+
+    >>> from pysat.solvers import Solver
+    >>> formula = CNFBuilder(PFA({0: {"a": 1}, 1: {"a": 1}})).build(2)
+    >>> with Solver(bootstrap_with=formula.clauses) as solver:
+    ...     solver.solve() and formula.decode(solver.get_model())
+    ('a', 'a')
+    """
 
     #: Each clause is a list of DIMACS literals.
     clauses: list[list[int]]

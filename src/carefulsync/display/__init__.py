@@ -7,14 +7,14 @@ from typing import Any
 
 from ..automaton import Automaton, Table
 from ..labels import counted, in_order
-from ..result import IdentifyingWord, Obstacle, Origin, SyncWord, runs
+from ..result import MOST_SHOWN, IdentifyingWord, Obstacle, Origin, SyncWord, runs
 from .diagram import state_diagram
 from .floor import floor_picture
 from .markup import text
 from .merging import merging_picture
 from .table import response_table, transition_table
 
-_MOST_RUNS, _MOST_SETS, _MOST_NAMES = 80, 6, 8
+_MOST_SETS, _MOST_NAMES = 6, 8
 # Readable on white and on near-black, for a picture that cannot see its page.
 _NEUTRAL_TEXT = "#767d87"
 
@@ -42,9 +42,9 @@ def responses_html(found: IdentifyingWord[Any, Any]) -> str:
 
 
 def _heading(found: SyncWord[Any, Any], ending: str) -> str:
-    shown = list(islice(runs(found.word), _MOST_RUNS + 1))
-    powers = [text(a, 24) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:_MOST_RUNS]]
-    word = " ".join([*powers, "…"] if len(shown) > _MOST_RUNS else powers) or "ε"
+    shown = list(islice(runs(found.word), MOST_SHOWN + 1))
+    powers = [text(a, 24) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:MOST_SHOWN]]
+    word = " ".join(powers) + " … (.word has every letter)" * (len(shown) > MOST_SHOWN) or "ε"
     proof = "proven shortest" if found.is_shortest else f"at least {found.lower_bound:,} needed"
     return (
         f'<div style="font-size:1.2em;font-family:monospace">{word}</div>'

@@ -22,7 +22,16 @@ _AXIS_LABELS = {
 
 
 class Results:
-    """The outcome of `run`, `run_each` or `read`. Printing it gives the summary as a table."""
+    """The outcome of `run`, `run_each` or `read`.
+
+    It prints as a table. `summary` gives its figures, `rows` its samples, and `fit` and `plot` show
+    how the length grows with the size.
+
+    >>> from carefulsync import experiments, families
+    >>> results = experiments.run(families.cerny, [3, 4], workers=1)
+    >>> [row["length"] for row in results.rows()]
+    [4, 9]
+    """
 
     def __init__(self, path: Path, is_wanted: Callable[[Row], bool] = lambda _: True) -> None:
         self._path = path
@@ -97,7 +106,24 @@ class Results:
 
 
 def read(path: str | os.PathLike[str]) -> Results:
-    """Open the file that a run wrote, finished or not."""
+    """Open the file that an experiment wrote, whether it was finished or not.
+
+    Args:
+        path: The file's path.
+
+    Returns:
+        Its `Results`.
+
+    Raises:
+        FormatError: The file is damaged, or is no experiment's.
+
+    >>> import tempfile
+    >>> from carefulsync import experiments, families
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = experiments.run(families.cerny, [3, 4], path=f"{folder}/lengths.jsonl", workers=1)
+    ...     len(read(f"{folder}/lengths.jsonl"))
+    2
+    """
     read_settings(Path(path))
     results = Results(Path(path).absolute())
     for row in read_rows(Path(path)):

@@ -51,23 +51,33 @@ def run(
     retry: bool = False,
     **options: Any,
 ) -> Results:
-    """Solve samples of a family at each size.
+    """Find the shortest lengths for many automata of each of several sizes.
 
     Args:
-        family: Called as ``family(n, seed=...)``, or as ``family(n)`` if it takes no seed. Fix its
-            other arguments with `functools.partial`.
+        family: Makes the automata. It is called as ``family(n, seed=...)``, or as ``family(n)`` if
+            it takes no seed. Fix its other arguments with `functools.partial`.
         sizes: The values of n.
-        samples: For each size. By default 100, or 1 for a family without a seed.
+        samples: How many automata of each size. By default 100, or 1 for a family without a seed.
         seed: Each sample's own seed comes from this, its size and its number.
-        kind: ``"careful"``, ``"exact"``, ``"D1"``, ``"D2"`` or ``"D3"``.
-        path: A JSON Lines file. A rerun solves only the samples that it lacks.
-        workers: Local processes, by default one for each core; 1 works in this process. With an
-            executor, the number of its workers to keep busy.
+        kind: The kind of word: ``"careful"``, ``"exact"``, ``"D1"``, ``"D2"`` or ``"D3"``.
+        path: A JSON Lines file for the results. A rerun solves only the samples that it lacks.
+        workers: The number of local processes, by default one for each core. 1 works in this
+            process. With an executor, it is the number of its workers to keep busy.
         executor: Any `concurrent.futures.Executor`, which is left running.
-        progress: Show a bar.
-        retry: Also solve again the samples in the file that hit a limit. Only then may
+        progress: Whether to show a bar.
+        retry: Whether to solve again the samples in the file that hit a limit. Only then may
             ``timeout``, ``max_memory`` and ``max_length`` differ from those that began the file.
-        options: Passed on to the solver, such as ``timeout`` or ``strategy``.
+        options: Further options for the search, such as ``timeout`` or ``strategy``.
+
+    Returns:
+        The `Results`. A sample that hits a limit is counted there, and raises no error.
+
+    Raises:
+        ValueError: The file was begun with other settings.
+
+    >>> from carefulsync import families
+    >>> [size.mean for size in run(families.cerny, [3, 4], workers=1).summary()]
+    [4.0, 9.0]
     """
     if not callable(family) or not isinstance(sizes, Iterable):
         raise ValueError("run takes a function of n and a list of sizes; run_each takes automata")
@@ -114,10 +124,30 @@ def run_each(
     retry: bool = False,
     **options: Any,
 ) -> Results:
-    """Solve every automaton of an iterable, which is read lazily. The options are those of `run`.
+    """Find the shortest length for each automaton of an iterable.
 
-    Samples are numbered by position and grouped by their number of states. To resume from a file,
-    pass the same automata in the same order.
+    Args:
+        automata: The automata, which are read one at a time. They are numbered by position and
+            grouped by their number of states. To resume from a file, pass them in the same order.
+        kind: The kind of word: ``"careful"``, ``"exact"``, ``"D1"``, ``"D2"`` or ``"D3"``.
+        path: A JSON Lines file for the results. A rerun solves only the samples that it lacks.
+        workers: The number of local processes, by default one for each core. 1 works in this
+            process. With an executor, it is the number of its workers to keep busy.
+        executor: Any `concurrent.futures.Executor`, which is left running.
+        progress: Whether to show a bar.
+        retry: Whether to solve again the samples in the file that hit a limit. Only then may
+            ``timeout``, ``max_memory`` and ``max_length`` differ from those that began the file.
+        options: Further options for the search, such as ``timeout`` or ``strategy``.
+
+    Returns:
+        The `Results`. A sample that hits a limit is counted there, and raises no error.
+
+    Raises:
+        ValueError: The file was begun with other settings.
+
+    >>> from carefulsync import families
+    >>> len(run_each([families.kari(), families.cerny(3)], workers=1))
+    2
     """
 
     def missing(stored: Iterator[Row], file: Path) -> Iterator[Sample]:

@@ -14,7 +14,16 @@ from .samples import Row
 
 
 class Summary(NamedTuple):
-    """The samples of one size. A figure that there are too few samples for is NaN."""
+    """The figures for the samples of one size. One that there are too few samples for is NaN.
+
+    Of the `samples` with `n` states, `solved` have a proven shortest word, `no_word` have none, and
+    `limited` hit a limit. `share` is the share with a word. The `mean` length, its `standard_error`
+    and the `relative_deviation` are over the solved ones.
+
+    >>> from carefulsync import experiments, families
+    >>> experiments.run(families.cerny, [4], workers=1).summary()[0].mean
+    9.0
+    """
 
     n: int
     samples: int
@@ -72,7 +81,14 @@ def _ratio(top: float, bottom: float) -> float:
 
 @attrs.frozen
 class Fit:
-    """A sum of powers of n. Call it to evaluate it."""
+    """A sum of powers of n, as `Results.fit` gives it. Call it with an n to evaluate it.
+
+    It has one of the `coefficients` for each of its `powers`.
+
+    >>> fit = Fit(powers=(0, 0.5), coefficients=(1, 2.5))
+    >>> print(fit, fit(100))
+    1 + 2.5√n 26.0
+    """
 
     powers: tuple[float, ...]
     #: One for each power.

@@ -102,27 +102,32 @@ def load(
     states_in: StatesIn | None = None,
     outputs: bool = False,
 ) -> Any:
-    """Read the automaton in a file: a `PFA`, or an `NFA` if the file is nondeterministic.
+    """Read the automaton in a file, such as a table, a list of transitions or a DOT diagram.
+
+    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
 
     Args:
         path: The file's path, or an open file, which is left open.
-        format: By default chosen by the extension, then by the content.
-        encoding: By default what the file marks, else UTF-8, else Windows-1252.
-        letters: Turns an edge's label or a column's heading into its letters, in place of our
-            rules. Among them, ``...`` stands for every letter that the state does not list.
-        states: Turns the name of a state into the states that it stands for. ``[]`` drops it with
-            its transitions, and ``...`` stands for every state that does not list the letter.
-        columns: For a list of transitions, the role of each column, such as
-            ``["state", "letter", None, "target"]``. Or the headings or positions of the state, the
-            letter and the target, in that order.
+        format: The name of its format. By default the extension decides, and then the content.
+        encoding: Its code page. By default what the file marks, else UTF-8, else Windows-1252.
+        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
+            stands for every letter that the state does not list.
+        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
+            and ``...`` stands for every state that does not list the letter.
+        columns: For a list of transitions, the role of each column, such as ``["state", "letter",
+            None, "target"]``, or the headings or positions of the state, letter and target.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
-        outputs: Keep the outputs, and give a `Mealy` machine.
+        outputs: Whether to keep the outputs, and give a `Mealy` machine.
+
+    Returns:
+        A `PFA`, or an `NFA` if some transition has several targets, or a `Mealy` machine.
 
     Raises:
-        FormatError: The file has no consistent reading, or several that are equally likely.
+        FormatError: There is no consistent reading, or there are several that are equally likely.
 
-    Warns:
-        FormatWarning: The file was read as it stands, but may mean something else.
+    >>> import io
+    >>> load(io.StringIO("state,a\\np,q\\nq,q")).to_dict()
+    {'p': {'a': 'q'}, 'q': {'a': 'q'}}
     """
     options = Options(letters, columns, states_in, states, encoding, outputs).checked()
     return _load(path, format, options, is_one=True)[0]
@@ -161,7 +166,33 @@ def load_all(
     states_in: StatesIn | None = None,
     outputs: bool = False,
 ) -> list[Any]:
-    """Read every automaton in a file. The arguments are those of `load`."""
+    """Read every automaton in a file that may hold several.
+
+    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
+
+    Args:
+        path: The file's path, or an open file, which is left open.
+        format: The name of its format. By default the extension decides, and then the content.
+        encoding: Its code page. By default what the file marks, else UTF-8, else Windows-1252.
+        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
+            stands for every letter that the state does not list.
+        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
+            and ``...`` stands for every state that does not list the letter.
+        columns: For a list of transitions, the role of each column, such as ``["state", "letter",
+            None, "target"]``, or the headings or positions of the state, letter and target.
+        states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
+        outputs: Whether to keep the outputs, and give a `Mealy` machine.
+
+    Returns:
+        A list, in which each is a `PFA`, an `NFA` if it branches, or a `Mealy` machine.
+
+    Raises:
+        FormatError: There is no consistent reading, or there are several that are equally likely.
+
+    >>> import io
+    >>> len(load_all(io.StringIO("digraph { p -> p [label=a] } digraph { q -> q [label=b] }")))
+    2
+    """
     options = Options(letters, columns, states_in, states, encoding, outputs).checked()
     return _load(path, format, options, is_one=False)
 
@@ -199,7 +230,32 @@ def loads(
     states_in: StatesIn | None = None,
     outputs: bool = False,
 ) -> Any:
-    """Read an automaton from text, as `load` does from a file."""
+    """Read an automaton from text, such as a table, a list of transitions or a DOT diagram.
+
+    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
+
+    Args:
+        text: The content of a file, as a string or as bytes.
+        format: The name of its format. By default the content decides.
+        encoding: Its code page. By default what the file marks, else UTF-8, else Windows-1252.
+        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
+            stands for every letter that the state does not list.
+        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
+            and ``...`` stands for every state that does not list the letter.
+        columns: For a list of transitions, the role of each column, such as ``["state", "letter",
+            None, "target"]``, or the headings or positions of the state, letter and target.
+        states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
+        outputs: Whether to keep the outputs, and give a `Mealy` machine.
+
+    Returns:
+        A `PFA`, or an `NFA` if some transition has several targets, or a `Mealy` machine.
+
+    Raises:
+        FormatError: There is no consistent reading, or there are several that are equally likely.
+
+    >>> loads("p a q\\nq a q").step("p", "a")
+    'q'
+    """
     options = Options(letters, columns, states_in, states, encoding, outputs).checked()
     return _read(text, format, None, options, is_one=True)[0]
 
@@ -207,8 +263,20 @@ def loads(
 def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
     """Read an `Obstacle` that `dump` wrote, and check its proof.
 
+    Args:
+        path: The file's path, or an open file, which is left open.
+
+    Returns:
+        The obstacle, with its automaton.
+
     Raises:
         FormatError: The file is no obstacle, or its sets are no proof.
+
+    >>> import io
+    >>> from carefulsync import PFA, why_no_word
+    >>> text = dumps(why_no_word(PFA({0: {"a": 1}, 1: {"a": 0}})))
+    >>> sorted(load_obstacle(io.StringIO(text)).states)
+    [0, 1]
     """
     with _content_of(path) as data:
         found: Obstacle[Any] = _module("obstacle_json").read(decode(data, None, []))
@@ -217,9 +285,22 @@ def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
 
 @interrupts_kept()
 def dumps(automaton: Loaded | Mealy[Any, Any] | Obstacle[Any], format: Format = "json") -> str:
-    """The automaton as text, in ``"json"``, ``"csv"``, ``"table"``, ``"gap"`` or ``"dot"``.
+    """Write an automaton as text.
 
-    An `Obstacle` can be written too, as JSON.
+    Args:
+        automaton: A `PFA`, an `NFA`, a `Mealy` machine, or an `Obstacle`, which needs JSON.
+        format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"`` or ``"table"``.
+
+    Returns:
+        The text, which `loads` reads back.
+
+    Raises:
+        FormatError: The format cannot hold this automaton, or one of its labels.
+
+    >>> print(dumps(PFA({"p": {"a": "q"}}), "csv"), end="")
+    state,a
+    p,q
+    q,
     """
     if isinstance(automaton, Obstacle):
         if format != "json":
@@ -242,7 +323,23 @@ def dump(
     *,
     format: Format | None = None,
 ) -> None:
-    """Write an automaton or an `Obstacle` to a file, which is replaced whole or not at all."""
+    """Write an automaton to a file, which is replaced whole or not at all. Nothing is returned.
+
+    Args:
+        automaton: A `PFA`, an `NFA`, a `Mealy` machine, or an `Obstacle`, which needs JSON.
+        path: The file's path.
+        format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"`` or ``"table"``. By default the extension
+            decides.
+
+    Raises:
+        FormatError: The format cannot hold this automaton, or one of its labels.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dump(PFA({"p": {"a": "p"}}), f"{folder}/loop.dot")
+    ...     load(f"{folder}/loop.dot").states
+    ('p',)
+    """
     format = format or _format_named_by(path)
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"

@@ -57,20 +57,33 @@ def from_object(
     states_in: StatesIn | None = None,
     outputs: bool = False,
 ) -> Any:
-    """Convert another library's automaton to a `PFA`, or to an `NFA` if it branches.
+    """Convert another library's automaton to one of ours.
 
-    It takes automata-lib's DFA and NFA, AALpy's DFA, Mealy and Moore machines, a pydot graph, a
-    directed networkx graph, a pandas DataFrame that holds a table or a list of transitions, and a
-    NumPy array ``table[letter][state]`` with -1 or a masked cell for undefined.
+    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
 
     Args:
-        obj: The automaton.
+        obj: automata-lib's DFA or NFA, AALpy's DFA, Mealy or Moore machine, a pydot graph, a
+            directed networkx graph, a pandas DataFrame that holds a table or a list of transitions,
+            or a NumPy array ``table[letter][state]`` with -1 or a masked cell for undefined.
         label: For networkx, the edge attribute that holds a label, or a list or set of letters.
-        letters: As for `load`.
-        states: As for `load`.
-        columns: As for `load`.
-        states_in: As for `load`.
-        outputs: Keep the outputs, and give a `Mealy` machine.
+        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
+            stands for every letter that the state does not list.
+        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
+            and ``...`` stands for every state that does not list the letter.
+        columns: For a list of transitions, the role of each column, such as ``["state", "letter",
+            None, "target"]``, or the headings or positions of the state, letter and target.
+        states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
+        outputs: Whether to keep the outputs, and give a `Mealy` machine.
+
+    Returns:
+        A `PFA`, or an `NFA` if some transition has several targets, or a `Mealy` machine.
+
+    Raises:
+        FormatError: The object is of no kind that we know, or it has no one consistent reading.
+
+    >>> import networkx
+    >>> from_object(networkx.DiGraph([(0, 1, {"label": "a"})])).step(0, "a")
+    1
     """
     options = Options(letters, columns, states_in, states, None, outputs).checked()
     return settled([_reading(obj, label, options)], options)[0]

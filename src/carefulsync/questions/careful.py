@@ -38,30 +38,32 @@ def shortest_csw(
 ) -> SyncWord[State, Letter] | None:
     """Find a shortest word that takes all states to one and meets no undefined transition.
 
+    Such a word is *carefully synchronizing*. For a complete automaton it is a shortest reset word.
+    If the automaton is too large for a proof, use `short_csw`.
+
     Args:
         pfa: The automaton. An `NFA` is accepted if it does not branch.
-        strategy: ``"auto"``, ``"bidirectional"``, ``"powerset"``, one of the SAT strategies
-            ``"binary"``, ``"incremental"`` and ``"linear"``, or a `Strategy`.
+        strategy: How to search. The default, ``"auto"``, is nearly always the quickest. The others
+            are ``"bidirectional"``, ``"powerset"``, the SAT strategies ``"binary"``,
+            ``"incremental"`` and ``"linear"``, and any `Strategy`.
         backend: The SAT solver: a name from `available_backends`, an `ExternalSolver` or a
             `Backend`. With one, ``"auto"`` means ``"binary"``.
-        encoding: ``"tuned"``, or ``"paper"`` for the SAT method as published.
-        states: Start from these states only.
-        target: End in this state.
-        max_length: Do not look beyond this length.
-        timeout: Seconds.
-        max_memory: Bytes. By default half of what the machine or container has free.
-        threads: By default, the cores that this process may use.
-        progress: True for a bar, or a callable that is given each new `Bounds`.
-        checkpoint: A file in which the search keeps what it has proven. If the file exists, the
-            search goes on from there.
-        executor: A `concurrent.futures.Executor`, such as a Dask client's, that runs parts of a
-            large search.
+        encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        max_length: The longest word to look for.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+        progress: True for a bar, or a function that is given each new `Bounds`.
+        checkpoint: A file in which the search is saved, and from which it goes on.
+        executor: A `concurrent.futures.Executor` that runs parts of a large search.
 
     Returns:
-        A word proven shortest, or None, which is proof that no word exists.
+        A `SyncWord` that is proven shortest, or None, which is proof that there is no such word.
 
     Raises:
-        LimitReached: A limit came before the proof.
+        LimitReached: A limit came before the proof. It holds a lower bound and the best word found.
         FormatError: The checkpoint is damaged, or belongs to another automaton or question.
 
     >>> from carefulsync import families

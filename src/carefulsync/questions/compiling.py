@@ -11,16 +11,19 @@ from ..runtime.progress import progress_bar
 def compile_kernel(*, timeout: float | None = None, progress: bool = False) -> None:
     """Compile the kernel of the ``fast`` extra now, keep it on disk, and load it.
 
-    Without this call, the first large search compiles the kernel while it runs in pure Python. Call
-    it in a Dockerfile, or before a cluster job. A kernel that is on disk already is only loaded.
+    The *kernel* is the machine code that makes large searches quick. Without this call, the first
+    large search compiles it while running in pure Python. Call it in a Dockerfile, or before a
+    cluster job. A kernel that is on disk already is only loaded. Nothing is returned.
 
     Args:
-        timeout: Seconds. The next call goes on from the parts that were finished.
-        progress: Show how far the compilation has come.
+        timeout: The most seconds to take. The next call goes on from the parts that were finished.
+        progress: Whether to show how far the compilation has come.
 
     Raises:
         BackendError: The ``fast`` extra is missing, or the kernel cannot be compiled.
         LimitReached: The timeout came first.
+
+    >>> compile_kernel()
     """
     limits = Limits(timeout=timeout)
     with raising_limit_reached(), progress_bar("compiling the kernel", progress) as bar:

@@ -42,10 +42,30 @@ def shortest_compressing_word(
 ) -> SyncWord[State | None, Letter] | None:
     """Find a shortest careful word that leaves at most `rank` states.
 
-    By default the rank is the least that any careful word reaches, and so there is always a word.
-    The result's ``ends`` are the states left. The other arguments, and the errors, are those of
-    `shortest_csw`, but any rank other than 1 needs ``"auto"``, ``"bidirectional"`` or
-    ``"powerset"``.
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        rank: How many states may be left. By default it is the fewest that any careful word leaves,
+            and then there is always a word.
+        strategy: How to search. A rank other than 1 needs ``"auto"``, ``"bidirectional"`` or
+            ``"powerset"``.
+        backend: The SAT solver, by name or as a `Backend`. Giving one selects the SAT method.
+        encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
+        states: The states to start from, if not all.
+        max_length: The longest word to look for.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+        progress: True for a bar, or a function that is given each new `Bounds`.
+        checkpoint: A file in which the search is saved, and from which it goes on.
+        executor: A `concurrent.futures.Executor` that runs parts of a large search.
+
+    Returns:
+        A `SyncWord` that is proven shortest, or None, which is proof that there is no such word.
+        Its ``ends`` are the states that it leaves.
+
+    Raises:
+        LimitReached: A limit came before the proof. It holds a lower bound and the best word found.
+        FormatError: The checkpoint is damaged, or belongs to another automaton or question.
 
     >>> from carefulsync import families
     >>> shortest_compressing_word(families.cerny(4), rank=2).length

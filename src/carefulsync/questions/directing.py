@@ -37,18 +37,37 @@ def shortest_directing_word(
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
 ) -> SyncWord[State | None, Letter] | None:
-    """Find a shortest word of one of the paper's four kinds.
-
-    Options, result and errors are those of `shortest_csw`, but an automaton that branches takes
-    only the strategies ``"auto"``, ``"bidirectional"`` and ``"powerset"``. The result's ``state``
-    is the first state that the word can take every state to, and None for a D2 word that is
-    undefined everywhere.
+    """Find a shortest word that directs an automaton in which a letter may have several targets.
 
     Args:
-        nfa: An `NFA` or a `PFA`.
-        kind: ``"D1"``: every state goes to the same single state. ``"D2"``: every state goes to the
-            same set, perhaps empty. ``"D3"``: some state can be reached from every state.
-            ``"careful"``: D1, and no path meets an undefined transition.
+        nfa: The automaton, an `NFA` or a `PFA`.
+        kind: What the word must do. ``"D1"`` takes every state to the same single state. ``"D2"``
+            takes every state to the same set, which may be empty. After ``"D3"``, some state can
+            have been reached from every state. ``"careful"`` is D1 with no path that meets an
+            undefined transition.
+        strategy: How to search. An automaton that branches needs ``"auto"``, ``"bidirectional"`` or
+            ``"powerset"``.
+        backend: The SAT solver, by name or as a `Backend`. Giving one selects the SAT method.
+        encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
+        max_length: The longest word to look for.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+        progress: True for a bar, or a function that is given each new `Bounds`.
+        checkpoint: A file in which the search is saved, and from which it goes on.
+        executor: A `concurrent.futures.Executor` that runs parts of a large search.
+
+    Returns:
+        A `SyncWord` that is proven shortest, or None, which is proof that there is no such word.
+        Its ``state`` is the first state that it can take every state to, and None for a D2 word
+        that is undefined everywhere.
+
+    Raises:
+        LimitReached: A limit came before the proof. It holds a lower bound and the best word found.
+        FormatError: The checkpoint is damaged, or belongs to another automaton or question.
+
+    >>> shortest_directing_word(NFA({0: {"a": [0, 1]}, 1: {"a": [1]}}), "D3").word
+    ('a',)
     """
     one_of("kind", kind, get_args(DirectingKind))
     limits = Limits(max_length, timeout, max_memory, threads, executor)

@@ -38,7 +38,32 @@ def shortest_exact_word(
 ) -> SyncWord[State, Letter] | None:
     """Find a shortest word that leaves exactly one state, though others may fall off on the way.
 
-    Arguments, result and errors are those of `shortest_csw`.
+    A state *falls off* when it meets an undefined transition, which a careful word never allows.
+
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
+        backend: The SAT solver, by name or as a `Backend`. Giving one selects the SAT method.
+        encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        max_length: The longest word to look for.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+        progress: True for a bar, or a function that is given each new `Bounds`.
+        checkpoint: A file in which the search is saved, and from which it goes on.
+        executor: A `concurrent.futures.Executor` that runs parts of a large search.
+
+    Returns:
+        A `SyncWord` that is proven shortest, or None, which is proof that there is no such word.
+
+    Raises:
+        LimitReached: A limit came before the proof. It holds a lower bound and the best word found.
+        FormatError: The checkpoint is damaged, or belongs to another automaton or question.
+
+    >>> shortest_exact_word(PFA({0: {"a": 1}, 1: {"b": 0}})).length
+    1
     """
     pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
     question = Question(

@@ -31,9 +31,29 @@ def csw_of_length(
     timeout: float | None = None,
     max_memory: int | None = None,
 ) -> SyncWord[State, Letter] | None:
-    """Find a careful word of exactly this length by SAT, or prove with None that there is none.
+    """Find a careful word of exactly this length, with a SAT solver.
 
-    The options are those of `shortest_csw`.
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        length: The number of letters.
+        backend: The SAT solver, by name or as a `Backend`. By default ``"cadical195"``.
+        encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+
+    Returns:
+        A `SyncWord`, which need not be shortest, or None, which is proof that no careful word has
+        this length.
+
+    Raises:
+        LimitReached: A limit came first.
+        BackendError: The solver is missing, or has failed.
+
+    >>> from carefulsync import families
+    >>> [csw_of_length(families.cerny(3), length) is None for length in (3, 4)]
+    [True, False]
     """
     length = whole_number("length", length, 0)
     limits = Limits(None, timeout, max_memory)
@@ -59,9 +79,28 @@ def iter_csws(
     timeout: float | None = None,
     max_memory: int | None = None,
 ) -> Iterator[tuple[Letter, ...]]:
-    """Give every careful word of exactly this length once, in no promised order.
+    """Give every careful word of exactly this length, with a SAT solver.
 
-    The options are those of `shortest_csw`, and `timeout` runs from this call.
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        length: The number of letters.
+        backend: The SAT solver, by name or as a `Backend`. By default ``"cadical195"``.
+        encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        timeout: The most seconds to take, counted from this call.
+        max_memory: The most bytes to use. By default half of what is free.
+
+    Returns:
+        An iterator that gives each word once, as a tuple of letters, in no promised order.
+
+    Raises:
+        LimitReached: A limit came first.
+        BackendError: The solver is missing, or has failed.
+
+    >>> from carefulsync import families
+    >>> list(iter_csws(families.cerny(3), 4))
+    [('b', 'a', 'a', 'b')]
     """
     length = whole_number("length", length, 0)
     limits = Limits(None, timeout, max_memory)

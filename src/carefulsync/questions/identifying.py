@@ -50,7 +50,7 @@ def shortest_homing_word(
     Args:
         machine: The machine, with its outputs.
         states: The states that it may start from, if not all.
-        strategy: How to search. The default ``"auto"`` is nearly always the quickest.
+        strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
         backend: The SAT solver, for the strategies that use one.
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
         max_length: The longest word to look for.
@@ -100,7 +100,7 @@ def shortest_distinguishing_word(
     Args:
         machine: The machine, with its outputs.
         states: The states that it may start from, if not all.
-        strategy: How to search. The default ``"auto"`` is nearly always the quickest.
+        strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
         backend: The SAT solver, for the strategies that use one.
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
         max_length: The longest word to look for.

@@ -45,10 +45,10 @@ def shortest_lengths(
     Args:
         tables: ``tables[i][letter][state]`` is a target, or -1 for undefined, in any integer type.
             In a masked array, a masked cell is undefined too.
-        threads: By default, the cores that this process may use.
-        timeout: Seconds, for the whole array.
-        max_memory: Bytes, besides the array given and the one returned.
-        progress: True for a bar, or a callable that is given the number of automata done.
+        threads: How many threads to use. By default one for each core.
+        timeout: The most seconds to take, for the whole array.
+        max_memory: The most bytes to use, besides the array given and the one returned.
+        progress: True for a bar, or a function that is given the number of automata done.
 
     Returns:
         An array of proven shortest lengths, with -1 where it is proven that there is no word.
@@ -57,6 +57,9 @@ def shortest_lengths(
         InvalidAutomaton: The shape or a target is wrong. The message names the automaton.
         BackendError: The ``fast`` extra is missing.
         LimitReached: A limit came first.
+
+    >>> shortest_lengths([[[1, 1]], [[1, 0]]]).tolist()
+    [1, -1]
     """
     limits = Limits(None, timeout, max_memory, threads)
     check_progress(progress)

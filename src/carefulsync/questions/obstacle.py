@@ -32,10 +32,22 @@ def why_no_word(
     max_memory: int | None = None,
     threads: int | None = None,
 ) -> Obstacle[State] | None:
-    """Say why no careful word exists, with a proof that others can check, or give None if one does.
+    """Say why no careful word exists, with a proof that others can check.
 
-    The arguments and errors are those of `shortest_csw`. If a limit comes while the obstacle's
-    states are being narrowed down, the larger set is returned.
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+
+    Returns:
+        An `Obstacle`, which prints as a sentence, or None if there is a word after all. If a limit
+        comes while its states are being narrowed down, it names more states than it needs.
+
+    Raises:
+        LimitReached: A limit came before it was known whether there is a word.
 
     >>> print(why_no_word(PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}})))
     no letter is defined at both 'idle' and 'jam'

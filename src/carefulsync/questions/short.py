@@ -43,19 +43,19 @@ def short_csw(
 
     Args:
         pfa: The automaton. An `NFA` is accepted if it does not branch.
-        states: Start from these states only.
-        target: End in this state.
-        timeout: Seconds. When they are over, the best word so far is returned.
-        max_memory: Bytes. By default half of what the machine or container has free.
-        threads: By default, the cores that this process may use.
-        progress: True for a bar, or a callable that is given the `Bounds` with each better word.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        timeout: The most seconds to take. When they are over, the best word so far is returned.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+        progress: True for a bar, or a function that is given the `Bounds` with each better word.
         effort: How much work goes into making the word short. More effort never gives a longer
             word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
             threads and the whole `timeout`, which is then required.
 
     Returns:
-        A word that has been replayed, or None, which is proof that no word exists. The word's
-        ``lower_bound`` is proven, and its ``is_shortest`` says whether the two meet.
+        A `SyncWord`, or None, which is proof that there is no word. The word's ``lower_bound`` is
+        proven, and its ``is_shortest`` says whether its length meets that bound.
 
     Raises:
         LimitReached: A limit came before any word was found.
@@ -85,19 +85,19 @@ def short_word_into(
 
     Args:
         pfa: The automaton. An `NFA` is accepted if it does not branch.
-        region: The states to end in. The result's ``ends`` are those that are left.
-        states: Start from these states only.
-        timeout: Seconds. When they are over, the best word so far is returned.
-        max_memory: Bytes. By default half of what the machine or container has free.
-        threads: By default, the cores that this process may use.
-        progress: True for a bar, or a callable that is given the `Bounds` with each better word.
+        region: The states to end among. The result's ``ends`` are those that are left.
+        states: The states to start from, if not all.
+        timeout: The most seconds to take. When they are over, the best word so far is returned.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+        progress: True for a bar, or a function that is given the `Bounds` with each better word.
         effort: How much work goes into making the word short. More effort never gives a longer
             word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
             threads and the whole `timeout`, which is then required.
 
     Returns:
-        A word that has been replayed, or None, which is proof that no word exists. The word's
-        ``lower_bound`` is proven, and its ``is_shortest`` says whether the two meet.
+        A `SyncWord`, or None, which is proof that there is no word. The word's ``lower_bound`` is
+        proven, and its ``is_shortest`` says whether its length meets that bound.
 
     Raises:
         LimitReached: A limit came before any word was found.
@@ -161,7 +161,26 @@ def is_carefully_synchronizing(
     max_memory: int | None = None,
     threads: int | None = None,
 ) -> bool:
-    """Say whether any careful word exists, without paying for a shortest one."""
+    """Say whether any careful word exists, which is faster than finding a shortest one.
+
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        timeout: The most seconds to take.
+        max_memory: The most bytes to use. By default half of what is free.
+        threads: How many threads to use. By default one for each core.
+
+    Returns:
+        True or False. Either is proven.
+
+    Raises:
+        LimitReached: A limit came before the answer was known.
+
+    >>> from carefulsync import families
+    >>> is_carefully_synchronizing(families.cerny(50))
+    True
+    """
     pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
     question = Question(pfa, CAREFUL, limits, states, target)
     search = Search(question.problem, limits)

@@ -27,10 +27,15 @@ Stage = Callable[[Kernel, Ledger], None]
 
 @attrs.frozen
 class Bidirectional:
-    """The ``"bidirectional"`` strategy, for callers who want to fix its kernel.
+    """The ``"bidirectional"`` strategy, for callers who want to choose its kernel.
 
     Args:
-        kernel: ``"python"``, ``"numba"``, or ``"auto"`` to move to numba when that pays.
+        kernel: ``"python"`` for pure Python, ``"numba"`` for compiled code, or ``"auto"`` to move
+            from the first to the second when that pays.
+
+    >>> from carefulsync import families, shortest_csw
+    >>> shortest_csw(families.cerny(3), strategy=Bidirectional(kernel="python")).stats.backend
+    'python'
     """
 
     kernel: KernelName = attrs.field(

@@ -14,9 +14,16 @@ from ..result import Bounds
 
 
 class Search(Ledger):
-    """One problem being solved: its description, its limits and what is proven so far.
+    """What a `Strategy` is given: the `problem`, and a record of what is known about it.
 
-    Words are sequences of letter numbers, which index ``problem.rows``.
+    The strategy calls `offer` with words and `rule_out` with lengths, until the search
+    `is_settled`. Words are sequences of letter numbers, which index ``problem.rows``.
+
+    >>> def try_one_letter(search: Search) -> None:
+    ...     for letter in range(len(search.problem.rows)):
+    ...         search.check()
+    ...         if search.problem.is_solved_by([letter]):
+    ...             search.offer([letter])
     """
 
     def __init__(
@@ -35,7 +42,19 @@ class Search(Ledger):
 
 
 class Strategy(Protocol):
-    """A way to find shortest words."""
+    """What a search method of your own must offer, so that you can pass it as a ``strategy``.
+
+    It needs a `name` and a method `solve`, and need not inherit from this class.
+
+    >>> from carefulsync import PFA, shortest_csw
+    >>> class FirstLetter:
+    ...     name = "first letter"
+    ...     def solve(self, search):
+    ...         search.rule_out(0)
+    ...         search.offer([0])
+    >>> shortest_csw(PFA({0: {"a": 1}, 1: {"a": 1}}), strategy=FirstLetter()).stats.strategy
+    'first letter'
+    """
 
     @property
     def name(self) -> str:

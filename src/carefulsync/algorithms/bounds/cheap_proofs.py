@@ -1,9 +1,8 @@
-"""When to try the proofs that take polynomial time: closed components, and distances.
+"""Deciding when to try the checks that take polynomial time.
 
-Idea: each is tried once the search is about to have done as much work as the proof would take. So
-it never more than doubles the time, and a search that ends at once pays nothing.
-
-Proves: what those two prove. Source: the usual rule for renting or buying.
+Closed components and the distances of states and pairs can bound the length, or show that no word
+exists. They would slow down easy searches, so each runs only after the search has done about as
+much work as the check would take. Then it can at most double the time.
 """
 
 from __future__ import annotations

@@ -1,9 +1,8 @@
-"""Closed components: parts of the automaton that no letter leads out of.
+"""Proving that there is no word, from parts of the automaton that no letter leads out of.
 
-Idea: a state inside one stays there, so a goal must meet every closed component that a start does.
-
-Proves: that there is no word, in linear time, if no goal does. Source: Tarjan's strongly connected
-components, in Pearce's form without recursion.
+A state inside such a *closed component* stays there. So a goal must meet every closed component
+that the start meets, and if no goal does, there is no word. The components are found in linear time
+by Tarjan's algorithm, in Pearce's form without recursion.
 """
 
 from __future__ import annotations

@@ -1,10 +1,8 @@
-"""Greedy best-first search for any word at all.
+"""Deciding whether there is any word at all, by greedy best-first search.
 
-Idea: always extend the smallest image, or the largest preimage, whatever the length of its word.
-Sets are lists of states, so a step costs no more than the set is large.
-
-Proves: a word, or that there is none, since it visits every reachable set if it must. Source: the
-textbook search, with the size of a set as its heuristic.
+The search always extends the smallest image, or the largest preimage, however long its word is.
+Sets are kept as lists of states, so a step on a small set is cheap. If it must, it visits every
+reachable set, so it can also prove that there is no word.
 """
 
 from __future__ import annotations

@@ -1,9 +1,8 @@
-"""How many letters each pair of states needs to reach a goal.
+"""A lower bound from the number of letters that each pair of states needs to reach a goal.
 
-Idea: breadth-first search in the automaton of pairs, backward from the goals.
-
-Proves: no word is shorter than the slowest pair of the start, and none exists if a pair never
-arrives. Source: Černý's criterion, as Eppstein computes it.
+One breadth-first search in the automaton of pairs, backward from the goals, gives all these
+distances. No word is shorter than the distance of a pair in the start, and there is no word if some
+pair never arrives. This is Černý's criterion, as Eppstein computes it.
 """
 
 from __future__ import annotations

@@ -1,11 +1,9 @@
-"""Lower bounds from single states and a few pairs, for automata too large for a table of pairs.
+"""Lower bounds for automata that are too large for a table of all pairs.
 
-Idea: a word is at least as long as the way of the farthest state to the goal. With one goal, A*
-follows pairs of far states, which cannot both take their shortest way. Where any state may be the
-goal, far states are added one by one, and no state can be nearer to them all than their centre.
-
-Proves: a lower bound, or that there is no word. Source: Hart, Nilsson and Raphael's A*, and the
-usual way to bound the radius of a graph.
+A word is at least as long as the shortest path from the farthest state to the goal. If there is one
+goal, the A* search of Hart, Nilsson and Raphael then follows two far states together, which usually
+cannot both take their shortest path. If any state may be the goal, we collect far states one by
+one, and take the distance from their centre, as one does to bound the radius of a graph.
 """
 
 from __future__ import annotations

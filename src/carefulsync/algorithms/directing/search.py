@@ -1,9 +1,8 @@
-"""Bidirectional and greedy search for words that direct a nondeterministic automaton.
+"""Finding a shortest word that directs a nondeterministic automaton, or proving that none does.
 
-Idea: `MeetInTheMiddle` joins the two sides of `directing_sets`. Beside it, a greedy best-first
-search looks for any word, and the distances of pairs give a bound once the work repays them.
-
-Proves: a shortest word, or that there is none. Source: as for deterministic automata.
+`MeetInTheMiddle` searches from both ends, as it does for deterministic automata, with the sides
+that `sets` describes. Beside it, a greedy search looks for any word. The distances of pairs give a
+lower bound once the search is long enough to repay them.
 """
 
 from __future__ import annotations

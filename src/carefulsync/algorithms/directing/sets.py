@@ -1,11 +1,9 @@
-"""How words are known in the searches that direct a nondeterministic automaton.
+"""What the searches on a nondeterministic automaton remember about each word.
 
-Idea: forward, a word is known by its rows, the sets that it sends single states to. Backward, it is
-known by its columns, the sets of states that it can send to a given state. Each kind of word keeps
-only as much of either as its condition needs.
-
-Proves: two words known alike can replace each other. Source: the kinds are Imreh and Steinby's, as
-Shabana and Volkov state them.
+The forward search keeps a word's *rows*, which are the sets that it sends single states to. The
+backward search keeps its *columns*, which are the sets of states that it can send to a given state.
+Each kind of directing word keeps only as much as its condition needs, and two words that agree on
+that can replace each other. The kinds are Imreh and Steinby's, as Shabana and Volkov state them.
 """
 
 from __future__ import annotations

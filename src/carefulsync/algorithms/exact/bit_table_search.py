@@ -1,9 +1,8 @@
-"""Breadth-first search of the power automaton, with one bit for each set of states.
+"""Breadth-first search for automata with few states, using one bit for each set of states.
 
-Idea: when letters are nearly permutations, nearly every set is reached and hardly any holds
-another, so pruning buys nothing. With few states, plain search over a table of bits is far quicker.
-
-Proves: a shortest word, or that there is none. Source: the textbook subset construction.
+When the letters are nearly permutations, nearly every set is reached and hardly any holds another,
+so dropping covered sets gains nothing. The textbook search over a table of bits is then far
+quicker. It finds a shortest word, or proves that there is none.
 """
 
 from __future__ import annotations
@@ -31,7 +30,9 @@ def table_bytes(problem: Problem, tuning: Tuning) -> int:
 
 
 class BitTableSearch:
-    """Old levels are kept to spell the word. Those that do not fit are made again when needed."""
+    """Searches level by level. It keeps old levels to spell the word, and makes again those that
+    did not fit in memory.
+    """
 
     def __init__(self, table: SubsetTable, problem: Problem, ledger: Ledger) -> None:
         self._table, self._problem, self._ledger = table, problem, ledger

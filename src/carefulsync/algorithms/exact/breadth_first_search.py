@@ -1,10 +1,8 @@
-"""Plain breadth-first search of the power automaton.
+"""Plain breadth-first search over the sets of states that words can leave.
 
-Idea: most automata of a dozen states are solved before any cleverer search has been set up, and so
-are large ones whose sets are few or shrink quickly.
-
-Proves: a shortest word or that there is none, and otherwise a lower bound. Source: the textbook
-subset construction.
+This textbook search solves most automata of a dozen states before a cleverer one has been set up.
+It also suits large automata whose sets are few or shrink quickly. It finds a shortest word or
+proves that there is none, and if it is stopped early it leaves a lower bound.
 """
 
 from __future__ import annotations

@@ -1,11 +1,9 @@
-"""The closing search: closing the gap below a known word, depth-first and in bounded memory.
+"""The closing search, which proves a known word shortest, or finds a shorter one.
 
-Idea: keep a small exact forward level and a large backward one, and test a length by trying all
-the letters between the two. Those words are divided into parts, so that the test can be paused, or
-shared among machines.
-
-Proves: that the best word is shortest, after replacing it if it is not. Source: the depth-first
-end phase and the dropping of states are Szykuła and Zyzik's.
+It keeps a small forward level and a large backward one, and tests a length by trying all the
+letters between the two, depth-first and so in bounded memory. The words of that length are divided
+into *parts*, so that the test can be paused or shared among machines. The depth-first end phase and
+the dropping of unreachable states are Szykuła and Zyzik's.
 
 This file and `length_test` are the whole proof, and their numbered comments are the steps of
 docs/algorithms.md. What they ask of `ClosingCosts` decides only how long it takes.
@@ -34,7 +32,7 @@ Elsewhere = Callable[[Parts], Generator[Outcome, None, None]]
 
 
 class ClosingSearch:
-    """Goes on with the ledger's parts, if it has any."""
+    """Tests one length after another. If the ledger holds unfinished parts, it starts with them."""
 
     def __init__(self, kernel: Kernel, ledger: Ledger) -> None:
         self._ledger, self._is_monotone = ledger, kernel.problem.is_monotone

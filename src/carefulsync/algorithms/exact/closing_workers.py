@@ -47,7 +47,7 @@ class _Task(NamedTuple):
 
 
 class Cluster:
-    """The calling side. Only a task that returns an outcome counts."""
+    """Sends parts to an executor. A part counts as done only if its task returns an outcome."""
 
     def __init__(self, executor: Executor, problem: Problem, ledger: Ledger) -> None:
         self._name = os.urandom(16)

@@ -1,9 +1,8 @@
 """Breadth-first search from the start alone, for goals that are too many to search back from.
 
-Idea: where the goals are all sets of a few states, a level meets them as soon as its smallest set
-is small enough. A beam looks ahead at growing intervals, which spares the last and largest level.
-
-Proves: a shortest word, or that there is none. Source: as for `meet_in_the_middle`.
+When every set of a few states is a goal, a level has reached one as soon as its smallest set is
+small enough. A beam search looks ahead at growing intervals, which often spares the last and
+largest level. The search finds a shortest word, or proves that there is none.
 """
 
 from __future__ import annotations

@@ -1,11 +1,10 @@
 """The test of one length, which is the second half of the closing search's proof.
 
-Idea: forward sets whose words end alike are nearly equal. Runs of them are replaced by their
-intersection, which lies inside every backward set that any of them does. So a join of these far
-fewer sets misses no word, and its few false hits are weeded out by going back through the runs.
-
-Proves: for each part, a word of the length, or that it has none which ends like a shortest word.
-Source: the depth-first order is Szykuła and Zyzik's; the merging of runs is ours.
+Forward sets whose words end alike are nearly equal, so we replace each run of them by its
+intersection. That lies inside every backward set that any set of the run does. A join of these far
+fewer sets therefore misses no word, but it can give *false hits*, which we recognise by going back
+through the runs. For each part, the test finds a word of the length, or shows that the part has
+none which ends as a shortest word does. The merging of runs is our own method.
 """
 
 from __future__ import annotations

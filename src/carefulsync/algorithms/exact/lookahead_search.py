@@ -1,9 +1,8 @@
-"""The bidirectional search, with heuristics that look ahead for a word at growing intervals.
+"""The search from both ends, with heuristics that look ahead for a word at growing intervals.
 
-Idea: the exact levels raise the lower bound, and beam and greedy searches lower the upper one for a
-fixed share of the work. The search may end when the two meet.
-
-Proves: what its parts prove. Source: synchrowords also runs a beam search before the exact one.
+The exact levels raise the lower bound, while beam and greedy searches get a fixed share of the work
+to find shorter words. The search ends when the two bounds meet. synchrowords also runs a beam
+search before its exact one.
 """
 
 from __future__ import annotations

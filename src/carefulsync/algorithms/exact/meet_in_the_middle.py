@@ -1,9 +1,7 @@
-"""Bidirectional breadth-first search: the loop behind every complete subset search.
+"""Breadth-first search from both ends, after Kisielewicz, Kowalski and Szykuła.
 
-Idea: grow whichever side is cheaper by one level, and test whether the two sides now meet.
-
-Proves: the first meeting is a shortest word, and a side that runs out of sets shows that there is
-none. Source: Kisielewicz, Kowalski and Szykuła.
+Each step grows the cheaper side by one level, and tests whether the two sides now meet. The first
+meeting gives a shortest word. If a side runs out of sets first, there is no word.
 """
 
 from __future__ import annotations

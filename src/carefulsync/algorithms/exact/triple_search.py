@@ -1,11 +1,10 @@
-"""Breadth-first heuristic search, with the distances of triples as its pattern database.
+"""Proving a known word shortest, with the distances of triples of states as a lower bound.
 
-Idea: a set needs at least as many letters as its slowest three states. So when only words up to
-some length, the horizon, are wanted, most forward sets can be dropped long before they fail. The
-horizon rises to just below the best word, which a beam guided by pair distances improves meanwhile.
-
-Proves: that the best word is shortest, after replacing it if it is not. Source: Zhou and Hansen's
-breadth-first heuristic search, and Culberson and Schaeffer's pattern databases.
+A set needs at least as many letters as any three of its states do. So when we want only words up to
+some length, the *horizon*, most forward sets can be dropped long before they fail. The horizon
+rises until it is just below the best word, which a beam search tries to improve meanwhile. This is
+Zhou and Hansen's breadth-first heuristic search, with a pattern database after Culberson and
+Schaeffer.
 """
 
 from __future__ import annotations

@@ -1,9 +1,7 @@
-"""Beam search: breadth-first search that keeps only the most promising sets of each level.
+"""Beam search, which is breadth-first search that keeps only the best sets of each level.
 
-Idea: a small image, or a large preimage, is likely to be close to the end. On random automata this
-usually finds a shortest word.
-
-Proves: only the word that it finds. Source: Roman and Szykuła's heuristic for reset words.
+A small image, or a large preimage, is likely to be close to the end of a word. On random automata
+this usually finds a shortest word. It is Roman and Szykuła's heuristic for reset words.
 """
 
 from __future__ import annotations

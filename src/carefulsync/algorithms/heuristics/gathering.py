@@ -1,11 +1,9 @@
-"""Gathering states at a goal, steered by how far each single state is from it.
+"""Finding a word on a floor, by steering all states toward one goal.
 
-Idea: on a floor, sets stop shrinking long before they are small, so their size is no guide. A beam
+On a floor, sets stop shrinking long before they are small, so their size is no guide. Our beam
 therefore prefers sets whose states are near the goal, and counts the farthest most. Where it gets
-stuck, the farthest state is walked to the goal by its shortest way, and the beam starts again.
-
-Proves: only the word that it finds. Source: walking one particle at a time is the heuristic of
-Becker et al. for gathering particles; the beam is ours.
+stuck, we walk the farthest state to the goal by its shortest path, and start the beam again.
+Walking one state at a time is the heuristic of Becker and others for gathering particles.
 """
 
 from __future__ import annotations

@@ -1,10 +1,8 @@
-"""Greedy merging of pairs: a word in polynomial time.
+"""Eppstein's greedy algorithm, which finds a word in polynomial time.
 
-Idea: merge two of the remaining states by a shortest word, apply it to all of them, and repeat.
-
-Proves: only the word that it finds. On a complete automaton, from all states, it finds one whenever
-there is one. On a partial automaton a pair's word may be undefined at a third state, and it can get
-stuck. Source: Eppstein's greedy algorithm.
+It merges two of the remaining states by a shortest word, applies that word to all of them, and
+repeats. On a complete automaton, from all states, it finds a word whenever there is one. On a
+partial automaton it can get stuck, because the word of a pair may be undefined at a third state.
 """
 
 from __future__ import annotations
@@ -37,7 +35,9 @@ _PAIR_WORK = 12
 
 
 class PairMerging:
-    """It uses the table of pairs once it is given one, and until then searches for each merge."""
+    """Merges one pair after another. It searches for each merge, until it is given the table of
+    pairs.
+    """
 
     def __init__(self, problem: Problem, offers: Offers, prefix: Prefix | None = None) -> None:
         self._problem, self._offers = problem, offers

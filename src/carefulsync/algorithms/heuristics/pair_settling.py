@@ -1,9 +1,8 @@
-"""A homing word of a complete Mealy machine, found one pair of states at a time.
+"""Finding some homing word of a complete Mealy machine, by the textbook construction.
 
-Idea: take two states that the outputs so far have not told apart, and append a shortest word that
-merges them or gives different outputs. Each round leaves fewer pairs, and needs no table of them.
-
-Proves: nothing. Source: the textbook construction, as in Sandberg's survey of homing sequences.
+We take two states that the outputs so far have not told apart, and append a shortest word that
+merges them or gives different outputs. Each round leaves fewer such pairs, and no table of all
+pairs is needed.
 """
 
 from __future__ import annotations

@@ -1,10 +1,8 @@
-"""Local search with restarts: sweeps polish the best word, and new words that may overtake it.
+"""Local search with restarts, which keeps trying new words that may overtake the best one.
 
-Idea: sweeps cannot change the overall plan of a word, such as the order in which it empties the
-rooms of a floor. New plans come from a gathering beam and from soft words. Each of these sources
-has one challenger at a time, and gets much of the work while its words come close to the best.
-
-Proves: only the words that it finds. Source: the usual multi-start search.
+Sweeps shorten a word but cannot change its overall plan, such as the order in which it empties the
+rooms of a floor. New plans come from gathering and from soft words. Each of these two sources has
+one challenger at a time, and gets much of the work while its words come close to the best.
 """
 
 from __future__ import annotations

@@ -1,11 +1,9 @@
 """Making a word shorter, for as much work as the caller allows.
 
-Idea: two kinds of search share the work. Ever wider beams that judge a set by its size are best on
-random automata, and local search is best where states have places. Whichever holds the best word
-gets most of the work. Work is counted and the searches take turns in a fixed order, so more work
-only goes further along the same path, whatever the number of threads.
-
-Proves: only the words that it finds. Source: each part has its own file.
+Two kinds of search share the work. Ever wider beams that judge a set by its size are best on random
+automata, and local search is best on floors and controllers. Whichever holds the best word gets
+most of the work. We count work instead of timing it, and the searches take turns in a fixed order.
+So more work only goes further along the same path, whatever the number of threads.
 """
 
 from __future__ import annotations

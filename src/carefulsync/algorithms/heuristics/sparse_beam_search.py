@@ -1,9 +1,7 @@
 """A forward beam search on lists of states, for automata of up to millions of states.
 
-Idea: images shrink quickly, so they are cheaper as lists than as masks. Each level keeps its
-smallest sets up to a fixed number of states in all, and so the beam widens as its sets shrink.
-
-Proves: only the word that it finds. Source: beam search, as in `beam_search`.
+Images shrink quickly, so they are cheaper as lists than as masks of bits. Each level keeps its
+smallest sets, up to a fixed number of states in all. So the beam widens as its sets shrink.
 """
 
 from __future__ import annotations

@@ -1,11 +1,9 @@
-"""Sweeps, which shorten a word that already works.
+"""Sweeps, our own kind of local search, which shorten a word that already works.
 
-Idea: delete a few letters, and write the word again from the left with a beam. The beam judges a
-set by how badly the rest of the old word would fail from it, so it steers back to a set from which
-the old ending works. What suits an automaton differs widely, so each kind of sweep gets a share of
-the work that follows what it has lately gained.
-
-Proves: only the words that it finds. Source: ours; it is a large neighbourhood search.
+A sweep deletes a few letters, and writes the word again from the left with a beam. The beam judges
+a set by how badly the rest of the old word would fail from it, so it steers back to a set from
+which the old ending works. Different automata need very different sweeps, so each kind gets a share
+of the work that follows what it has lately gained.
 """
 
 from __future__ import annotations

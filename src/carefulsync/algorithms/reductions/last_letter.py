@@ -1,9 +1,8 @@
-"""Dropping the goals in which no shortest word ends.
+"""Dropping the goals in which no shortest word can end.
 
-Idea: the last letter of a shortest word enters a goal from a set that lies in none. For a careful
-word it merges two states, so only the targets of merges count: in a code's decoder, the root alone.
-
-Proves: the problem with fewer goals has the same shortest words. Source: folklore.
+The last letter of a shortest word enters a goal from a set that lies in no goal. For a careful word
+that letter merges two states, so only the targets of such merges can be its end. In the decoder of
+a code, that leaves only the root. The smaller problem has the same shortest words.
 """
 
 from __future__ import annotations

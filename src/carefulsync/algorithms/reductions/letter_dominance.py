@@ -1,9 +1,7 @@
-"""Shrinking an alphabet before a search.
+"""Shrinking the alphabet before a search, without changing the length of any answer.
 
-Idea: of letters that act alike, one is enough. For careful words, a letter is also useless if
-another one agrees with it wherever it is defined.
-
-Proves: the smaller alphabet has words of the same lengths. Source: dominance, as planners use it.
+Of letters that act alike, one is enough. For careful words, a letter is also useless if another one
+agrees with it wherever it is defined. Planners call this dominance.
 """
 
 from __future__ import annotations

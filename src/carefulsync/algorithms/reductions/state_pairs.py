@@ -1,11 +1,10 @@
-"""Homing and distinguishing words, as words into a region of an automaton of pairs.
+"""Turning a search for a homing or distinguishing word into one for a word into a region.
 
-Idea: follow each pair of states that the outputs have not yet told apart. A letter *settles* a pair
-if its outputs differ there or, for a homing word, if its targets are equal. For a distinguishing
-word, a letter that merges a pair with equal outputs is undefined, since nothing can part it again.
-
-Proves: a word settles every pair, and is defined at every state, exactly if it takes this automaton
-into its region of single states.
+The new automaton has the machine's single states, which are the region, and a state for each pair
+that the outputs have not yet told apart. A letter *settles* a pair if its outputs differ there or,
+for a homing word, if its targets are equal. For a distinguishing word, a letter that merges a pair
+with equal outputs is undefined, since nothing can part it again. A careful word then leads into the
+region exactly if it settles every pair and is defined at every state.
 """
 
 from __future__ import annotations

@@ -32,7 +32,15 @@ _SOLVER = "cadical153"
 
 
 class Certificate(NamedTuple):
-    """The two files that `certify` wrote."""
+    """The files of a SAT proof from `certify`: the formula `cnf`, and the `proof` that refutes it.
+
+    >>> import tempfile
+    >>> from carefulsync import certify, families, shortest_csw
+    >>> pfa = families.cerny(3)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     certify(pfa, shortest_csw(pfa), folder).proof.name
+    'lower_bound.drup'
+    """
 
     cnf: Path
     proof: Path

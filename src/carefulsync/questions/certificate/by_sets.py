@@ -30,7 +30,15 @@ _OUR_PROOF, _OUR_CHECKER = f'{{"format": "{FORMAT}"', '"""Check a carefulsync pr
 
 
 class SetCertificate(NamedTuple):
-    """The three files of a proof by sets."""
+    """The files of a proof by sets from `certify`: the `automaton`, the `proof` and its `checker`.
+
+    >>> import tempfile
+    >>> from carefulsync import certify, families, shortest_csw
+    >>> pfa = families.cerny(3)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     certify(pfa, shortest_csw(pfa), folder, method="sets").proof.name
+    'proof.json'
+    """
 
     automaton: Path
     proof: Path
