@@ -20,7 +20,7 @@ from ...kernels.protocol import Kernel
 from ...pfa import UNDEFINED
 
 #: A set, and for each letter the number of the member that covers its image or preimage.
-Member = tuple[Sequence[int], Sequence[int | None]]
+Member = tuple[list[int], list[int | None]]
 Levels = Iterable[Iterable[Member]]
 
 # New sets are compared with at least so many of the latest members, and with about so many covers.

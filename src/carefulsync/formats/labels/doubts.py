@@ -33,19 +33,24 @@ _EVERY_LETTER = re.compile(
 _NO_LETTER = re.compile(r"\W*(?:empty|null|nil|tau)\W*|[∅Ɛ∈єℇξ]|''|\"\"", re.I)
 _JOINER = re.compile(r"(?:\.\.+|\b(?:or|and)\b|[-–,;|/&+\s])+", re.I)
 _REMARK = re.compile(r"([^(\[:=/\n]+?) ?(?:[(\[:=/\n]| [-–] ) ?(.*?)[)\]]?", re.S)
+_NUMBERED = re.compile(r"\w*\d")
+_MARKS_AND_GAPS = re.compile(r"\A(?:->|[→*'\"])+|[*\".]\Z|(?<=[^\W\d])[-_\s]+")
 # No name that people join or annotate is this long, and the bound keeps the patterns quick.
 _LONGEST_NAME = 200
 
 
 def doubts_about_states(automaton: Automaton[Any, Any]) -> Iterator[Doubt]:
     names, uses = _texts(automaton.states), _Uses(automaton)
-    spellings = {_loosely(name): name for name in reversed(names)}
-    for name in names:
-        twin = spellings[_loosely(name)]
+    spellings: dict[str, str] = {}
+    twins = {name: spellings.setdefault(_loosely(name), name) for name in names}
+    for name, twin in twins.items():
+        # A large file has mostly numbered names such as q_17, which need no closer look.
+        if twin == name and _NUMBERED.fullmatch(name):
+            continue
         if not name.isalnum() and twin == name:
             remark = _REMARK.fullmatch(name)
-            twins = (spellings.get(_loosely(part)) for part in (remark.groups() if remark else ()))
-            twin = next(filter(None, twins), name)
+            others = (spellings.get(_loosely(part)) for part in (remark.groups() if remark else ()))
+            twin = next(filter(None, others), name)
         if _EVERY_STATE.fullmatch(name) and name not in uses.entered:
             meaning = "stand for every state"
         elif _SAME_STATE.fullmatch(name) and name not in uses.left:
@@ -141,7 +146,7 @@ def _loosely(name: str) -> str:
     """What is left of a name without its case, its marks, and the gaps between its words."""
     if name.isalnum():
         return _folded(name)
-    return re.sub(r"\A(?:->|[→*'\"])+|[*\".]\Z|(?<=[^\W\d])[-_\s]+", "", _folded(name)) or name
+    return _MARKS_AND_GAPS.sub("", _folded(name)) or name
 
 
 def _folded(name: str) -> str:

@@ -100,14 +100,15 @@ def _levels(problem: Problem, word: Word | None, limits: Limits) -> tuple[Levels
 
 def _pieces(head: dict[str, object], sides: tuple[Levels, Levels]) -> Iterator[str]:
     """The proof as JSON, with a line for each set."""
-    encode = json.JSONEncoder(separators=(",", ":")).encode
     yield json.dumps(head)[:-1]
     for name, levels in zip(("forward", "backward"), sides, strict=True):
         yield f',\n"{name}": ['
         for depth, level in enumerate(levels):
             yield ",\n[" if depth else "\n["
-            for place, member in enumerate(level):
-                yield (",\n" if place else "") + encode(member)
+            for place, (states, hints) in enumerate(level):
+                # Python prints a list of numbers several times faster than its JSON encoder does.
+                member = f"[{states},{hints}]".replace(" ", "").replace("None", "null")
+                yield f",\n{member}" if place else member
             yield "]"
         yield "]"
     yield "}\n"
