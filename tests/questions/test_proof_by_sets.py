@@ -104,11 +104,11 @@ START, GOALS = [[0, 1], [0]], [[[0], [None]], [[1], [1]]]
         ([[START], [START]], [GOALS], "wrong hint"),
         ([[[[0, 1], [None]]], [START]], [GOALS], "wrong hint"),
         ([[[[0, 1], [1]]], [[[1], []]]], [GOALS], "sides meet"),
-        ([[[[0, 1], [1]]], [[[], []]]], [GOALS], "sides meet"),
+        ([[[[0, 1], [1]]], [[[], []]]], [GOALS], "empty or unknown"),
         ([[[[0, 1], [1]]], [[[1], []]]], [GOALS[:1]], "misses a goal"),
         ([[], []], [GOALS], "misses the start"),
         ([[START]], [GOALS, GOALS], "wrong hint"),
-        ([[START]], [GOALS, [[[-1], []]]], "unknown state"),
+        ([[START]], [GOALS, [[[-1], []]]], "empty or unknown"),
     ],
 )
 def test_each_condition_of_the_checker_is_needed(forward, backward, fault):

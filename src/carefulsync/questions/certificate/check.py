@@ -17,7 +17,7 @@ last level of a side is empty, 1 or 2 holds for words of every length, and so th
 
 import json
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,7 @@ def check_side(levels: Any, rows: Any, size: int, is_forward: bool) -> list[list
     """Check the steps of 1 or 2, and give the sets. A hint is the number of the member to use."""
     sets = [states for level in levels for states, _ in level]
     depths = [k for k, level in enumerate(levels) for _ in level]
-    require(set().union(*sets) <= set(range(size)), "a set has an unknown state")
+    require(all(sets) and set().union(*sets) <= set(range(size)), "a set is empty or unknown")
     for letter, row in enumerate(rows):
         moves = defaultdict(list)
         for source, target in enumerate(row):
@@ -48,12 +48,14 @@ def check_side(levels: Any, rows: Any, size: int, is_forward: bool) -> list[list
 
 def check_apart(forward: list[list[int]], backward: list[list[int]], size: int) -> None:
     """Check 3. Bit i of holders[q] says whether backward set i holds the state q."""
+    counts = Counter(q for states in backward for q in states)
+    uses = Counter(min(states, key=counts.__getitem__) for states in forward)
     bits = [bytearray(len(backward) // 8 + 1) for _ in range(size)]
-    for i, states in enumerate(backward):
+    # The order is only for speed: it makes the numbers short for the states that we try first.
+    for i, states in enumerate(sorted(backward, key=lambda own: -max(map(uses.__getitem__, own)))):
         for q in states:
             bits[q][i // 8] |= 1 << i % 8
     holders = [int.from_bytes(column, "little") for column in bits]
-    counts = [bin(column).count("1") for column in holders]
     for states in forward:
         left, rarest_first = -1, sorted(states, key=counts.__getitem__)
         require(not all(left := left & holders[q] for q in rarest_first), "the two sides meet")
