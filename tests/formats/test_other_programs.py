@@ -84,6 +84,8 @@ def test_one_automaton_as_others_write_it(text, ending):
         ("1 // p 1 1 // a p c o // q 0 0", 4, "promises 1 states"),
         ("1 // p 1 1 // a p c o 0.5", 3, "probabilistic"),
         ("state a b // p q p // q z p", 3, "'z' has no row"),
+        ("Present state  a  b // p  q  p // q  z  p", 3, "'z' has no row"),
+        ("Q|a|b // p||p // q|z|p // r|p|p", 3, "'z' has no row"),
         ("      a  b // p     q // q        p", 2, "1 target, but the header"),
         ('[{"from": "p", "to": "p", "on": "a", "guard": "x"}]', 1, "'guard'.*columns="),
         ('{"transitions": [[0, 0, 1], [1, 1, 0]]}', 1, "which field.*columns="),
@@ -109,6 +111,14 @@ def test_a_letter_that_ends_the_machine_is_in_doubt():
 def test_a_letter_outside_the_declared_alphabet_is_in_doubt():
     with pytest.warns(cs.FormatWarning, match="'b'.*not in the file's alphabet"):
         cs.loads(json.dumps({"alphabet": ["a"], "eps": "b", "transitions": TRIPLES}))
+
+
+def test_columns_with_uneven_gaps_are_not_taken_for_sets():
+    assert cs.loads("state  a b  c\np  q p  p\nq  q q  p").alphabet == ("a", "b", "c")
+
+
+def test_a_title_is_no_flowchart():
+    assert cs.loads("Graph\np a q\np b p\nq a q") == PQ
 
 
 def test_an_alphabet_shows_which_number_is_the_letter():

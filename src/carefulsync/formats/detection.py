@@ -118,7 +118,8 @@ def _is_table(head: str) -> bool:
             is_most = 2 * len(rows) + 2 >= len([line for line in head.split("\n") if line.strip()])
             if len(rows) > 1 and is_most and _names_recur(rows[1:], rows[0].cells[1:]):
                 return not (_lacks_header(rows) and _is_list(head))
-    return csv.is_spaced(head.split("\n")) and _is_spaced_table(_usual_rows(csv.spaced_rows(head)))
+    spaced = (_usual_rows(csv.spaced_rows(head, gap)) for gap in csv.GAPS)
+    return csv.is_spaced(head.split("\n")) and any(map(_is_spaced_table, spaced))
 
 
 def _is_spaced_table(rows: list[Row]) -> bool:

@@ -15,7 +15,7 @@ from .syntax import Arc, Graph
 #: The first line of a diagram, which may stand in a Markdown page.
 START = re.compile(
     r"^[ \t]*(?:@startuml\b[^\n]*|stateDiagram(?:-v2)?[ \t]*$"
-    r"|(?P<chart>(?:flowchart|graph)(?:[ \t]+[A-Z]{2})?[ \t]*(?:;|$)))",
+    r"|(?P<chart>(?:flowchart|(?:flowchart|graph)[ \t]+(?:T[BD]|BT|LR|RL))[ \t]*(?:;|$)))",
     re.I | re.M,
 )
 _END = re.compile(r"^[ \t]*(?:@enduml|```|~~~)|\Z", re.I | re.M)

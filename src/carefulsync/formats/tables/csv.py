@@ -22,7 +22,7 @@ from .grid import OUR_CORNER, automaton_of_grid, is_written_by_us
 
 SEPARATORS = ",;\t|"
 # Names may hold single spaces where wider gaps stand between them.
-_GAPS = ("  +", " +")
+GAPS = ("  +", " +")
 # A brace that stands alone is a lexer's letter.
 _OPENS_SET = re.compile(r"""\{\s*['"]?\w""")
 _DECLARED_SEPARATOR = re.compile(r'\s*"?sep=([,;\t|])"?[,;\t ]*(?=\n)', re.I)
@@ -64,7 +64,7 @@ def read(text: str, options: Options) -> list[Reading]:
     separators = sorted((s for s in SEPARATORS if s in text), key=presence, reverse=True)
     if declared := _DECLARED_SEPARATOR.match(text):
         separators, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
-    readings, failures = {}, []
+    readings, failures, is_reported = {}, [], False
     for separator in separators or ",":
         try:
             rows = cell_rows(text, separator)
@@ -74,11 +74,16 @@ def read(text: str, options: Options) -> list[Reading]:
         except FormatError as failure:
             failures.append(failure)
     if not readings and not declared and is_spaced(lines):
-        for gap in _GAPS:
+        for gap in GAPS:
+            rows = spaced_rows(text, gap)
             try:
-                return [automaton_of_grid(spaced_rows(text, gap), options)]
+                return [automaton_of_grid(rows, options)]
             except FormatError as failure:
-                failures.insert(len(failures) if "\t" in text else 0, failure)
+                # The fault to report is that of the first reading whose rows are equally wide.
+                is_even = len({len(row.cells) for row in rows}) == 1 < len(rows[0].cells)
+                has_cells = re.search(r"\t|\| *\|", text)
+                if not has_cells and not is_reported and (is_even or gap == GAPS[-1]):
+                    failures, is_reported = [failure], True
     if not readings:
         raise failures[0]
     if not are_alike(readings.values()):
@@ -94,7 +99,7 @@ def is_spaced(lines: Sequence[str]) -> bool:
     return 2 * sum("," in line or ";" in line for line in bare) < len(bare)
 
 
-def spaced_rows(text: str, gap: str = _GAPS[-1]) -> list[Row]:
+def spaced_rows(text: str, gap: str) -> list[Row]:
     """The rows of a table that is set out with spaces, and perhaps with bars and rules."""
     rows, indents = [], []
     for number, line in enumerate(text.expandtabs().replace("|", "  ").split("\n"), 1):

@@ -69,10 +69,10 @@ class StateTable:
         for head in () if is_literal else (*rows, *columns):
             if _is_cut(head.text):
                 raise Misfit(f"the separator has cut {quote(head.text)} inside brackets", head.line)
-        widths = {len(text.split()) for text in (columns[0].text, *distinct)}
-        if len(columns) == len(widths) == 1 < max(widths) and distinct.isdisjoint(heads):
-            cause = f"{quote(columns[0].text)} seems to head several columns, set out with spaces"
-            raise Misfit(cause, columns[0].line)
+        for head, column in () if is_literal else zip(columns, cells, strict=True):
+            if _is_several_columns(head.text, column, self._names):
+                cause = f"{quote(head.text)} seems to head several columns, set out with spaces"
+                raise Misfit(cause, head.line)
         bare = CellReader(heads, self._names, ())
         self._columns = [
             (head, column)
@@ -230,6 +230,15 @@ def _check_names(heads: Sequence[Head], names: Sequence[str], role: str) -> None
 def _is_cut(text: str) -> bool:
     bare = without_quoted(text)
     return len(text) > 1 and unprotected(text) == text and bare.count("(") != bare.count(")")
+
+
+def _is_several_columns(heading: str, column: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether each cell has one target for each word of the heading."""
+    count = len(heading.split())
+    if count < 2 or any(len(cell.split()) != count for cell in column):
+        return False
+    known, words = set(names), (word for cell in column for word in cell.split())
+    return known.isdisjoint(column) and all(word in known or is_undefined(word) for word in words)
 
 
 def _are_remarks(column: Sequence[str]) -> bool:
