@@ -319,13 +319,11 @@ class ClosingCosts:
         fair = min(wanted, 2 * self._backward_sets(ahead))
         return needed + max(least, fair * self._kernel.set_bytes)
 
-    def _merged_sets(self, length: int, ahead: int, levels_left: int = 0) -> float:
-        """An estimate of the forward sets so many levels before the join, once the backward side
-        has gone `ahead` by some levels."""
-        forward, levels = self._forward, self._levels(length) - ahead - levels_left
-        keep = (self._keep() + _KEEP_PER_LEVEL * ahead) * (
-            1 + self._tuning.keep_slope * levels_left
-        )
+    def _merged_sets(self, length: int, ahead: int) -> float:
+        """An estimate of the forward sets at the join, once the backward side has gone `ahead` by
+        some levels."""
+        forward, levels = self._forward, self._levels(length) - ahead
+        keep = self._keep() + _KEEP_PER_LEVEL * ahead
         # An image under t random letters has about c / (t + 3) states.
         size = self._mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
         # How many true sets one merged set stands for.
