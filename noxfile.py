@@ -2,49 +2,66 @@
 
 import nox
 
-nox.options.sessions = ["lint", "types", "tests"]
+nox.options.sessions = ["check", "bare"]
 nox.options.reuse_existing_virtualenvs = True
 
+EVERY_EXTRA = ".[all,test,test-integrations]"
 COMPILE = "import carefulsync; carefulsync.compile_kernel()"
+PYTEST = ("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal")
+#: The tests whose course changes when numba, NumPy, tqdm and matplotlib are missing.
+WITHOUT_EXTRAS = [
+    "tests/core/test_replay.py",
+    "tests/display",
+    "tests/experiments",
+    "tests/questions/test_many.py",
+    "tests/questions/test_question.py",
+    "tests/search/test_auto.py",
+    "tests/test_docs.py",
+    "tests/test_layout.py",
+]
 
 
 def install(session, *packages):
     """Leave out pip's compiling to bytecode, most of which is of modules that nothing imports."""
+    # The tests start hundreds of interpreters, which should not each compile what they import.
+    session.env["PYTHONDONTWRITEBYTECODE"] = None
     session.install("--no-compile", "-e", *packages)
 
 
 @nox.session
-def lint(session):
-    """Run ruff on all code, and check the direction of imports."""
-    session.install("ruff", "import-linter")
-    session.run("lint-imports", "--no-cache", env={"PYTHONPATH": "src"})
+def check(session):
+    """Run ruff, import-linter, mypy --strict and the quick tests, with every extra."""
+    install(session, EVERY_EXTRA, "ruff", "import-linter")
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", "src", "tests", "noxfile.py", "docs/examples")
-
-
-@nox.session
-def types(session):
-    """Run mypy --strict on the source."""
-    install(session, ".", "mypy", "matplotlib", "numpy")
+    session.run("lint-imports", "--no-cache")
     session.run("mypy", "--strict")
+    # Once here, and not in each test process.
+    session.run("python", "-c", COMPILE)
+    session.run(*PYTEST, *session.posargs)
 
 
 @nox.session
-@nox.parametrize("extras", [True, False], ids=["extras", "bare"])
-def tests(session, extras):
-    """Run the tests, with every extra and with none."""
-    # The tests start hundreds of interpreters, which should not each compile what they import.
-    session.env["PYTHONDONTWRITEBYTECODE"] = None
-    install(session, ".[all,test,test-integrations]" if extras else ".[test]")
-    if extras:
-        # Once here, and not in each test process.
-        session.run("python", "-c", COMPILE)
-    session.run("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal", *session.posargs)
+def bare(session):
+    """Run the tests that the absence of the extras changes."""
+    install(session, ".[test]")
+    session.run(*PYTEST, *(session.posargs or WITHOUT_EXTRAS))
+
+
+@nox.session(reuse_venv=False)
+def thorough(session):
+    """Run all tests without the extras, and with them the slow ones and more random cases."""
+    install(session, ".[test]")
+    session.run(*PYTEST)
+    install(session, EVERY_EXTRA)
+    session.run("python", "-c", COMPILE)
+    session.run(*PYTEST, "-m", "thorough")
+    session.run(*PYTEST, "tests/algorithms/test_soundness.py", env={"CAREFULSYNC_EXAMPLES": "400"})
 
 
 @nox.session
 def mutants(session):
-    """Check that the tests notice unsound changes to the searches. It takes about an hour."""
+    """Check that the tests notice unsound changes to the searches."""
     install(session, ".[fast,test]")
     session.run("python", "-c", COMPILE)
     session.run("python", "tests/mutants/mutate.py", *session.posargs)

@@ -15,6 +15,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["MPLBACKEND"] = "Agg"
+# Dask would give up on a connection that a busy machine is slow to make.
+os.environ["DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT"] = "1h"
 
 
 @pytest.fixture

@@ -3,17 +3,17 @@
 ``rows[letter][state]`` is a target or None.
 """
 
-import os
 import random
-from typing import NamedTuple
+from functools import cache, cached_property
+
+import attrs
 
 import carefulsync as cs
 
 import oracles
 from support import pfa_of
 
-#: After this long a small question counts as stuck. The tests of mutants wait less.
-SECONDS = float(os.environ.get("CAREFULSYNC_SECONDS", "60"))
+KINDS = ("careful", "careful", "exact", "region", "rank")
 
 
 def loose(n, rng):
@@ -87,13 +87,14 @@ SHAPES = [
 _MOST_DENSE, _MOST_SPARSE = 10, 17
 
 
-class Question(NamedTuple):
+@attrs.frozen(slots=False)
+class Question:
     rows: list
     #: The name of the function that answers it, and the arguments.
     function: str
     options: dict
 
-    @property
+    @cached_property
     def length(self):
         states, region, rank = map(self.options.get, ("states", "region", "rank"))
         if self.function in ("shortest_csw", "shortest_exact_word"):
@@ -105,12 +106,13 @@ class Question(NamedTuple):
         return min(goals, default=None)
 
     def ask(self, **options):
-        # A fault should fail a test, and not keep it running for ever.
-        options = {"timeout": SECONDS, "threads": 1} | self.options | options
+        # A fixed budget gives the search the same course on every machine.
+        options = {"max_memory": 1 << 30, "threads": 1} | self.options | options
         return getattr(cs, self.function)(pfa_of(self.rows), **options)
 
 
-def small_question(seed, kinds=("careful", "careful", "exact", "region", "rank")):
+@cache
+def small_question(seed, kinds=KINDS):
     rng = random.Random(seed)
     shape = rng.choice([*SHAPES, loose, loose, loose, near_permutation, floor, one_way])
     is_dense = shape in (permutations, near_permutation, rare_merge, cerny)

@@ -6,6 +6,8 @@ import random
 import subprocess
 import sys
 import textwrap
+import time
+from pathlib import Path
 
 import pytest
 from hypothesis import strategies as st
@@ -15,11 +17,16 @@ import carefulsync as cs
 import oracles
 
 
+def has(module):
+    return importlib.util.find_spec(module) is not None
+
+
 def needs(module):
-    missing = importlib.util.find_spec(module) is None
-    return pytest.mark.skipif(missing, reason=f"{module} is not installed")
+    return pytest.mark.skipif(not has(module), reason=f"{module} is not installed")
 
 
+#: Too slow for the quick run, and left to `nox -s thorough`.
+thorough = pytest.mark.thorough
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -96,8 +103,7 @@ def nfa_tables(draw, most_states=4):
 def checked_length(rows, states=None, target=None, exact=False, **options):
     """The length that the library gives, after replaying its word with the oracle."""
     solve = cs.shortest_exact_word if exact else cs.shortest_csw
-    # A fault should fail a test, and not keep it running for ever.
-    found = solve(pfa_of(rows), states=states, target=target, **{"timeout": 120} | options)
+    found = solve(pfa_of(rows), states=states, target=target, **options)
     if found is None:
         return None
     assert oracles.ends(rows, found.word, states) - ({None} if exact else set()) == {found.state}
@@ -107,10 +113,17 @@ def checked_length(rows, states=None, target=None, exact=False, **options):
     return found.length
 
 
+def wait_until(condition):
+    """There is no deadline here. pytest ends a run in which one test hangs."""
+    while not condition():
+        time.sleep(0.02)
+
+
 def python(program, **options):
     """Run a program in a new interpreter, and give what it printed."""
-    command = [sys.executable, "-c", textwrap.dedent(program)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    path = f"import sys; sys.path.append({str(Path(__file__).parent)!r})\n"
+    command = [sys.executable, "-c", path + textwrap.dedent(program)]
+    done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     assert not done.stderr
     return done.stdout

@@ -142,7 +142,7 @@ def test_the_tutorial_in_a_real_kernel():
         "len(cs.experiments.run(family, [6], samples=9, workers=2))"
     )
     notebook.cells.append(nbformat.v4.new_code_cell(experiment))
-    NotebookClient(notebook, timeout=120).execute()
+    NotebookClient(notebook, timeout=None, startup_timeout=3600).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert "Shortest safe line: None" in "".join(output.get("text", "") for output in outputs)
     assert any("5 letters, proven" in o.get("data", {}).get("text/html", "") for o in outputs)
@@ -153,7 +153,7 @@ def test_the_tutorial_in_a_real_kernel():
 def test_a_notebooks_stop_button():
     from jupyter_client.manager import start_new_kernel
 
-    manager, client = start_new_kernel()
+    manager, client = start_new_kernel(startup_timeout=3600)
 
     def stop_on_progress(message):
         if message["msg_type"] == "stream":
@@ -167,11 +167,11 @@ def test_a_notebooks_stop_button():
                 cs.shortest_csw(cs.families.p_series(40), strategy={strategy!r})
             """
             reply = client.execute_interactive(
-                endless, output_hook=stop_on_progress, stop_on_error=False, timeout=120
+                endless, output_hook=stop_on_progress, stop_on_error=False
             )
             assert reply["content"]["ename"] == "KeyboardInterrupt"
         again = "assert cs.shortest_csw(cs.families.cerny(4), strategy='binary').length == 9"
-        assert client.execute_interactive(again, timeout=120)["content"]["status"] == "ok"
+        assert client.execute_interactive(again)["content"]["status"] == "ok"
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)

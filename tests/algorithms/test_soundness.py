@@ -1,11 +1,8 @@
-"""Every method that rules out a length or a word, against brute force.
+"""Every method that rules out a length or a word, against brute force and under the guard.
 
-Most of their code starts only above tuned thresholds, and a good heuristic usually hands them the
-answer. So here the thresholds are tiny, the heuristics are mostly off, and the word that a search
-starts from is too long. `nox -s mutants` shows that these tests notice an unsound change.
+`nox -s mutants` shows that these tests notice an unsound change.
 """
 
-import importlib.util
 import itertools
 import math
 import random
@@ -14,15 +11,13 @@ from contextlib import closing, suppress
 
 import attrs
 import pytest
-import shapes
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 import carefulsync as cs
 from carefulsync.algorithms.bounds import pair_distances
 from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import GreedySearch
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
+from carefulsync.algorithms.directing import search as directing_search
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.breadth_first_search import plain_steps
 from carefulsync.algorithms.exact.closing_search import ClosingSearch
@@ -31,129 +26,43 @@ from carefulsync.algorithms.exact.lookahead_search import LookaheadSearch
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle
 from carefulsync.algorithms.exact.triple_search import TripleSearch
 from carefulsync.algorithms.levels import first_level
-from carefulsync.algorithms.reductions.last_letter import with_useful_goals
 from carefulsync.algorithms.short_words import find_word
 from carefulsync.automaton import Table
-from carefulsync.core.bitsets import members
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
-from carefulsync.kernels.choice import run_on_kernel
+from carefulsync.kernels.python.ints import IntKernel
 from carefulsync.search.auto import Auto
 from carefulsync.search.turns import closing_alone, closing_steps
 
 import oracles
-from support import KERNELS, needs, pfa_of
+import shapes
+from guard import Guard
+from support import KERNELS, SAT_STRATEGIES, has, mealy_of, needs, nfa_of, pfa_of, random_rows
+from trials import HEURISTICS, Only, assert_right, draw_thresholds, trials
 
-HEURISTICS = frozenset(
-    ["beam search", "sparse beam search", "pair merging", "greedy search", "gathering"]
-)
-TINY = {
-    "tiny_images": [0, 20, 1200],
-    "plain_bits": [0, 1 << 16],
-    "large_states": [0, 500],
-    "most_dense_states": [0, 100, 100],
-    "first_look": [-(10**6), 4, 100],
-    "rival_work": [0],
-    "promising_share": [0],
-    "triple_entry": [0],
-    "least_children_to_prune": [0, 0, 48],
-    "narrow_levels": [0, 1, 48],
-    "narrow_bytes": [1, 1 << 24],
-    "forgettings_per_doubling": [1],
-    "bit_table_images": [8],
-    "horizon_ratio": [1.1, 6, 1000],
-    "backward_cost": [0, 1, 12],
-    "level_room": [4, math.inf],
-    "closing_sets": [2, 6],
-    "closing_growth": [1.01],
-    "sets_to_restrict": [1, 2, 6],
-    "exact_sets": [1, 3, 10],
-    "sets_to_forget": [0, 50],
-    "false_hits": [0.01, 1e9, 1e9],
-    "traced_hits": [1, 2, 64],
-    "keep_slope": [0, 0.4],
-    "sketched_sets": [1, 8192],
-    "remembered_sets": [0],
-    "log_growth_per_test": [1, 3, 20],
-    "backward_share": [0, 0.1, 1, 100],
-    "least_chunk": [1, 64],
-    "words_per_call": [4, 64, 1 << 15],
-    "words_per_index": [4, 1 << 22],
-    "prune_block": [3, 2048],
-    "most_table_bytes": [0, 1 << 20],
-    "sliced_words": [4, 8],
-    "sliced_sets": [1],
-    "few_pairs": [0, 400],
-    "narrow_letters": [0, 64],
-}
+LEVELS = ("forward level", "backward level")
 
 
 @pytest.fixture(autouse=True)
 def loaded(request):
-    """A compilation must not count against a question's time."""
-    if not request.node.name.endswith(("python", "python]")) and importlib.util.find_spec("numba"):
+    """The guard watches the compiled kernel only if that is loaded."""
+    if has("numba"):
         request.getfixturevalue("fast")
 
 
-def seeds(times):
-    """A failing seed is as good as any other, so there is no use in shrinking it."""
-    many = settings(max_examples=times * settings().max_examples, phases=[Phase.generate])
-    return lambda test: many(given(seed=st.integers(0, 10**9))(test))
+def has_a_word(question):
+    """A method that starts from a known word has work to do only if that has some letters."""
+    return (question.length or 0) > 1
 
 
-def shrink_thresholds(monkeypatch, seed, **fixed):
-    rng = random.Random(seed + 1)
-    off = rng.choice([HEURISTICS, HEURISTICS, HEURISTICS - {"pair merging"}, frozenset()])
-    off |= {name for name in ("last letter", "pair distances", "bit table") if rng.random() < 0.3}
-    chosen = {name: rng.choice(values) for name, values in TINY.items()}
-    monkeypatch.setattr(Limits, "tuning", Tuning(**{"methods_off": off} | chosen | fixed))
+def is_short(question, bits=17):
+    """Without a memory of the sets seen, a search takes exponential time for a long word."""
+    return (question.length or 0) * math.log2(len(question.rows)) < bits
 
 
-def too_long_word(problem, seed):
-    """A random detour, and then a shortest way on from there. None if there is no word."""
-    rng = random.Random(seed)
-
-    def images(states):
-        moved = (frozenset(row[q] for q in states) for row in problem.rows)
-        return [(letter, image) for letter, image in enumerate(moved) if -1 not in image]
-
-    def finished(words):
-        queue = list(words)
-        for states in queue:
-            if problem.is_goal(sum(1 << q for q in states)):
-                return words[states]
-            for letter, image in images(states):
-                if image not in words:
-                    words[image] = (*words[states], letter)
-                    queue.append(image)
-        return None
-
-    starts = [frozenset(members(start)) for start in problem.starts]
-    best = finished(dict.fromkeys(starts, ()))
-    for _ in range(0 if best is None else 3):
-        states, word = rng.choice(starts), ()
-        while images(states) and len(word) < rng.randrange(1, 12):
-            letter, states = rng.choice(images(states))
-            word += (letter,)
-        best = max(best, finished({states: word}) or (), key=len)
-    return best
-
-
-@attrs.frozen
-class Only(cs.Bidirectional):
-    """A strategy that runs one method, from a word that is too long if the method needs one."""
-
-    method: object
-    seed: int | None = None
-
-    def solve(self, search):
-        problem = with_useful_goals(search.problem, search)
-        if self.seed is not None and not search.is_settled:
-            word = too_long_word(search.problem, self.seed)
-            search.rule_out_all() if word is None else search.offer(word)
-        if not search.is_settled:
-            run_on_kernel(lambda kernel: self.method(kernel, search), problem, search, self.kernel)
+def suits_closing(question):
+    return has_a_word(question) and question.length > 3 and is_short(question, 13)
 
 
 @attrs.frozen
@@ -176,26 +85,32 @@ def bit_table(kernel, ledger):
     sum(BitTableSearch(kernel.subset_table(), kernel.problem, ledger).steps())
 
 
-def assert_right(question, **options):
-    found = question.ask(**options)
-    assert (found and found.length) == question.length
-    if found is not None:
-        ends = oracles.ends(question.rows, found.word, question.options["states"])
-        assert found.ends == ends - ({None} if "exact" in question.function else set())
+def test_the_guard_catches_an_unsound_step_although_the_answer_is_right(monkeypatch):
+    monkeypatch.setattr(Limits, "tuning", Tuning(least_children_to_prune=0))
+    options = {"states": None, "target": None}
+    question = shapes.Question(random_rows(14, 1, undefined=0), "shortest_csw", options)
+    word = question.ask().word
+
+    def lucky(kernel, ledger):
+        ledger.offer(word)
+        levels(kernel, ledger)
+
+    monkeypatch.setattr(IntKernel, "prune", lambda self, sets, *_: self.part(sets, 0, 1))
+    assert_right(question, strategy=Only(lucky, kernel="python"))
+    Guard(monkeypatch)
+    with pytest.raises(AssertionError, match="an unsound forward level"):
+        assert_right(question, strategy=Only(lucky, kernel="python"))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(4)
-def test_levels(monkeypatch, kernel, seed):
-    shrink_thresholds(monkeypatch, seed)
-    assert_right(shapes.small_question(seed), strategy=Only(levels, kernel=kernel))
+@trials(4, reaches=LEVELS)
+def test_levels(trial, kernel):
+    assert_right(trial.question, strategy=Only(levels, kernel=kernel))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(3)
-def test_levels_from_the_goals_alone(monkeypatch, kernel, seed):
-    shrink_thresholds(monkeypatch, seed)
-
+@trials(3, kinds=("careful", "region"), reaches=["backward level"])
+def test_levels_from_the_goals_alone(trial, kernel):
     def backward(kernel, ledger):
         sides = Frontier(first_level(kernel, True)), Frontier(first_level(kernel, False))
         meeting = MeetInTheMiddle(*sides, sides_meet, ledger)
@@ -203,33 +118,25 @@ def test_levels_from_the_goals_alone(monkeypatch, kernel, seed):
             meeting.cheaper_side = meeting.backward
             meeting.step()
 
-    question = shapes.small_question(seed, ["careful", "region"])
-    assert_right(question, strategy=Only(backward, kernel=kernel))
+    assert_right(trial.question, strategy=Only(backward, kernel=kernel))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(8)
-def test_closing(monkeypatch, kernel, seed):
-    shrink_thresholds(monkeypatch, seed)
-    question = shapes.small_question(seed)
-    # Without a memory of the sets seen, this search takes exponential time for a long word.
-    if (question.length or 0) * math.log2(len(question.rows)) < 17:
-        strategy = Only(closing_alone, seed, kernel=kernel)
-        assert_right(question, strategy=strategy, threads=1 + seed % 2)
+@trials(4, wanted=suits_closing, reaches=[*LEVELS, "merge", "part"])
+def test_closing(trial, kernel):
+    strategy = Only(closing_alone, trial.rng, kernel=kernel)
+    assert_right(trial.question, strategy=strategy, threads=trial.rng.choice([1, 2]))
 
 
 class Paused(Exception):
     pass
 
 
-@seeds(6)
-def test_closing_in_slices_in_python_or_numba(monkeypatch, tmp_path, seed):
+@trials(2, wanted=suits_closing, reaches=["merge", "part"])
+def test_closing_in_slices(trial, tmp_path):
     """Each slice has other thresholds and perhaps another kernel, and ends after a few parts."""
-    question, rng = shapes.small_question(seed), random.Random(seed)
-    if (question.length or 0) * math.log2(len(question.rows)) >= 17:
-        return
-    path = tmp_path / str(rng.random())
-    kernels = ["python", "numba"] if importlib.util.find_spec("numba") else ["python"]
+    path, kernels = tmp_path / "search", ["python", "numba"] if has("numba") else ["python"]
+    path.unlink(missing_ok=True)
 
     def few_parts(kernel, ledger):
         parts = set()
@@ -240,69 +147,79 @@ def test_closing_in_slices_in_python_or_numba(monkeypatch, tmp_path, seed):
                     raise Paused
 
     for most in itertools.count(2):
-        shrink_thresholds(monkeypatch, seed + most, least_chunk=1)
+        trial.redraw(least_chunk=1)
+        strategy = Only(
+            few_parts, trial.rng if most == 2 else None, kernel=trial.rng.choice(kernels)
+        )
         with suppress(Paused):
-            strategy = Only(few_parts, seed, kernel=rng.choice(kernels))
-            assert_right(question, strategy=strategy, checkpoint=path)
+            assert_right(trial.question, strategy=strategy, checkpoint=path)
             break
-    path.unlink()
 
 
-@seeds(4)
-def test_closing_on_an_executor_in_python_or_numba(monkeypatch, seed):
-    shrink_thresholds(monkeypatch, seed, least_chunk=1)
-    question = shapes.small_question(seed)
-    if (question.length or 0) * math.log2(len(question.rows)) < 17:
-        with ThreadPoolExecutor(1 + seed % 2) as pool:
-            assert_right(
-                question, strategy=Only(closing_alone, seed, kernel="python"), executor=pool
-            )
-
-
-@seeds(4)
-def test_plain_search_in_python(monkeypatch, seed):
-    shrink_thresholds(monkeypatch, seed)
-    strategy = Only(
-        lambda kernel, ledger: sum(plain_steps(kernel.problem, ledger)), kernel="python"
-    )
-    assert_right(shapes.small_question(seed), strategy=strategy)
+@pytest.mark.filterwarnings("error:the search goes on without its executor")
+@trials(2, wanted=suits_closing, reaches=["merge", "part"])
+def test_closing_on_an_executor(trial):
+    trial.redraw(least_chunk=1)
+    with ThreadPoolExecutor(trial.rng.choice([1, 2])) as pool:
+        strategy = Only(closing_alone, trial.rng, kernel="python")
+        assert_right(trial.question, strategy=strategy, executor=pool)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(10)
-def test_triples(monkeypatch, kernel, seed):
-    question = shapes.small_question(seed)
-    is_short = (question.length or 0) * math.log2(len(question.rows)) < 20
-    shrink_thresholds(monkeypatch, seed, **{} if is_short else {"level_room": 4})
+@pytest.mark.parametrize("period", [2, 3, 5])
+def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period):
+    fixed = {"methods_off": HEURISTICS, "backward_share": 0, "log_growth_per_test": 20}
+    guard = Guard(monkeypatch)
+    # Each letter leads one layer on, so the words from the first layer to it have one period.
+    for rng in map(random.Random, range(20)):
+        draw_thresholds(monkeypatch, rng, **fixed)
+        n = 4 * period
+        rows = [[(q // 4 + 1) % period * 4 + rng.randrange(4) for q in range(n)] for _ in "ab"]
+        question = shapes.Question(rows, "shortest_csw", {"states": range(4), "target": 0})
+        if has_a_word(question):
+            assert_right(question, strategy=Only(closing_alone, rng, kernel=kernel))
+    assert guard.checked["merge"]
+
+
+@trials(4, reaches=["bound"])
+def test_plain_search(trial):
+    def plain(kernel, ledger):
+        sum(plain_steps(kernel.problem, ledger))
+
+    assert_right(trial.question, strategy=Only(plain, kernel="python"))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@trials(5, wanted=has_a_word, reaches=[*LEVELS, "screen"])
+def test_triples(trial, kernel):
+    if not is_short(trial.question, 20):
+        trial.redraw(level_room=4)
     # Which side grows is a matter of cost alone, so any choice must give the same answer.
-    rng = random.Random(seed)
-    monkeypatch.setattr(TripleSearch, "_should_deepen_backward", lambda *_: rng.random() < 0.3)
-    assert_right(question, strategy=Only(triples, seed, kernel=kernel))
+    trial.monkeypatch.setattr(
+        TripleSearch, "_should_deepen_backward", lambda *_: trial.rng.random() < 0.3
+    )
+    assert_right(trial.question, strategy=Only(triples, trial.rng, kernel=kernel))
 
 
 @needs("numba")
-@seeds(3)
-def test_bit_table(monkeypatch, seed):
-    shrink_thresholds(monkeypatch, seed)
-
+@trials(3, wanted=lambda q: "exact" not in q.function or len(q.rows[0]) < 12, reaches=["bound"])
+def test_bit_table(trial):
     def forgetful(kernel, ledger):
         # With no room, every old level is dropped, and made again to spell the word.
         ledger.limits.require, ledger.limits.fits = lambda *_: None, lambda _: False
         bit_table(kernel, ledger)
 
-    question = shapes.small_question(seed)
-    if "exact" not in question.function or len(question.rows[0]) < 12:
-        method = forgetful if seed % 2 and (question.length or 0) < 30 else bit_table
-        assert_right(question, strategy=Only(method, seed if seed % 3 else None, kernel="numba"))
+    question, rng = trial.question, trial.rng
+    method = rng.choice([forgetful, bit_table]) if (question.length or 0) < 30 else bit_table
+    detours = rng.choice([rng, rng, None]) if has_a_word(question) else None
+    assert_right(question, strategy=Only(method, detours, kernel="numba"))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(5)
-def test_bounds(monkeypatch, kernel, seed):
-    shrink_thresholds(monkeypatch, seed)
-
+@trials(5, reaches=["bound"])
+def test_bounds(trial, kernel):
     def bounds_first(kernel, ledger):
-        problem, rng = kernel.problem, random.Random(seed)
+        problem, rng = kernel.problem, trial.rng
         check_components(problem, ledger)
         report_state_bounds(kernel, ledger)
         pair_distances.report_pair_bound(pair_distances.pair_distances(kernel), problem, ledger)
@@ -314,17 +231,16 @@ def test_bounds(monkeypatch, kernel, seed):
         greedy.advance(math.inf)
         levels(kernel, ledger)
 
-    assert_right(shapes.small_question(seed), strategy=Only(bounds_first, kernel=kernel))
+    assert_right(trial.question, strategy=Only(bounds_first, kernel=kernel))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(6)
-def test_whole_searches_in_little_memory(monkeypatch, kernel, seed):
-    question, rng = shapes.small_question(seed), random.Random(seed + 2)
-    is_short = (question.length or 0) * math.log2(len(question.rows)) < 17
-    patient = {} if is_short else {"level_room": 4, "closing_sets": 10**9}
-    shrink_thresholds(monkeypatch, seed, most_small_sets=rng.choice([0, 10**6]), **patient)
-    memory = rng.choice([None, 20_000, 40_000, 80_000]) if is_short else None
+@trials(5, reaches=["forward level"])
+def test_whole_searches_in_little_memory(trial, kernel):
+    question, rng = trial.question, trial.rng
+    if not is_short(question):
+        trial.redraw(level_room=4, closing_sets=10**9)
+    memory = rng.choice([1 << 30, 20_000, 40_000, 80_000]) if is_short(question) else 1 << 30
     strategy = rng.choice(
         [AutoOn(kernel=kernel)] * 2 + [cs.Bidirectional(kernel=kernel), "powerset"]
     )
@@ -333,45 +249,28 @@ def test_whole_searches_in_little_memory(monkeypatch, kernel, seed):
         assert_right(question, strategy=strategy, max_memory=memory, progress=bounds.append)
     except cs.LimitReached as reached:
         limit = reached.limit
-    assert limit in (None, memory and "max_memory")
+    assert limit is None or (limit == "max_memory" and memory < 1 << 30)
     length = math.inf if question.length is None else question.length
     assert all(bound.lower <= length for bound in bounds)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@seeds(6)
-def test_deciding(monkeypatch, kernel, seed):
-    shrink_thresholds(monkeypatch, seed)
-    question, answers = shapes.small_question(seed, ["careful", "careful", "region", "exact"]), []
-
+@trials(4, kinds=("careful", "careful", "region", "exact"), reaches=["bound"])
+def test_deciding(trial, kernel):
     def decide(kernel, ledger):
-        effort = random.Random(seed).choice([0, 0, 0, 0.001, 1, 3])
-        answers.append(find_word(kernel.problem, ledger, effort=effort, kernel=kernel.name))
+        effort = trial.rng.choice([0, 0, 0, 0, 0.001, 0.001, 1, 2])
+        exists = find_word(kernel.problem, ledger, effort=effort, kernel=kernel.name)
+        assert exists == (trial.question.length is not None)
         levels(kernel, ledger)
 
-    assert_right(question, strategy=Only(decide, kernel=kernel))
-    assert answers in ([], [question.length is not None])
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("period", [2, 3, 5])
-def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period):
-    shrink_thresholds(
-        monkeypatch, 0, methods_off=HEURISTICS, backward_share=0, log_growth_per_test=20
-    )
-    # Each letter leads one layer on, so the words from the first layer to it have one period.
-    for seed in range(20):
-        rng, n = random.Random(seed), 4 * period
-        rows = [[(q // 4 + 1) % period * 4 + rng.randrange(4) for q in range(n)] for _ in "ab"]
-        question = shapes.Question(rows, "shortest_csw", {"states": range(4), "target": 0})
-        assert_right(question, strategy=Only(closing_alone, seed, kernel=kernel))
+    assert_right(trial.question, strategy=Only(decide, kernel=kernel))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("name", ["undefined", "subset", "region"])
 def test_deciding_where_all_pairs_have_words_but_the_start_has_none(monkeypatch, kernel, name):
     fixed = {"first_look": -(10**6), "large_states": 500, "most_dense_states": 100}
-    shrink_thresholds(monkeypatch, 0, methods_off=HEURISTICS, **fixed)
+    draw_thresholds(monkeypatch, random.Random(0), methods_off=HEURISTICS, **fixed)
     # Any two of 0, 1 and 2 can be brought to 3, or into the region, but then the third is lost.
     rows = [[4 if q == lost else 3 for q in range(3)] + [3, 4] for lost in range(3)]
     # These letters permute the states 0 to 3 in every way, and bring the others down to them.
@@ -384,13 +283,11 @@ def test_deciding_where_all_pairs_have_words_but_the_start_has_none(monkeypatch,
     assert not find_word(problem, cs.Search(problem, Limits()), kernel=kernel)
 
 
-@seeds(4)
-def test_levels_with_any_goals_in_python(seed):
-    rng = random.Random(seed)
-    rows = shapes.small_question(seed).rows
-    n = len(rows[0])
-    goals = [frozenset(rng.sample(range(n), 3)) for _ in range(3)]
-    problem = careful_problem(n, Table(pfa_of(rows)).rows)
+@trials(4, reaches=LEVELS)
+def test_levels_with_any_goals(trial):
+    rows = trial.question.rows
+    goals = [frozenset(trial.rng.sample(range(len(rows[0])), 3)) for _ in range(3)]
+    problem = careful_problem(len(rows[0]), Table(pfa_of(rows)).rows)
     problem = attrs.evolve(problem, goals=tuple(sum(1 << q for q in goal) for goal in goals))
     search = cs.Search(problem, Limits())
     Only(levels, kernel="python").solve(search)
@@ -399,55 +296,103 @@ def test_levels_with_any_goals_in_python(seed):
     assert (None if search.is_impossible else len(search.best)) == min(lengths, default=None)
 
 
-@seeds(16)
-def test_the_least_rank(monkeypatch, seed):
-    shrink_thresholds(monkeypatch, seed, closing_sets=10**9, level_room=4)
-    question = shapes.small_question(seed, ["rank"])
-    question.options["rank"] = None
-    if seed % 2:
-        rng = random.Random(seed)
-        options = {"rank": None, "states": rng.sample(range(6), 4)}
-        question = question._replace(rows=shapes.one_way(10, rng), options=options)
-    assert_right(question)
+@trials(6, kinds=("rank",))
+def test_the_least_rank(trial):
+    trial.redraw(closing_sets=10**9, level_room=4)
+    rows, states = trial.question.rows, trial.question.options["states"]
+    if trial.rng.random() < 0.6:
+        rows, states = shapes.one_way(10, trial.rng), trial.rng.sample(range(6), 4)
+    assert_right(shapes.Question(rows, trial.question.function, {"rank": None, "states": states}))
 
 
-@seeds(4)
-def test_letters_that_others_extend(seed):
-    question, rng = shapes.small_question(seed), random.Random(seed)
-    for row in question.rows[:2]:
-        question.rows.insert(rng.randrange(2), [rng.choice([None, q, q, q]) for q in row])
-    assert_right(question)
+@trials(4)
+def test_letters_that_others_extend(trial):
+    trial.monkeypatch.setattr(Limits, "tuning", Tuning())
+    rows, rng = list(trial.question.rows), trial.rng
+    for row in rows[:2]:
+        rows.insert(rng.randrange(2), [rng.choice([None, q, q, q]) for q in row])
+    assert_right(attrs.evolve(trial.question, rows=rows))
 
 
-@seeds(5)
-def test_reasons(monkeypatch, seed):
-    shrink_thresholds(monkeypatch, seed)
-    question = shapes.small_question(seed, ["careful"])
-    obstacle = cs.why_no_word(pfa_of(question.rows), timeout=60, **question.options)
+@trials(4, kinds=("careful",))
+def test_reasons(trial):
+    question = trial.question
+    obstacle = cs.why_no_word(pfa_of(question.rows), **question.options)
     assert (obstacle is None) == (question.length is not None)
     if obstacle is not None:
         proof = obstacle.states, obstacle.direction, obstacle.sets
         assert oracles.proves_no_word(question.rows, question.options["target"], *proof)
 
 
+@trials(3, kinds=("careful", "exact", "region"), wanted=lambda q: is_short(q, 14))
+def test_sat_strategies(trial):
+    strategy, encoding = trial.rng.choice(SAT_STRATEGIES), trial.rng.choice(["paper", "tuned"])
+    assert_right(trial.question, strategy=strategy, encoding=encoding)
+
+
+@trials(2, kinds=("careful",), wanted=lambda q: has_a_word(q) and is_short(q, 7))
+def test_sat_finds_every_word(trial):
+    rows, options = trial.question.rows, trial.question.options
+    length = trial.question.length + trial.rng.choice([-1, 0, 1])
+    words = [
+        word
+        for word in itertools.product(range(len(rows)), repeat=length)
+        if len(ends := oracles.ends(rows, word, options["states"])) == 1
+        and None not in ends
+        and options["target"] in (None, *ends)
+    ]
+    encoding = trial.rng.choice(["paper", "tuned", "tuned"])
+    assert sorted(cs.iter_csws(pfa_of(rows), length, encoding=encoding, **options)) == words
+
+
+@pytest.mark.parametrize("kind", ["D1", "D2", "D3", "careful"])
+@trials(2)
+def test_directing_words(trial, kind):
+    rng, n = trial.rng, trial.rng.randint(2, 5)
+    trial.monkeypatch.setattr(directing_search, "_FREE_ITEMS", rng.choice([-20, 10**9]))
+    rows = [[[q] for q in rng.choice([rng.sample, rng.choices])(range(n), k=n)] for _ in "ab"]
+    for _ in range(rng.randint(1, 4)):
+        rng.choice(rows)[rng.randrange(n)] = rng.sample(range(n), rng.choice([0, 2, 2]))
+    with suppress(oracles.TooLarge):
+        expected = oracles.shortest_directing(rows, kind, most=2000)
+        found = cs.shortest_directing_word(nfa_of(rows), kind)
+        assert (found and found.length) == expected
+
+
+@pytest.mark.parametrize("homes", [True, False])
+@trials(2)
+def test_homing_and_distinguishing_words(trial, homes):
+    rng, n = trial.rng, trial.rng.randint(2, 6)
+    targets = (rng.choice([rng.sample, rng.choices])(range(n), k=n) for _ in "abc")
+    rows = [[(q, rng.random() < 0.25) for q in row] for row in targets]
+    for _ in range(rng.choice([0, 0, 1, 2])):
+        rng.choice(rows)[rng.randrange(n)] = None
+    states = rng.choice([None, rng.choices(range(n), k=3)])
+    function = cs.shortest_homing_word if homes else cs.shortest_distinguishing_word
+    trial.redraw(closing_sets=10**9, level_room=4)
+    found = function(mealy_of(rows), states=states)
+    assert (found and found.length) == oracles.identifying_length(rows, homes, states)
+
+
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("method", [levels, triples])
 @pytest.mark.parametrize(("n", "least"), [(17, 128), (24, 256), (27, 300)])
 def test_distances_beyond_a_byte(monkeypatch, kernel, method, n, least):
-    shrink_thresholds(monkeypatch, n, level_room=4, horizon_ratio=1000, methods_off=HEURISTICS)
+    rng = random.Random(n)
+    draw_thresholds(monkeypatch, rng, level_room=4, horizon_ratio=1000, methods_off=HEURISTICS)
     options = {"states": {0, n // 3, 2 * n // 3}, "target": None}
     question = shapes.Question(shapes.cerny(n, None), "shortest_csw", options)
     assert question.length >= least
-    assert_right(question, strategy=Only(method, n, kernel=kernel))
+    assert_right(question, strategy=Only(method, rng, kernel=kernel))
     chain = shapes.Question(
         shapes.chain(least + 2, None), "shortest_csw", {**options, "states": None}
     )
     if kernel == "numba" or method is levels:
-        assert_right(chain, strategy=Only(method, n, kernel=kernel))
+        assert_right(chain, strategy=Only(method, rng, kernel=kernel))
 
 
 @needs("numba")
 def test_bit_table_at_32_states():
     rows = [[31, *range(31)], [31] * 16 + [*range(16, 32)]]
     question = shapes.Question(rows, "shortest_csw", {"states": None, "target": 31})
-    assert_right(question, strategy=Only(bit_table, kernel="numba"), max_memory=1 << 30)
+    assert_right(question, strategy=Only(bit_table, kernel="numba"))

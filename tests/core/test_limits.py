@@ -11,6 +11,7 @@ import pytest
 import carefulsync as cs
 from carefulsync import families
 
+import clocks
 from support import (
     KERNELS,
     METHODS,
@@ -19,6 +20,7 @@ from support import (
     needs,
     posix_only,
     python,
+    thorough,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
@@ -48,15 +50,15 @@ def test_a_timeout_leaves_the_process_as_it_was(options):
     before = threading.enumerate(), signal.getsignal(signal.SIGINT)
     pfa = families.p_series(40)
     with pytest.raises(cs.LimitReached, match="timeout") as reached:
-        cs.shortest_csw(pfa, timeout=0.7, **options)
+        cs.shortest_csw(pfa, timeout=0.4, **options)
     assert reached.value.lower_bound <= families.p_series_length(40)
     assert (threading.enumerate(), signal.getsignal(signal.SIGINT)) == before
 
 
 @pytest.mark.parametrize("strategy", NAMED_STRATEGIES)
 def test_running_out_of_memory_still_gives_a_word(strategy):
-    with pytest.raises(cs.LimitReached, match="max_memory") as reached:
-        cs.shortest_csw(hopeless(), strategy=strategy, max_memory=8 << 20, timeout=120)
+    with pytest.raises(cs.LimitReached, match="max_memory") as reached, clocks.ticking():
+        cs.shortest_csw(hopeless(), strategy=strategy, max_memory=8 << 20, timeout=10**4)
     best = reached.value.best
     assert hopeless().is_csw(best.word)
     assert best.lower_bound == reached.value.lower_bound < best.length
@@ -95,12 +97,14 @@ def test_the_default_budget_respects_the_address_space_limit():
     [{"strategy": s} for s in NAMED_STRATEGIES] + [{"backend": b} for b in BACKENDS],
     ids=str,
 )
-def test_ctrl_c_raises_every_time_and_leaves_nothing_behind(options):
+@pytest.mark.parametrize("delays", [(0.01, 0.1, 0.3), pytest.param((0.5, 0.9, 2), marks=thorough)])
+def test_ctrl_c_raises_every_time_and_leaves_nothing_behind(options, delays):
+    """The delays only vary the moment. The outcome must be the same whenever the signal comes."""
     program = f"""
         import os, signal, threading, warnings, carefulsync as cs
         warnings.simplefilter("ignore")
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        for delay in (0.1, 0.5, 0.9):
+        for delay in {delays}:
             timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
             try:
                 timer.start()
@@ -204,15 +208,15 @@ def test_small_jobs_load_no_optional_package_and_print_nothing():
 
 def test_the_hint_about_the_extra_comes_once():
     program = f"""
-        import sys, warnings, contextlib, carefulsync as cs
+        import sys, warnings, contextlib, clocks, carefulsync as cs
         from carefulsync.kernels import choice
         sys.modules["numba"] = None
-        choice._SLOW_SECONDS = 0.1
+        choice._SLOW_SECONDS = 0
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             for _ in range(2):
-                with contextlib.suppress(cs.LimitReached):
-                    cs.shortest_csw({HOPELESS}, timeout=3)
+                with contextlib.suppress(cs.LimitReached), clocks.ticking():
+                    cs.shortest_csw({HOPELESS}, timeout=20)
         print([(w.category.__name__, w.filename, "'fast'" in str(w.message)) for w in caught])
     """
     assert python(program) == "[('SlowSearchWarning', '<string>', True)]\n"

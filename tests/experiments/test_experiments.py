@@ -4,7 +4,6 @@ import statistics
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -14,7 +13,7 @@ import carefulsync as cs
 from carefulsync import experiments, families
 
 import oracles
-from support import needs, posix_only, python, random_rows
+from support import needs, posix_only, python, random_rows, wait_until
 
 run = partial(experiments.run, families.random_pfa, [5, 8], samples=20, seed=1, workers=1)
 
@@ -109,8 +108,7 @@ def test_resuming_after_a_kill(tmp_path):
     path = tmp_path / "rows.jsonl"
     call = f"cs.experiments.run(cs.families.random_pfa, [6], samples=10**7, path={str(path)!r})"
     with subprocess.Popen([sys.executable, "-c", f"import carefulsync as cs; {call}"]) as child:
-        while child.poll() is None and not (path.exists() and path.stat().st_size > 20_000):
-            time.sleep(0.02)
+        wait_until(lambda: child.poll() or (path.exists() and path.stat().st_size > 20_000))
         with pytest.raises(cs.CarefulSyncError, match="another run"):
             experiments.run(families.random_pfa, [6], path=path, workers=1)
         child.kill()

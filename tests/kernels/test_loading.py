@@ -168,19 +168,22 @@ def test_the_default_search_goes_on_where_no_child_can_compile(executable, uncom
 @pytest.mark.parametrize("strategy", ["'auto'", "cs.Bidirectional(kernel='numba')"])
 def test_a_timeout_stops_the_first_compilation_and_says_so(strategy, uncompiled):
     program = f"""
-        import contextlib, io, os, carefulsync as cs
+        import contextlib, io, os, clocks, carefulsync as cs
+        bar = io.StringIO()
         try:
-            with contextlib.redirect_stderr(io.StringIO()) as bar:
+            with contextlib.redirect_stderr(bar), clocks.time_runs_out_when(
+                lambda: "compiling" in bar.getvalue()
+            ):
                 pfa = cs.families.p_series(40)
-                cs.shortest_csw(pfa, strategy={strategy}, timeout=4, progress=True)
+                cs.shortest_csw(pfa, strategy={strategy}, timeout=100, progress=True)
         except cs.LimitReached as reached:
-            print(reached.limit, "compile_kernel()" in str(reached), "compiling" in bar.getvalue())
+            print(reached.limit, "compile_kernel()" in str(reached))
         try:
             os.waitpid(-1, os.WNOHANG)
         except ChildProcessError:
             print("no child")
     """
-    assert uncompiled(program) == "timeout True True\nno child\n"
+    assert uncompiled(program) == "timeout True\nno child\n"
 
 
 def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
@@ -189,7 +192,7 @@ def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
         from carefulsync.kernels import choice
         from carefulsync.kernels.compiled import caching
         choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = 0, 0
-        caching.compiler_program = lambda: "import time; time.sleep(300)"
+        caching.compiler_program = lambda: "import time; time.sleep(86_400)"
         with warnings.catch_warnings(record=True) as heard:
             cs.shortest_csw(cs.families.p_series(16), strategy="bidirectional")
         print([(w.filename, "compile_kernel()" in str(w.message)) for w in heard])

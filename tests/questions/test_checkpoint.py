@@ -5,23 +5,26 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import pytest
 
 import carefulsync as cs
 
-from support import NAMED_STRATEGIES, needs, nfa_of, posix_only
+from support import NAMED_STRATEGIES, needs, nfa_of, posix_only, wait_until
 
 SMALL = cs.families.random_pfa(30, seed=2)
 BRANCHING = nfa_of([[{1}, {2}, {0, 3}, {0}], [{1}, {1}, {2}, {3}]])
 QUESTIONS = {
     "careful": lambda **options: cs.shortest_csw(SMALL, **options),
     "subset": lambda **options: cs.shortest_csw(SMALL, states=range(9), **options),
+    "other subset": lambda **options: cs.shortest_csw(SMALL, states=range(1, 10), **options),
+    "other target": lambda **options: cs.shortest_csw(SMALL, target=2, **options),
     "target": lambda **options: cs.shortest_csw(SMALL, target=1, **options),
     "exact": lambda **options: cs.shortest_exact_word(SMALL, **options),
     "region": lambda **options: cs.shortest_word_into(SMALL, range(9), **options),
     "other region": lambda **options: cs.shortest_word_into(SMALL, range(8), **options),
+    "like region": lambda **options: cs.shortest_word_into(SMALL, range(1, 10), **options),
+    "like automaton": lambda **options: cs.shortest_csw(SMALL.without((0, "a")), **options),
     "rank": lambda **options: cs.shortest_compressing_word(SMALL, rank=3, **options),
     "other rank": lambda **options: cs.shortest_compressing_word(SMALL, rank=4, **options),
     "D2": lambda **options: cs.shortest_directing_word(SMALL, "D2", **options),
@@ -167,7 +170,7 @@ from carefulsync.core.ledger import Ledger
 rule_out_part = Ledger.rule_out_part
 def slowly(ledger, part):
     rule_out_part(ledger, part)
-    time.sleep(600 if ledger.parts and ledger.parts.length == len(ledger.best) - 1 else 0)
+    time.sleep(86_400 if ledger.parts and ledger.parts.length == len(ledger.best) - 1 else 0)
 Ledger.rule_out_part = slowly
 cs.shortest_csw(cs.families.random_pfa(300, undefined=0, seed=2), checkpoint={str(path)!r})
 """
@@ -177,8 +180,7 @@ cs.shortest_csw(cs.families.random_pfa(300, undefined=0, seed=2), checkpoint={st
         return stored["parts"] and stored["parts"]["done"] != "0" and stored["survivors"]
 
     with subprocess.Popen([sys.executable, "-c", program]) as child:
-        while child.poll() is None and not has_a_part():
-            time.sleep(0.1)
+        wait_until(lambda: child.poll() is not None or has_a_part())
         child.kill()
     assert child.returncode == -signal.SIGKILL
     pfa, length = cs.families.random_pfa(300, undefined=0, seed=2), json.loads(path.read_text())

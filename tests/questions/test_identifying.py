@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 
+import clocks
 import oracles
 from support import mealy_of, mealy_tables
 
@@ -48,7 +49,7 @@ def test_the_length_is_that_of_brute_force(homes, rows, strategy, data):
 @pytest.mark.parametrize("limit", [{"timeout": 0}, {"max_memory": 1 << 20}, {"max_length": 2}])
 def test_a_limit_leaves_a_homing_word(limit):
     machine = random_machine(150)
-    with pytest.raises(cs.LimitReached, match=next(iter(limit))) as reached:
+    with pytest.raises(cs.LimitReached, match=next(iter(limit))) as reached, clocks.ticking(1e-6):
         cs.shortest_homing_word(machine, **limit)
     assert_shows_the_state(reached.value.best, machine, machine.states, True)
     assert pickle.loads(pickle.dumps(reached.value)).best == reached.value.best

@@ -32,7 +32,7 @@ def length_of(found, rows, states):
 def test_into_a_region(method, question, data):
     rows, states, *_ = question
     region = data.draw(st.sets(st.integers(0, len(rows[0]) - 1), min_size=1))
-    found = cs.shortest_word_into(pfa_of(rows), region, states=states, timeout=120, **method)
+    found = cs.shortest_word_into(pfa_of(rows), region, states=states, **method)
     depths = oracles.careful_images(rows, states)
     expected = min((d for image, d in depths.items() if image <= region), default=None)
     assert length_of(found, rows, states) == expected

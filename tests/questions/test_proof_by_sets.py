@@ -13,6 +13,7 @@ import carefulsync as cs
 from carefulsync import families
 from carefulsync.questions.certificate import check
 
+import clocks
 import oracles
 from support import pfa_of, tables
 
@@ -167,7 +168,7 @@ def test_a_false_claim_or_a_limit_leaves_an_earlier_proof_whole(tmp_path):
     large = families.random_pfa(500, seed=1)
     word = cs.short_csw(large, effort=0.1)
     for limit in ({"timeout": 0.2}, {"max_memory": 1 << 20}):
-        with pytest.raises(cs.LimitReached, match=next(iter(limit))):
+        with pytest.raises(cs.LimitReached, match=next(iter(limit))), clocks.ticking():
             cs.certify(large, word, tmp_path, method="sets", **limit)
     assert sorted(path.read_bytes() for path in tmp_path.iterdir()) == sorted(before)
 

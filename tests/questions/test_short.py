@@ -16,6 +16,7 @@ from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 
+import clocks
 import oracles
 from benchmarks import structured
 from support import KERNELS, checked_length, needs, pfa_of, python, questions, random_rows, tables
@@ -123,8 +124,9 @@ def test_the_word_does_not_depend_on_what_was_loaded_before(fast):
 def test_short_words_into_a_region(question, effort, data):
     rows, states, *_ = question
     region = data.draw(st.sets(st.integers(0, len(rows[0]) - 1), min_size=1))
-    seen, options = [], {"states": states, "effort": effort, "timeout": 600}
-    found = cs.short_word_into(pfa_of(rows), region, progress=seen.append, **options)
+    seen, options = [], {"states": states, "effort": effort, "timeout": 10**4}
+    with clocks.ticking():
+        found = cs.short_word_into(pfa_of(rows), region, progress=seen.append, **options)
     lengths = [d for image, d in oracles.careful_images(rows, states).items() if image <= region]
     assert (found is None) == (not lengths)
     if found is not None:
@@ -135,7 +137,9 @@ def test_short_words_into_a_region(question, effort, data):
 
 def test_endless_effort_returns_its_best_word_at_the_timeout():
     pfa, seen, threads = structured.room(30, 1), [], threading.enumerate()
-    found = cs.short_csw(pfa, effort=math.inf, timeout=6, threads=2, progress=seen.append)
+    first = cs.short_csw(pfa).length
+    with clocks.time_runs_out_when(lambda: seen and (seen[-1].upper or first) < first):
+        found = cs.short_csw(pfa, effort=math.inf, timeout=100, threads=2, progress=seen.append)
     uppers = [bounds.upper for bounds in seen if bounds.upper]
     assert pfa.is_csw(found)
     assert uppers == sorted(uppers, reverse=True)

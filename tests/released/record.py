@@ -9,8 +9,10 @@ import json
 import pickle
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import carefulsync as cs
+from carefulsync.core.ledger import Ledger
 
 AWKWARD_STATES = ["=1+1", 'say "x"', "-", "->q*", "{p,q}", "s/0", "∅", "*", "", "start", "--"]
 AWKWARD_LETTERS = ["a,b", "i/o", "other", "a-c", "a|b", "[0-9]", "ε", "a", "b", "ab", "<1/2>a"]
@@ -53,6 +55,25 @@ def machine():
 
 def long_search():
     return cs.families.random_pfa(60, seed=1)
+
+
+def search_in_parts():
+    return cs.families.random_pfa(300, undefined=0, seed=2)
+
+
+def pause_between_parts(path):
+    """Stop the last test of a length as Ctrl-C would, once a few of its parts are ruled out."""
+    rule_out_part = Ledger.rule_out_part
+
+    def interrupted(ledger, part):
+        rule_out_part(ledger, part)
+        parts = ledger.parts
+        if parts and parts.length == len(ledger.best) - 1 and parts.done.bit_count() == 3:
+            raise KeyboardInterrupt
+
+    cs.compile_kernel()
+    with patch.object(Ledger, "rule_out_part", interrupted), contextlib.suppress(KeyboardInterrupt):
+        cs.shortest_csw(search_in_parts(), checkpoint=path, threads=1)
 
 
 def obstacle():
@@ -123,6 +144,7 @@ def record(folder):
         cs.dump(machine(), folder / f"machine.{format}")
     with contextlib.suppress(cs.LimitReached):
         cs.shortest_csw(long_search(), max_length=10, checkpoint=folder / "checkpoint.json")
+    pause_between_parts(folder / "checkpoint-in-parts.json")
     pfa = cs.families.p_series(4)
     # Later checkers must accept this proof, so the checker itself is not kept.
     cs.certify(pfa, cs.shortest_csw(pfa), folder / "proof", method="sets").checker.unlink()

@@ -1,6 +1,7 @@
 """The two promises: programs written for a release keep working, and what it stored still opens."""
 
 import json
+import math
 import pickle
 import shutil
 from pathlib import Path
@@ -8,9 +9,11 @@ from pathlib import Path
 import pytest
 
 import carefulsync as cs
+from carefulsync.core.ledger import Ledger
 from carefulsync.questions.certificate import check
 
 import record
+from support import KERNELS, thorough
 
 pytestmark = pytest.mark.parametrize(
     "release", sorted(Path(__file__).parent.glob("*.*.*/")), ids=lambda folder: folder.name
@@ -95,6 +98,28 @@ def test_a_stored_checkpoint_resumes(release, tmp_path):
     found = cs.shortest_csw(pfa, checkpoint=path)
     assert found.length == cs.shortest_csw(pfa).length
     assert min(attempt.length for attempt in found.stats.attempts) > 10
+
+
+@pytest.mark.parametrize("kernel", [*KERNELS[1:], pytest.param("python", marks=thorough)])
+def test_a_checkpoint_from_the_middle_of_a_length_resumes(release, kernel, tmp_path, monkeypatch):
+    if not has(release, "checkpoint"):
+        pytest.skip("this release had no checkpoints")
+    path = shutil.copyfile(release / "checkpoint-in-parts.json", tmp_path / "checkpoint.json")
+    stored, searched = json.loads(path.read_text()), []
+    length, done = stored["parts"]["length"], int(stored["parts"]["done"], 16)
+    assert done
+    assert stored["survivors"]
+    rule_out_part = Ledger.rule_out_part
+
+    def noted(ledger, part):
+        searched.append((ledger.parts.length, part))
+        rule_out_part(ledger, part)
+
+    monkeypatch.setattr(Ledger, "rule_out_part", noted)
+    pfa, strategy = record.search_in_parts(), cs.Bidirectional(kernel=kernel)
+    assert cs.shortest_csw(pfa, strategy=strategy, checkpoint=path).length == length + 1
+    parts = range(math.prod(stored["parts"]["groups"]))
+    assert searched == [(length, part) for part in parts if not done >> part & 1]
 
 
 def test_stored_results_open_and_resume(release, tmp_path):

@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +15,7 @@ import carefulsync as cs
 from carefulsync import families
 from carefulsync.backends import bundled
 
-from support import linux_only, posix_only, python
+from support import linux_only, posix_only, python, wait_until
 
 P5 = families.p_series(5)
 HARD_SAT = "cs.shortest_csw(cs.families.p_series(16), backend='glucose4', encoding='paper')"
@@ -40,13 +39,6 @@ def marked_processes(mark):
     return found
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
-
-
 @pytest.fixture
 def mark():
     mark = uuid.uuid4().hex
@@ -58,14 +50,14 @@ def mark():
 
 def start_until_a_child_is_busy(program, mark):
     prelude = (
-        "import signal, carefulsync as cs; from carefulsync.runtime import watchdog\n"
+        "import signal, carefulsync as cs; from carefulsync.runtime import children, watchdog\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
     )
     command, environment = [sys.executable, "-c", prelude + program], os.environ | {"MARK": mark}
     parent = subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL)
-    assert eventually(
-        lambda: any(busy > 1 for pid, busy in marked_processes(mark).items() if pid != parent.pid)
+    wait_until(
+        lambda: any(busy > 0.5 for pid, busy in marked_processes(mark).items() if pid != parent.pid)
     )
     return parent
 
@@ -81,7 +73,8 @@ def start_until_a_child_is_busy(program, mark):
 def test_no_child_outlives_its_parent(work, ending, mark):
     with start_until_a_child_is_busy(PROGRAMS[work], mark) as parent:
         parent.send_signal(getattr(signal, ending))
-    assert eventually(lambda: not marked_processes(mark))
+    assert parent.returncode == -getattr(signal, ending)
+    wait_until(lambda: not marked_processes(mark))
 
 
 @linux_only
@@ -89,21 +82,20 @@ def test_a_forked_copy_of_the_parent_does_not_keep_children_alive(mark):
     program = (
         "import os, threading, time\n"
         f"threading.Thread(target=lambda: {HARD_SAT}).start()\n"
-        "while not watchdog._pipes: time.sleep(0.01)\n"
-        "time.sleep(0.3)\n"
-        "if not os.fork(): time.sleep(600)\n"
+        "while not children._owners: time.sleep(0.01)\n"
+        "if not os.fork(): signal.pause()\n"
     )
     with start_until_a_child_is_busy(program, mark) as parent:
         parent.kill()
-    assert eventually(lambda: len(marked_processes(mark)) == 1)
+    wait_until(lambda: len(marked_processes(mark)) == 1)
 
 
 @linux_only
 def test_what_a_finished_solver_left_running_is_killed(mark, monkeypatch):
     monkeypatch.setenv("MARK", mark)
-    solver = cs.ExternalSolver(["sh", "-c", "sleep 600 & exit 20"])
+    solver = cs.ExternalSolver(["sh", "-c", "sleep 86400 & exit 20"])
     assert cs.csw_of_length(P5, 3, backend=solver) is None
-    assert eventually(lambda: not marked_processes(mark))
+    wait_until(lambda: not marked_processes(mark))
 
 
 @pytest.mark.parametrize("executable", ["", None, "/no/python"])

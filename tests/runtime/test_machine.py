@@ -57,5 +57,5 @@ def test_certify_watches_its_solver_grow(tmp_path):
     pfa = cs.families.p_series(18)
     found = cs.shortest_csw(pfa)
     with pytest.raises(cs.LimitReached, match="the SAT solver"):
-        cs.certify(pfa, found, tmp_path, max_memory=6 << 20, timeout=120)
+        cs.certify(pfa, found, tmp_path, max_memory=6 << 20)
     assert not list(tmp_path.iterdir())

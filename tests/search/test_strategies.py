@@ -59,7 +59,7 @@ def test_a_word_from_a_subset_need_not_extend(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_survivor_of_an_exact_word_may_leave_the_subset(method):
     rows = [[2, 0, 3, 2, 2, 3, 6], [None, None, None, 5, 3, 6, 2]]
-    assert checked_length(rows, [1, 2, 3, 6], 6, exact=True, timeout=60, **method) == 2
+    assert checked_length(rows, [1, 2, 3, 6], 6, exact=True, **method) == 2
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,9 +1,7 @@
 """How a timeout is shared between the proof and the word. The clock counts looks at it."""
 
 from contextlib import suppress
-from itertools import count
 from math import log2
-from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +10,7 @@ from carefulsync.core import limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.search import time_sharing
 
+import clocks
 from benchmarks import structured
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
@@ -20,9 +19,9 @@ CHAIN = careful_problem(1000, [(0, *range(999))])
 
 
 @pytest.fixture
-def ticking(monkeypatch):
-    ticks = count()
-    monkeypatch.setattr(limits, "time", SimpleNamespace(perf_counter=lambda: next(ticks) / 1000))
+def ticking():
+    with clocks.ticking():
+        yield
 
 
 def shares(monkeypatch, bound_at, first_length, shortened_length):
@@ -91,4 +90,4 @@ def test_every_question_gives_a_hopeless_proofs_time_to_its_word(function, optio
             raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        function(automaton, timeout=600, progress=until_it_has_improved, **options)
+        function(automaton, timeout=10**4, progress=until_it_has_improved, **options)

@@ -1,13 +1,20 @@
 """The thresholds that decide which code a search runs.
 
 None of them may change an answer. Much of the code starts only above them, on automata too large
-for brute force, so the tests shrink them until small automata reach all of it. Work is counted in
-images of a small set, unless a comment names another unit.
+for brute force. So each states a range in which small automata reach that code, and the tests draw
+values from it at random. Work is counted in images of a small set, unless a comment names another
+unit.
 """
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
+
+
+def _threshold(value: float, *, tested: tuple[float, float]) -> Any:
+    return attrs.field(default=value, metadata={"tested": tested})
 
 
 @attrs.frozen(kw_only=True)
@@ -20,100 +27,102 @@ class Tuning:
     # Which method runs.
 
     #: Plain breadth-first search goes first on automata up to these sizes, for so many images.
-    tiny_states: int = 20
-    tiny_transitions: int = 64
-    tiny_images: int = 1200
+    tiny_states: int = _threshold(20, tested=(0, 20))
+    tiny_transitions: int = _threshold(64, tested=(0, 64))
+    tiny_images: int = _threshold(1200, tested=(0, 1200))
     #: On larger ones it goes first if the starts and goals have this many bits in all.
-    plain_bits: int = 1 << 16
+    plain_bits: int = _threshold(1 << 16, tested=(0, 1 << 16))
     #: From this many states on, levels are so slow that a sparse beam looks for a word first.
-    large_states: int = 500
+    large_states: int = _threshold(500, tested=(0, 500))
     #: Above this many states, sets as masks are too large to look for a word with.
-    most_dense_states: int = 40_000
+    most_dense_states: int = _threshold(40_000, tested=(0, 10_000))
     #: A search can start from this many goals at most. Ranks with more are searched forward only.
-    most_small_sets: int = 30_000
+    most_small_sets: int = _threshold(30_000, tested=(0, 30_000))
     #: The work before heuristics first look for a word, and before any cheap proof is tried.
-    first_look: int = 1500
+    first_look: int = _threshold(1500, tested=(-(10**6), 100))
     #: The bidirectional search gets no rival before this much work, which setting one up takes.
-    rival_work: float = 8000
+    rival_work: float = _threshold(8000, tested=(0, 100))
     #: Triples prune well when the slowest pair needs this share of the best word's letters.
-    promising_share: float = 1 / 3
+    promising_share: float = _threshold(1 / 3, tested=(0, 0.1))
     #: An entry of the table of triples takes as long as this many of the table of pairs.
-    triple_entry: float = 5
+    triple_entry: float = _threshold(5, tested=(0, 0.01))
 
     # Levels of sets.
 
     #: Looking for covered sets is not worth its set-up in a level with fewer children than this.
-    least_children_to_prune: int = 48
+    least_children_to_prune: int = _threshold(48, tested=(0, 48))
     #: After this many levels with few images, one call of the kernel makes many levels.
-    narrow_levels: int = 48
+    narrow_levels: int = _threshold(48, tested=(0, 48))
     #: Narrow levels forget the sets seen once those take this many bytes. The allowance doubles
     #: after so many times, so that a search with no word still runs out of new sets in the end.
-    narrow_bytes: int = 16 << 20
-    forgettings_per_doubling: int = 16
+    narrow_bytes: int = _threshold(16 << 20, tested=(1, 16 << 20))
+    forgettings_per_doubling: int = _threshold(16, tested=(1, 2))
     #: Images in one call of the bit table, between two looks at the limits.
-    bit_table_images: int = 1 << 20
+    bit_table_images: int = _threshold(1 << 20, tested=(8, 64))
 
     # The search by triples.
 
     #: Each horizon should take about this many times the work of the last. Short ones are nearly
     #: free, raise the bound that a timeout would report, and keep the search from aiming too high.
-    horizon_ratio: float = 6.0
+    horizon_ratio: float = _threshold(6.0, tested=(1.1, 1000))
     #: A backward set is worth this many forward ones, since distances cannot prune it.
-    backward_cost: float = 12
+    backward_cost: float = _threshold(12, tested=(0, 12))
     #: A level is split into parts unless its children would fit in memory this many times.
-    level_room: float = 4
+    level_room: float = _threshold(4, tested=(4, 1e12))
 
     # The closing search.
 
     #: A forward side with fewer sets, or slower growth, gains more from dropping repeated sets.
-    closing_sets: int = 100
-    closing_growth: float = 1.5
+    closing_sets: int = _threshold(100, tested=(2, 6))
+    closing_growth: float = _threshold(1.5, tested=(1.01, 1.1))
     #: Once a forward level has this many sets, the states that none of them reaches are dropped.
-    sets_to_restrict: int = 48
+    sets_to_restrict: int = _threshold(48, tested=(1, 6))
     #: Forward levels are exact until one has this many sets. Deeper ones are merged.
-    exact_sets: int = 600
+    exact_sets: int = _threshold(600, tested=(1, 10))
     #: A backward level this large is no longer compared with earlier ones, which cover too little.
     #: From there on, a length is also divided into parts before the last levels are made.
-    sets_to_forget: int = 1 << 15
+    sets_to_forget: int = _threshold(1 << 15, tested=(0, 50))
     #: How often a merged set may be expected to lie inside a backward set by chance. A lower figure
     #: keeps merged sets larger, and so more numerous.
-    false_hits: float = 0.02
+    false_hits: float = _threshold(0.02, tested=(0.01, 1e9))
     #: A join traces this many hits, and more for a large chunk, before it asks for less merging.
-    traced_hits: int = 64
+    traced_hits: int = _threshold(64, tested=(1, 64))
+    #: Steps back through the runs, for each hit that is worth tracing.
+    steps_per_hit: int = _threshold(32, tested=(0, 32))
     #: A merged set keeps this share more states for each level to come. Merging late loses least.
-    keep_slope: float = 0.2
+    keep_slope: float = _threshold(0.2, tested=(0, 0.4))
     #: From one length tested to the next, the forward side grows by about e to this power.
-    log_growth_per_test: float = 6.5
+    log_growth_per_test: float = _threshold(6.5, tested=(1, 20))
     #: The backward side grows until it has this share of the cost of the forward side.
-    backward_share: float = 1.2
+    backward_share: float = _threshold(1.2, tested=(0, 10))
     #: The fewest merged sets that are joined at once.
-    least_chunk: int = 1 << 16
+    least_chunk: int = _threshold(1 << 16, tested=(1, 64))
 
     # The kernels.
 
     #: 64-bit words of results in one compiled call: few enough to stay in a core's cache.
-    words_per_call: int = 1 << 15
+    words_per_call: int = _threshold(1 << 15, tested=(4, 1 << 15))
     #: Words of large sets that share one index, which bounds the time of a call that searches it.
-    words_per_index: int = 1 << 24
+    words_per_index: int = _threshold(1 << 24, tested=(4, 1 << 22))
     #: A join of at least so many sets on each side works on sketches, which keep this share of the
     #: small sets' members.
-    sketched_sets: int = 8192
-    sketched_share: float = 0.75
+    sketched_sets: int = _threshold(8192, tested=(1, 8192))
+    sketched_share: float = _threshold(0.75, tested=(0.1, 1))
     #: Sketches are given up after so many false hits for each set in the join.
-    sketch_misses: int = 2
+    sketch_misses: int = _threshold(2, tested=(0, 2))
     #: Neighbours that are compared with each other when pruning. Each set costs more as this grows.
-    prune_block: int = 2048
+    prune_block: int = _threshold(2048, tested=(3, 2048))
     #: A checkpoint remembers which sets survived pruning in levels of at least so many.
-    remembered_sets: int = 1 << 14
+    remembered_sets: int = _threshold(1 << 14, tested=(0, 8))
     #: Larger tables of images fall out of the cache, and following transitions is then as quick.
-    most_table_bytes: int = 48 << 20
+    most_table_bytes: int = _threshold(48 << 20, tested=(0, 1 << 20))
     #: Moving whole columns pays for sets of this many words, in batches of this many sets.
-    sliced_words: int = 8
-    sliced_sets: int = 96
+    sliced_words: int = _threshold(8, tested=(4, 8))
+    sliced_sets: int = _threshold(96, tested=(1, 4))
     #: In Python, up to this many pairs of sets are quicker to compare than to transpose.
-    few_pairs: int = 400
+    few_pairs: int = _threshold(400, tested=(0, 400))
     #: In Python, with more letters than this, one long int for all of them is slow to cut up.
-    narrow_letters: int = 64
+    narrow_letters: int = _threshold(64, tested=(0, 64))
 
     def uses(self, method: str) -> bool:
         return method not in self.methods_off

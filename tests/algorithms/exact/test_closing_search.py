@@ -1,19 +1,31 @@
 """The closing search with its real thresholds."""
 
+import sys
+
 import pytest
 
 import carefulsync as cs
+from carefulsync.core.limits import Limits
+from carefulsync.core.tuning import Tuning
+from carefulsync.search.turns import closing_alone
 
 from support import KERNELS, checked_length, needs, pfa_of, random_rows
+from trials import HEURISTICS, Only
 
 
-def test_a_word_of_more_letters_than_python_has_frames():
-    chain = pfa_of([[max(q - 1, 0) for q in range(4000)]])
-    try:
-        bounds = [cs.shortest_csw(chain, max_memory=10**6).length] * 2
-    except cs.LimitReached as reached:
-        bounds = [reached.lower_bound, 3999]
-    assert bounds[0] <= 3999 == bounds[1]
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_more_levels_between_the_sides_than_python_has_frames(monkeypatch, kernel):
+    monkeypatch.setattr(Limits, "tuning", Tuning(backward_share=0, methods_off=HEURISTICS))
+    length = sys.getrecursionlimit() + 100
+    chain = pfa_of([[max(q - 1, 0) for q in range(length + 1)]])
+
+    def closing_from_a_longer_word(kernel, ledger):
+        ledger.offer([0] * (length + 1))
+        ledger.rule_out(0)
+        closing_alone(kernel, ledger)
+
+    found = cs.shortest_csw(chain, strategy=Only(closing_from_a_longer_word, kernel=kernel))
+    assert (found.length, found.stats.method) == (length, "closing search")
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -10,6 +10,7 @@ from carefulsync.algorithms.exact import closing_workers
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
 
+import clocks
 from support import needs
 
 PFA = cs.families.random_pfa(110, undefined=0, seed=5)
@@ -63,8 +64,16 @@ def test_an_executor_that_is_shut_down(length):
 def test_a_task_that_never_ends_proves_nothing_and_is_cancelled(length, tmp_path):
     """Another method may settle the length of one lost task, so many are lost."""
     options = {"checkpoint": tmp_path / "search"}
-    with Losing(lambda n: n % 2 and Future()) as pool, pytest.raises(cs.LimitReached) as reached:
-        cs.shortest_csw(PFA, executor=pool, timeout=3, **options)
+
+    def has_done_the_rest():
+        return len(pool.futures) > 1 and all(future.done() for future in pool.futures[::2])
+
+    with (
+        Losing(lambda n: n % 2 and Future()) as pool,
+        clocks.time_runs_out_when(has_done_the_rest),
+        pytest.raises(cs.LimitReached) as reached,
+    ):
+        cs.shortest_csw(PFA, executor=pool, timeout=100, **options)
     assert reached.value.lower_bound < length
     assert pool.futures[1].cancelled()
     assert cs.shortest_csw(PFA, **options).length == length

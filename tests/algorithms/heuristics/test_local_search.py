@@ -4,7 +4,6 @@ import random
 from itertools import product
 
 import pytest
-import shapes
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,6 +19,7 @@ from carefulsync.kernels.protocol import NEVER, Beam
 from carefulsync.questions.exact import exact_problem
 
 import oracles
+import shapes
 from benchmarks import structured
 from support import KERNELS, needs, pfa_of, rows_of, tables
 

@@ -45,8 +45,6 @@ _LEVEL_CHUNKS = 24
 _CHUNKS_PER_THREAD = 2
 # What making or joining a batch costs besides its sets, in images of a small set.
 _CALL_WORK = 200
-# Steps back through the runs, for each hit that is worth tracing.
-_STEPS_PER_HIT = 32
 
 
 def suits_closing(forward: Frontier, backward: Frontier, ledger: Ledger) -> bool:
@@ -117,7 +115,7 @@ class Plan(NamedTuple):
 
     def most_steps(self, hits: int, levels: int) -> int:
         """How many steps back through the runs are worth taking. A true hit needs one a level."""
-        return int(_STEPS_PER_HIT * hits / self.image_work) + levels + 1
+        return int(self.tuning.steps_per_hit * hits / self.image_work) + levels + 1
 
     def work(self, merged_sets: float, backward_sets: int) -> float:
         return (merged_sets + backward_sets / 8) * self.image_work + _CALL_WORK

@@ -7,7 +7,7 @@ a code, that leaves only the root. The smaller problem has the same shortest wor
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import attrs
@@ -15,6 +15,7 @@ import attrs
 from ...core.bitsets import mask_of
 from ...core.goals import goal_members, single_states, widest_goal
 from ...core.ledger import Ledger
+from ...core.limits import Limits
 from ...core.paths import sources_by_target
 from ...core.problem import Problem, ends_of
 
@@ -27,34 +28,31 @@ def with_useful_goals(problem: Problem, ledger: Ledger) -> Problem:
     """The problem without useless goals. If none is left, the ledger learns that no word exists."""
     if not ledger.limits.tuning.uses(_METHOD):
         return problem
-    goals = _useful_goals(problem, ledger.check)
+    goals = _useful_goals(problem, ledger.limits)
     if not goals:
         ledger.method = _METHOD
         ledger.rule_out_all()
     return attrs.evolve(problem, goals=goals) if len(goals) < len(problem.goals) else problem
 
 
-def _useful_goals(problem: Problem, check: Callable[[], None]) -> Sequence[int]:
+def _useful_goals(problem: Problem, limits: Limits) -> Sequence[int]:
     is_wide = len(problem.rows) > _MOST_LETTERS_PER_STATE * problem.size
-    if len(problem.goals) == 1 or is_wide or ends_of(problem, (), check) is not None:
+    if len(problem.goals) == 1 or is_wide or ends_of(problem, (), limits.check) is not None:
         return problem.goals
     if widest_goal(problem.goals) > 1:
-        return _entered_goals(problem, check)
+        return _entered_goals(problem, limits)
     merged = set()
-    for row in problem.rows:
-        check()
+    for row in limits.each(problem.rows):
         merged |= {p for p, q in pairwise(sorted(row)) if p == q >= 0}
     return single_states([q for (q,) in goal_members(problem.goals) if q in merged])
 
 
-def _entered_goals(problem: Problem, check: Callable[[], None]) -> tuple[int, ...]:
+def _entered_goals(problem: Problem, limits: Limits) -> tuple[int, ...]:
     widest, kept = widest_goal(problem.goals), set[int]()
-    goals = list(goal_members(problem.goals))
-    for row in problem.rows:
-        check()
+    goals = list(limits.each(goal_members(problem.goals)))
+    for row in limits.each(problem.rows):
         sources = sources_by_target(problem.size, enumerate(row))
-        for place in set(range(len(goals))) - kept:
-            check()
+        for place in limits.each(set(range(len(goals))) - kept):
             parts = [sources[q] for q in goals[place]]
             is_large = sum(map(len, parts)) > widest
             if is_large or not problem.is_goal(mask_of(q for part in parts for q in part)):
