@@ -1,158 +1,188 @@
-"""Change each condition that an answer rests on, and see that the tests notice.
+"""Run the tests on each mutant, and fail if they miss one that survivors.txt does not list.
 
-A change that they miss must be listed in survivors.txt, with the reason why it cannot make an
-answer wrong. The commonest way to make a pruning rule unsound is to drop one operand of an ``and``,
-so this script makes that change too, and only in the functions that rule something out.
+The tests are collected once. Each mutant gets a forked copy of this process, in which the changed
+function takes the place of the true one. A test that does not end has noticed nothing, so a trial
+that is stuck is left, and the next one is tried.
 """
 
 import argparse
-import ast
-import copy
+import faulthandler
+import gc
 import os
-import shutil
-import subprocess
+import re
+import signal
 import sys
-import tempfile
 from collections import Counter
+from contextlib import contextmanager
 from pathlib import Path
+from types import CodeType, FunctionType
 
-ROOT = Path(__file__).parents[2]
-SOUNDNESS = "tests/algorithms/test_soundness.py"
+import pytest
+from _pytest.runner import runtestprotocol
+from changes import all_mutants, listed_survivors
 
-#: For each file, the functions that rule something out, and the tests to run on their mutants.
-TARGETS = {
-    "algorithms/exact/closing_search.py": (
-        "steps leaves_room _exact_side _deepen _record",
-        "closing and python",
-    ),
-    "algorithms/exact/length_test.py": (
-        "_tasks _letter_groups _images _joined _traced",
-        "closing and python",
-    ),
-    "algorithms/exact/closing_workers.py": ("_search_part test_of _serves", "closing and executor"),
-    "core/parts.py": ("remaining letters", "closing and python"),
-    "core/ledger.py": ("is_open rule_out_part", "closing and python"),
-    "algorithms/exact/triple_search.py": (
-        "steps _horizon _screen _report_triple_bound _search",
-        "triples and numba",
-    ),
-    "algorithms/exact/meet_in_the_middle.py": ("advanced _test", "(levels or whole) and python"),
-    "algorithms/exact/breadth_first_search.py": (
-        "try_breadth_first plain_steps",
-        "(whole or plain) and python",
-    ),
-    "algorithms/exact/bit_table_search.py": ("steps", "bit_table"),
-    "algorithms/levels.py": ("meeting_word word_of_small_set", "(levels or whole) and python"),
-    "algorithms/bounds/closed_components.py": ("check_components", "bounds and python"),
-    "algorithms/bounds/pair_distances.py": (
-        "report_pair_bound report_distance check_pair pairs_decide",
-        "(bounds or deciding) and python",
-    ),
-    "algorithms/bounds/state_distances.py": (
-        "report_state_bounds _radius _pair_bound",
-        "bounds and python",
-    ),
-    "algorithms/bounds/greedy_best_first.py": (
-        "_forward _backward _best_first",
-        "(bounds or deciding) and python",
-    ),
-    "algorithms/reductions/last_letter.py": (
-        "with_useful_goals _useful_goals _entered_goals",
-        "levels and python",
-    ),
-    "algorithms/reductions/letter_dominance.py": ("useful_letters", "letters"),
-    "algorithms/least_rank.py": ("_shrink _none_merge", "rank"),
-    "core/problem.py": ("careful_problem", "(closing or deciding) and python"),
-    "kernels/python/ints.py": ("step narrow_run", "levels and python"),
-    "kernels/python/containment.py": ("uncovered", "levels and python"),
-    "kernels/python/distances.py": ("screen _is_quick", "triples and python"),
-    "kernels/compiled/distances.py": ("_keep_quick", "triples and numba"),
-    "kernels/compiled/sets/prune.py": ("drop_covered", "levels and numba"),
-}
-NEIGHBOURS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
-#: Calls whose first argument is a length that is ruled out.
-CLAIMS = ("rule_out", "record")
+#: The seconds after which a trial, or a test that has no trials, counts as stuck.
+TRIAL_SECONDS, TEST_SECONDS = 1, 8
+#: After so many stuck trials, a mutant is left.
+MOST_STUCK = 6
+#: How the process of a mutant ends. It ends with 1 if it is stuck where Python cannot interrupt.
+CAUGHT, PASSED, STUCK = range(10, 13)
+NOWHERE = os.open(os.devnull, os.O_WRONLY)
 
 
-def replacements(node, parent):
-    """What one expression may become."""
-    is_test = node is getattr(parent, "test", None) or node in getattr(parent, "ifs", ())
-    if is_test and not isinstance(parent, ast.While):
-        yield from (ast.Constant(True), ast.Constant(False))
-    if isinstance(node, ast.BoolOp):
-        for dropped in node.values:
-            rest = [value for value in node.values if value is not dropped]
-            yield ast.BoolOp(node.op, rest) if len(rest) > 1 else rest[0]
-    if isinstance(node, ast.Compare):
-        for place, operator in enumerate(node.ops):
-            if type(operator) in NEIGHBOURS:
-                changed = copy.deepcopy(node)
-                changed.ops[place] = NEIGHBOURS[type(operator)]()
-                yield changed
-    if isinstance(parent, ast.keyword) and parent.arg == "is_monotone":
-        yield ast.Constant(True)
-    is_claim = isinstance(parent, ast.Call) and getattr(parent.func, "attr", "") in CLAIMS
-    if is_claim and node is parent.args[0]:
-        yield ast.BinOp(node, ast.Add(), ast.Constant(1))
+def codes_in(code):
+    yield code
+    for constant in code.co_consts:
+        yield from codes_in(constant) if isinstance(constant, CodeType) else ()
 
 
-def mutants(file, functions):
-    """Each mutant's name, and its source."""
-    source = (ROOT / "src/carefulsync" / file).read_bytes()
-    lines, seen = source.splitlines(keepends=True), Counter()
-    found = [node for node in ast.walk(ast.parse(source)) if getattr(node, "name", "") in functions]
-    assert {function.name for function in found} == set(functions), f"{file} has changed"
-    for function in found:
-        for parent in ast.walk(function):
-            for node in ast.iter_child_nodes(parent):
-                for new in map(ast.unparse, replacements(node, parent)):
-                    name = f"{Path(file).stem}.{function.name}: {ast.unparse(node)} -> {new}"
-                    seen[name] += 1
-                    start = sum(map(len, lines[: node.lineno - 1])) + node.col_offset
-                    end = sum(map(len, lines[: node.end_lineno - 1])) + node.end_col_offset
-                    changed = source[:start] + f"({new})".encode() + source[end:]
-                    yield name + " (again)" * (seen[name] - 1), changed
+def put_in_place(mutant, functions):
+    module = compile(mutant.source, str(mutant.path), "exec")
+    new = {c.co_firstlineno: c for c in codes_in(module) if c.co_name == mutant.function}
+    changed = [f for f in functions[str(mutant.path)] if f.__code__.co_name == mutant.function]
+    assert changed, mutant.name
+    for function in changed:
+        function.__code__ = new[function.__code__.co_firstlineno]
+    compile_again(changed)
 
 
-def tests_pass(folder, tests):
-    """Run tests on the copy of the package in a folder. A search that hangs fails them."""
-    command = [sys.executable, "-m", "pytest", "-xq", "-p", "no:cacheprovider", "--tb=no"]
-    settings = {"PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": "1", "CAREFULSYNC_SECONDS": "3"}
-    command += [SOUNDNESS, "-k", tests]
-    try:
-        done = subprocess.run(
-            command, cwd=ROOT, env=os.environ | settings, capture_output=True, timeout=90
-        )
-    except subprocess.TimeoutExpired:
-        return False
-    assert done.returncode < 2, done.stdout.decode()
-    return not done.returncode
+def compile_again(changed):
+    """Compile the numba functions that have changed, and those that call them."""
+    from numba.core.caching import NullCache
+    from numba.core.dispatcher import Dispatcher
+
+    from carefulsync.kernels.compiled.jit import ENTRY_POINTS
+
+    def is_stale(dispatcher):
+        function = dispatcher.py_func
+        called = [function.__globals__.get(name) for name in function.__code__.co_names]
+        stale = [is_stale(other) for other in called if isinstance(other, Dispatcher)]
+        if (function in changed or any(stale)) and function.__qualname__ == function.__name__:
+            # Under its old name, the linker would find the old code.
+            function.__qualname__ += "_mutant"
+            dispatcher._cache, dispatcher._can_compile = NullCache(), True
+            dispatcher._reset_overloads()
+        return function.__qualname__ != function.__name__
+
+    for dispatcher, signature in ENTRY_POINTS:
+        if is_stale(dispatcher):
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
 
 
-def known_survivors():
-    lines = Path(__file__).with_name("survivors.txt").read_text("utf-8").splitlines()
-    return {line for line in lines if line and not line.startswith("#")}
+class Patience:
+    """Ends what takes too long as a skipped test would end."""
+
+    def __init__(self):
+        self.stuck = 0
+        signal.signal(signal.SIGALRM, self._give_up)
+
+    def _give_up(self, *_):
+        self.stuck += 1
+        pytest.skip("stuck")
+
+    def allow(self, seconds):
+        signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
+        faulthandler.dump_traceback_later(seconds + 5, exit=True, file=NOWHERE)
+
+    @contextmanager
+    def for_a_trial(self):
+        before = self.stuck
+        self.allow(TRIAL_SECONDS)
+        try:
+            yield
+        except BaseException:
+            # What goes wrong in a trial that was cut off says nothing about the mutant.
+            if self.stuck >= MOST_STUCK:
+                os._exit(STUCK)
+            if self.stuck == before:
+                raise
+        finally:
+            self.allow(TEST_SECONDS)
+
+
+def outcome_of(tests):
+    import trials
+
+    patience = Patience()
+    trials.patience = patience.for_a_trial
+    for test in tests:
+        patience.allow(TEST_SECONDS)
+        if has_failed(test):
+            return CAUGHT
+    return STUCK if patience.stuck else PASSED
+
+
+def has_failed(test):
+    return any(report.failed for report in runtestprotocol(test, log=False))
+
+
+class Mutation:
+    """A pytest plugin that takes the place of the usual run."""
+
+    def __init__(self, mutants):
+        self.mutants, self.listed, self.tally = mutants, listed_survivors(), Counter()
+
+    def pytest_runtestloop(self, session):
+        def chosen(pattern):
+            return [item for item in session.items if re.search(pattern, item.nodeid)]
+
+        tests = {mutant.tests: chosen(mutant.tests) for mutant in self.mutants}
+        assert all(tests.values())
+        # This also works out the true answers, once for all mutants.
+        for test in dict.fromkeys(test for own in tests.values() for test in own):
+            assert not has_failed(test), f"{test.nodeid} fails without a mutant"
+        functions = {}
+        for thing in gc.get_objects():
+            if isinstance(thing, FunctionType):
+                functions.setdefault(thing.__code__.co_filename, []).append(thing)
+        running = {}
+        for mutant in self.mutants:
+            if len(running) == os.cpu_count():
+                self._hear_from_one(running)
+            running[self._started(mutant, functions, tests[mutant.tests])] = mutant
+        while running:
+            self._hear_from_one(running)
+        return True
+
+    def _started(self, mutant, functions, tests):
+        if child := os.fork():
+            return child
+        try:
+            faulthandler.disable()
+            put_in_place(mutant, functions)
+            os._exit(outcome_of(tests))
+        finally:
+            sys.excepthook(*sys.exc_info())
+            os._exit(2)
+
+    def _hear_from_one(self, running):
+        child, status = os.wait()
+        name, code = running.pop(child).name, os.waitstatus_to_exitcode(status)
+        if code in (CAUGHT, -signal.SIGSEGV, -signal.SIGABRT):
+            outcome = "caught, though listed" if name in self.listed else "caught"
+        elif code in (PASSED, STUCK, 1):
+            outcome = "listed" if name in self.listed else "MISSED"
+            outcome += " and stuck" * (code != PASSED)
+        else:
+            outcome = "BROKEN"
+        self.tally[outcome] += 1
+        print(f"{outcome}: {name}", file=sys.__stdout__, flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="run only the mutants with one of these texts")
-    wanted, known, tally = parser.parse_args().names or [""], known_survivors(), Counter()
-    with tempfile.TemporaryDirectory() as scratch:
-        package = shutil.copytree(ROOT / "src/carefulsync", Path(scratch, "carefulsync"))
-        for file, (functions, tests) in TARGETS.items():
-            chosen = [m for m in mutants(file, functions.split()) if any(w in m[0] for w in wanted)]
-            assert not chosen or tests_pass(scratch, tests), f"{tests} fails without a mutant"
-            original = (package / file).read_bytes()
-            for name, source in chosen:
-                (package / file).write_bytes(source)
-                survives = tests_pass(scratch, tests)
-                outcome = "caught" if not survives else "harmless" if name in known else "MISSED"
-                tally[outcome] += 1
-                print(outcome, name, flush=True)
-            (package / file).write_bytes(original)
-    print(dict(tally))
-    return bool(tally["MISSED"])
+    wanted, mutants = parser.parse_args().names or [""], list(all_mutants())
+    if unknown := listed_survivors() - {mutant.name for mutant in mutants}:
+        return "These entries of survivors.txt match no mutant:\n" + "\n".join(sorted(unknown))
+    mutation = Mutation([m for m in mutants if any(text in m.name for text in wanted)])
+    tests = str(Path(__file__).parents[1])
+    options = ["-q", "--capture=sys", "--tb=no", "-p", "no:cacheprovider"]
+    options += ["-o", "faulthandler_timeout=0"]
+    status = pytest.main([tests, *options], [mutation])
+    print(dict(mutation.tally))
+    return status or any(outcome[:6].isupper() for outcome in mutation.tally)
 
 
 if __name__ == "__main__":
