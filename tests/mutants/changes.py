@@ -14,16 +14,16 @@ import carefulsync
 
 PACKAGE = Path(carefulsync.__file__).parent
 
-_CLOSING = "test_closing.*python|test_closing_(in|on)"
+_CLOSING = r"::test_closing(\[python|_where.*python|_in_slices)"
 _LEVELS = "test_(levels|whole|triples).*python|any_goals"
 _BOUNDS = "test_(bounds|deciding).*python"
-_JOINS = "test_(levels|closing).*numba|test_joins"
+_JOINS = r"::test_closing\[numba|test_joins.*(agree|sketches|large_join.*numba)"
 _SAT = "test_sat_|test_encoding"
 #: For each file, the functions to change, and a pattern for the tests to run on their mutants.
 TARGETS = {
     "algorithms/exact/closing_search.py": (
         "steps leaves_room _exact_side _deepen _record",
-        _CLOSING,
+        f"{_CLOSING}|test_closing_on",
     ),
     "algorithms/exact/length_test.py": ("_tasks _letter_groups _images _joined _traced", _CLOSING),
     "algorithms/exact/closing_workers.py": ("_search_part test_of _serves", "test_closing_on"),
@@ -71,13 +71,16 @@ TARGETS = {
     "cnf/solving.py": ("word_of_length words_of_length", _SAT),
     "search/binary.py": ("_search", _SAT),
     "search/sat.py": ("solve count_up", _SAT),
-    "kernels/python/ints.py": ("step narrow_run merged_images inclusions", f"{_LEVELS}|{_CLOSING}"),
-    "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|test_joins.*python"),
+    "kernels/python/ints.py": (
+        "step narrow_run merged_images inclusions",
+        rf"{_LEVELS}|::test_closing\[python|large_join.*python",
+    ),
+    "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|large_join.*python"),
     "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),
     "kernels/compiled/arrays.py": ("pruned_step", "in_slices|survivors"),
     "kernels/compiled/distances.py": ("_keep_quick", "triples.*numba"),
-    "kernels/compiled/sets/prune.py": ("drop_covered", _JOINS),
-    "kernels/compiled/sets/moves.py": ("merge_runs", _JOINS),
+    "kernels/compiled/sets/prune.py": ("drop_covered", "test_levels.*numba|kernels_agree"),
+    "kernels/compiled/sets/moves.py": ("merge_runs", r"::test_closing\[numba"),
     "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
     "kernels/compiled/sets/index.py": ("pairs_inside _sketches", _JOINS),
 }
