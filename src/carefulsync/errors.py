@@ -88,6 +88,14 @@ class CertificateError(CarefulSyncError, ValueError):
     """
 
 
+class FalseClaim(CarefulSyncError):
+    """A strategy or its solver was caught in a mistake, so nothing that it has claimed counts."""
+
+
+class FalseModel(FalseClaim, BackendError):
+    """A SAT solver gave a model that is none."""
+
+
 class LimitReached(CarefulSyncError):
     """A limit ended the search before it had a proof.
 
@@ -96,6 +104,7 @@ class LimitReached(CarefulSyncError):
         lower_bound: No word is shorter than this.
         best: The best word that was found, or None.
         detail: The value of the limit, or what would have passed it.
+        has_advanced: False if the call had a checkpoint and left it no further on than it was.
 
     >>> import carefulsync as cs
     >>> try:
@@ -104,6 +113,8 @@ class LimitReached(CarefulSyncError):
     ...     print(error.lower_bound, error.best.length)
     11 16
     """
+
+    has_advanced: bool = True
 
     def __init__(
         self,
@@ -129,9 +140,10 @@ class LimitReached(CarefulSyncError):
 
 
 class SlowSearchWarning(UserWarning):
-    """A search runs in pure Python, and the compiled kernel would speed it up.
+    """A search is slower than it need be, and the message says what would help.
 
-    Install the ``fast`` extra and call `compile_kernel`, or hide the warning like this.
+    Either it runs in pure Python, or its calls are too short to get a checkpoint any further. You
+    can hide the warning like this.
 
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", SlowSearchWarning)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Iterable
+from itertools import islice
+from operator import length_hint
 from typing import Any
 
 from .errors import InvalidAutomaton
@@ -19,6 +21,7 @@ MOVES = {
 }
 FREE, WALL, PIT = ".#O"
 MOST_CELLS = 25_000_000
+_MOST_MARKS_IN_HEADER = 20
 # MovingAI's ground and swamp can be walked on. Its trees and water cannot, nor can what is out of
 # bounds, for which it has both @ and O.
 _MOVING_AI_MARKS = dict.fromkeys(".GS", FREE) | dict.fromkeys("@OTW", WALL)
@@ -57,11 +60,15 @@ def floor_table(plan: object, moves: int) -> tuple[list[Cell], list[str], list[l
 
 def _check_size(cells: int) -> None:
     if cells > MOST_CELLS:
-        raise InvalidAutomaton(f"the plan has {cells:,} cells, past the limit of {MOST_CELLS:,}")
+        raise InvalidAutomaton(
+            f"the plan has {cells:,} cells or more, past the limit of {MOST_CELLS:,}"
+        )
 
 
 def _lines_of_text(text: str) -> list[str]:
     _check_size(len(text) // 3)
+    # The lines of text would take twenty times its memory, so its marks are counted first.
+    _check_size(sum(map(text.count, FREE + WALL + PIT + "GS@TW")) - _MOST_MARKS_IN_HEADER)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     header = _MOVING_AI_HEADER.match(text)
     body = textwrap.dedent(text[header.end() if header else 0 :]).strip("\n")
@@ -94,14 +101,18 @@ def _check_marks(lines: list[str], known: str, legend: str) -> None:
 def _lines_of_array(array: Any) -> list[str]:
     _check_size(getattr(array, "size", 0))
     rows = array.tolist() if hasattr(array, "tolist") else array
-    lines = []
+    lines, width = [], 0
     for row, cells in enumerate(rows if isinstance(rows, Iterable) else [rows]):
         if isinstance(cells, str) or not isinstance(cells, Iterable):
             raise InvalidAutomaton(
                 "a plan is one string with a line for each row, or rows of True and False, not"
                 f" {quote(array)}; to read a file, pass its text"
             )
-        values = cells.tolist() if hasattr(cells, "tolist") else list(cells)
+        width = max(width, length_hint(cells))
+        _check_size(max(length_hint(rows), row + 1) * max(width, 1))
+        values = cells.tolist() if hasattr(cells, "tolist") else list(islice(cells, MOST_CELLS + 1))
+        width = max(width, len(values))
+        _check_size(width)
         for column, value in enumerate(values):
             # A 1 is a wall in an occupancy grid and a free cell in an image, so it is not guessed.
             if not isinstance(value, bool):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -29,7 +30,8 @@ class Mealy(Automaton[State, Letter]):
         alphabet: The inputs, in order. By default in order of first appearance.
 
     Raises:
-        InvalidAutomaton: A transition is no such pair, or names a state that is not listed.
+        InvalidAutomaton: A transition is no such pair, or names a state that is not listed, or its
+            output is unequal to itself, as NaN is.
 
     >>> machine = Mealy({"off": {"press": ("on", "beep")}, "on": {"press": ("off", "click")}})
     >>> machine.step("off", "press")
@@ -100,4 +102,16 @@ def _checked(pair: object, state: object, letter: object) -> tuple[Any, Hashable
             f"letter {quote(letter)} at state {quote(state)} needs a pair (target, output) of"
             f" hashable values, not {quote(pair)}"
         ) from None
+    check_output(output)
     return target, output
+
+
+def check_output(output: object) -> None:
+    """Outputs tell states apart by being unequal, so each must at least equal itself."""
+    for part in output if isinstance(output, tuple | frozenset) else ():
+        check_output(part)
+    # pandas' NA has no truth value at all.
+    with suppress(TypeError):
+        if output == output:
+            return
+    raise InvalidAutomaton(f"the output {quote(output)} is not equal to itself; give it a name")

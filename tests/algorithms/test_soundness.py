@@ -115,8 +115,12 @@ def test_levels_from_the_goals_alone(trial, kernel):
         sides = Frontier(first_level(kernel, True)), Frontier(first_level(kernel, False))
         meeting = MeetInTheMiddle(*sides, sides_meet, ledger)
         while not ledger.is_settled:
-            meeting.cheaper_side = meeting.backward
-            meeting.step()
+            if trial.rng.random() < 0.5:
+                meeting.cheaper_side = meeting.backward
+                meeting.step()
+            else:
+                sides[1].advance_narrow(sides[0].level, len(sides[1]) + 2, trial.rng.randint(1, 30))
+                meeting.advanced(sides[1])
 
     assert_right(trial.question, strategy=Only(backward, kernel=kernel))
 
@@ -165,18 +169,28 @@ def test_closing_on_an_executor(trial):
         assert_right(trial.question, strategy=strategy, executor=pool)
 
 
+def periodic_question(period, rng):
+    """Each letter leads one layer on, so the words from the first layer to it have one period."""
+    n = 4 * period
+    rows = [[(q // 4 + 1) % period * 4 + rng.randrange(4) for q in range(n)] for _ in "ab"]
+    return shapes.Question(rows, "shortest_csw", {"states": range(4), "target": 0})
+
+
+@pytest.mark.parametrize("strategy", SAT_STRATEGIES)
+@pytest.mark.parametrize("encoding", ["paper", "tuned"])
+def test_sat_where_only_some_lengths_have_words(strategy, encoding):
+    for rng in map(random.Random, range(10)):
+        assert_right(periodic_question(3, rng), strategy=strategy, encoding=encoding)
+
+
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("period", [2, 3, 5])
 def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period):
     fixed = {"methods_off": HEURISTICS, "backward_share": 0, "log_growth_per_test": 20}
     guard = Guard(monkeypatch)
-    # Each letter leads one layer on, so the words from the first layer to it have one period.
     for rng in map(random.Random, range(20)):
         draw_thresholds(monkeypatch, rng, **fixed)
-        n = 4 * period
-        rows = [[(q // 4 + 1) % period * 4 + rng.randrange(4) for q in range(n)] for _ in "ab"]
-        question = shapes.Question(rows, "shortest_csw", {"states": range(4), "target": 0})
-        if has_a_word(question):
+        if has_a_word(question := periodic_question(period, rng)):
             assert_right(question, strategy=Only(closing_alone, rng, kernel=kernel))
     assert guard.checked["merge"]
 
@@ -199,6 +213,18 @@ def test_triples(trial, kernel):
         TripleSearch, "_should_deepen_backward", lambda *_: trial.rng.random() < 0.3
     )
     assert_right(trial.question, strategy=Only(triples, trial.rng, kernel=kernel))
+
+
+@trials(2, wanted=suits_closing, reaches=["screen"])
+def test_triples_in_parts_up_to_the_best_word(trial):
+    def one_horizon(kernel, ledger):
+        search = TripleSearch(kernel, pair_distances.pair_distances(kernel), ledger)
+        search._should_deepen_backward = lambda forward: len(forward) < 3 and forward.depth > 1
+        sum(search._search(first_level(kernel, True), len(ledger.best), splits=0))
+        ledger.rule_out(len(ledger.best) - 1)
+
+    trial.redraw(level_room=1e12)
+    assert_right(trial.question, strategy=Only(one_horizon, trial.rng, kernel="python"))
 
 
 @needs("numba")
@@ -353,6 +379,13 @@ def test_directing_words(trial, kind):
     rows = [[[q] for q in rng.choice([rng.sample, rng.choices])(range(n), k=n)] for _ in "ab"]
     for _ in range(rng.randint(1, 4)):
         rng.choice(rows)[rng.randrange(n)] = rng.sample(range(n), rng.choice([0, 2, 2]))
+    step = MeetInTheMiddle.step
+
+    def step_on_either_side(meeting):
+        meeting.cheaper_side = rng.choice([meeting.forward, meeting.backward])
+        step(meeting)
+
+    trial.monkeypatch.setattr(MeetInTheMiddle, "step", step_on_either_side)
     with suppress(oracles.TooLarge):
         expected = oracles.shortest_directing(rows, kind, most=2000)
         found = cs.shortest_directing_word(nfa_of(rows), kind)

@@ -61,3 +61,13 @@ def test_all_words_without_exclusion_clauses(backend):
 def test_a_negative_length_is_refused(call):
     with pytest.raises(ValueError, match="length must be a whole number, 0 or more"):
         call(P5, -1)
+
+
+@pytest.mark.parametrize(
+    ("transitions", "counts"),
+    [({0: {}}, [1, 0]), ({0: {}, 1: {}}, [0, 0]), ({0: {"a": 0}}, [1, 1])],
+)
+def test_no_letters_and_no_length(transitions, counts):
+    pfa = cs.PFA(transitions)
+    assert [len(list(cs.iter_csws(pfa, length))) for length in (0, 1)] == counts
+    assert [cs.csw_of_length(pfa, length) is not None for length in (0, 1)] == counts

@@ -1,5 +1,6 @@
 import json
 import math
+import pickle
 import statistics
 import subprocess
 import sys
@@ -266,3 +267,11 @@ def test_retry_solves_again_only_what_hit_a_limit(tmp_path, each):
     assert str(results) == str(cs.experiments.read(path))
     assert path.read_text().startswith(before)
     assert len(path.read_text().splitlines()) == 1 + 4 + 2 + 1 + 1
+
+
+def test_results_are_pickled_with_their_rows():
+    results = run()
+    rows, text, stored = list(results.rows()), str(results), pickle.dumps(results)
+    del results
+    again = pickle.loads(pickle.dumps(pickle.loads(stored)))
+    assert (list(again.rows()), str(again), len(again)) == (rows, text, len(rows))

@@ -28,7 +28,8 @@ def test_the_kernels_agree(n):
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("n", [20, 64, 130, 300])
-def test_a_large_join_finds_exactly_the_inclusions(kernel, n):
+def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
+    monkeypatch.setattr(Limits, "tuning", Tuning(work_per_join=1 << 36 if n < 100 else 1 << 18))
     rng = random.Random(n)
     outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(2500)]
     inners = [sum(1 << q for q in rng.sample(range(n), 9)) for _ in range(4000)]
@@ -92,6 +93,14 @@ def test_a_level_that_is_made_again_from_its_survivors_is_the_same(monkeypatch):
         run_on_kernel(deepen, problem, search, "numba")
     assert runs[:2] == runs[2:]
     assert len(survivors) == 22
+
+    # Bits that were meant for other sets, or for these in another order, are not believed.
+    stored = dict(survivors)
+    for change in (lambda bits: bits[:32] + bits[:31:-1], lambda bits: bits[:40]):
+        search = cs.Search(problem, Limits())
+        search.limits.survivors = {name: change(bits) for name, bits in stored.items()}
+        run_on_kernel(deepen, problem, search, "numba")
+        assert runs[-1] == runs[1]
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -198,3 +198,39 @@ def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
         print([(w.filename, "compile_kernel()" in str(w.message)) for w in heard])
     """
     assert uncompiled(program) == "[('<string>', True)]\n"
+
+
+@pytest.mark.parametrize(
+    "change", ["del numba.core.codegen.CPUCodegen.magic_tuple", "del numba.core.caching.NullCache"]
+)
+def test_the_default_search_goes_on_when_numba_has_changed_inside(change):
+    program = f"""
+        import warnings, numba.core.caching, carefulsync as cs
+        from carefulsync.kernels import choice
+        choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = 0, 0
+        {change}
+        with warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always")
+            found = [cs.shortest_csw(cs.families.p_series(16)) for _ in range(2)][0]
+        print(found.length, found.stats.backend, ["numba fails" in str(w.message) for w in heard])
+    """
+    assert python(program) == "262 python [True]\n"
+
+
+def test_the_python_kernel_is_kept_to_in_every_stage():
+    program = """
+        import contextlib, sys, clocks, carefulsync as cs
+        from concurrent.futures import ThreadPoolExecutor
+        from carefulsync.kernels import choice
+        choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = 0, 0
+        python, pfa = cs.Bidirectional(kernel="python"), cs.families.random_pfa(600, seed=1)
+        for function in (cs.shortest_csw, cs.shortest_compressing_word):
+            with contextlib.suppress(cs.LimitReached), clocks.ticking():
+                function(pfa, strategy=python, timeout=5)
+        from carefulsync.core.limits import Limits, Tuning
+        Limits.tuning = Tuning(least_chunk=16)
+        with ThreadPoolExecutor(1) as pool:
+            cs.shortest_csw(cs.families.random_pfa(110, seed=5), strategy=python, executor=pool)
+        print("numba" in sys.modules)
+    """
+    assert python(program) == "False\n"

@@ -18,21 +18,24 @@ _CLOSING = r"::test_closing(\[python|_where.*python|_in_slices)"
 _LEVELS = "test_(levels|whole|triples).*python|any_goals"
 _BOUNDS = "test_(bounds|deciding).*python"
 _JOINS = r"::test_closing\[numba|test_joins.*(agree|sketches|large_join.*numba)"
-_SAT = "test_sat_|test_encoding"
+_SAT = "test_sat_|test_encoding|only_some_lengths"
 #: For each file, the functions to change, and a pattern for the tests to run on their mutants.
 TARGETS = {
     "algorithms/exact/closing_search.py": (
-        "steps leaves_room _exact_side _deepen _record",
+        "steps leaves_room _exact_side _deepen _outcomes _record",
         f"{_CLOSING}|test_closing_on",
     ),
     "algorithms/exact/length_test.py": ("_tasks _letter_groups _images _joined _traced", _CLOSING),
-    "algorithms/exact/closing_workers.py": ("_search_part test_of _serves", "test_closing_on"),
+    "algorithms/exact/closing_workers.py": (
+        "_outcome_of test_of _serves",
+        "test_closing_on|one_pool",
+    ),
     "core/parts.py": ("remaining letters", _CLOSING),
     "core/ledger.py": ("is_open rule_out_part", _CLOSING),
     "core/problem.py": ("careful_problem", f"{_CLOSING}|{_BOUNDS}"),
     "algorithms/exact/triple_search.py": (
         "steps _horizon _screen _report_triple_bound _search",
-        "triples.*numba",
+        "triples.*numba|triples_in_parts",
     ),
     "algorithms/exact/frontier.py": ("advance advance_narrow uncovered", _LEVELS),
     "algorithms/exact/meet_in_the_middle.py": ("advanced _test", _LEVELS),
@@ -62,7 +65,10 @@ TARGETS = {
         "test_directing_words",
     ),
     "algorithms/directing/search.py": ("_report_pair_bound", "test_directing_words"),
-    "questions/checkpoint.py": ("_save _read _restore", "test_checkpoint.py(?!.*kill)|in_slices"),
+    "questions/checkpoint.py": (
+        "_state is_contradictory _read _restore",
+        "test_checkpoint.py(?!.*kill)|in_slices",
+    ),
     "cnf/encoding.py": (
         "token_clauses letter_clauses transition_clauses synchronization_clauses clauses"
         " front_layer _sort_pairs _too_slow _reachable_clauses",
@@ -79,7 +85,7 @@ TARGETS = {
     "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),
     "kernels/compiled/arrays.py": ("pruned_step", "in_slices|survivors"),
     "kernels/compiled/distances.py": ("_keep_quick", "triples.*numba"),
-    "kernels/compiled/sets/prune.py": ("drop_covered", "test_levels.*numba|kernels_agree"),
+    "kernels/compiled/sets/prune.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
     "kernels/compiled/sets/moves.py": ("merge_runs", r"::test_closing\[numba"),
     "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
     "kernels/compiled/sets/index.py": ("pairs_inside _sketches", _JOINS),

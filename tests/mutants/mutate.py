@@ -19,12 +19,13 @@ from types import CodeType, FunctionType
 
 import pytest
 from _pytest.runner import runtestprotocol
+from _pytest.warnings import catch_warnings_for_item
 from changes import all_mutants, listed_survivors
 
 #: The seconds after which a trial, or a test that has no trials, counts as stuck.
-TRIAL_SECONDS, TEST_SECONDS = 1, 8
+TRIAL_SECONDS, TEST_SECONDS = 0.5, 8
 #: After so many stuck trials, a mutant is left.
-MOST_STUCK = 6
+MOST_STUCK = 12
 #: How the process of a mutant ends. It ends with 1 if it is stuck where Python cannot interrupt.
 CAUGHT, PASSED, STUCK = range(10, 13)
 NOWHERE = os.open(os.devnull, os.O_WRONLY)
@@ -114,7 +115,8 @@ def outcome_of(tests):
 
 
 def has_failed(test):
-    return any(report.failed for report in runtestprotocol(test, log=False))
+    with catch_warnings_for_item(test.config, test.ihook, "runtest", test):
+        return any(report.failed for report in runtestprotocol(test, log=False))
 
 
 class Mutation:
@@ -178,7 +180,7 @@ def main():
         return "These entries of survivors.txt match no mutant:\n" + "\n".join(sorted(unknown))
     mutation = Mutation([m for m in mutants if any(text in m.name for text in wanted)])
     tests = str(Path(__file__).parents[1])
-    options = ["-q", "--capture=sys", "--tb=no", "-p", "no:cacheprovider"]
+    options = ["-q", "--capture=sys", "--tb=no", "--disable-warnings", "-p", "no:cacheprovider"]
     options += ["-o", "faulthandler_timeout=0"]
     status = pytest.main([tests, *options], [mutation])
     print(dict(mutation.tally))

@@ -1,6 +1,8 @@
 """Searches that are paused, killed and resumed."""
 
 import json
+import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -9,7 +11,10 @@ import threading
 import pytest
 
 import carefulsync as cs
+from carefulsync.core.parts import Parts
+from carefulsync.questions import checkpoint
 
+import clocks
 from support import NAMED_STRATEGIES, needs, nfa_of, posix_only, wait_until
 
 SMALL = cs.families.random_pfa(30, seed=2)
@@ -91,7 +96,7 @@ def test_ctrl_c_saves(path):
 def test_a_call_with_no_time_loses_nothing(path):
     cs.shortest_csw(SMALL, checkpoint=path)
     stored = path.read_bytes()
-    with pytest.raises(cs.LimitReached):
+    with pytest.raises(cs.LimitReached), pytest.warns(cs.SlowSearchWarning):
         cs.shortest_csw(SMALL, checkpoint=path, timeout=0)
     assert path.read_bytes() == stored
 
@@ -145,18 +150,138 @@ def test_a_failed_save_warns_and_the_answer_still_comes(tmp_path):
         assert cs.shortest_csw(SMALL, checkpoint=folder / "search", progress=move).is_shortest
 
 
-def test_the_claims_of_a_faulty_strategy_are_not_kept(path):
-    class Faulty:
-        name = "faulty"
+CERNY = cs.families.cerny(4)
+SHORTEST = [CERNY.alphabet.index(letter) for letter in cs.shortest_csw(CERNY).word]
+
+
+class Faulty:
+    """Makes a false claim, waits until that is saved, and then gives itself away."""
+
+    name = "faulty"
+
+    def __init__(self, path, claim, word):
+        self.path, self.claim, self.word = path, claim, word
+
+    def solve(self, search):
+        before = self.path.read_bytes()
+        self.claim(search)
+        wait_until(lambda: self.path.read_bytes() != before)
+        search.offer(self.word)
+
+
+@pytest.mark.parametrize(
+    ("claim", "word"),
+    [
+        (lambda search: search.rule_out(11), SHORTEST),
+        (lambda search: search.rule_out(11), [0]),
+        (lambda search: search.rule_out_all(), SHORTEST),
+    ],
+)
+def test_the_claims_of_a_faulty_strategy_are_taken_back(path, claim, word, monkeypatch):
+    monkeypatch.setattr(checkpoint, "_SAVE_SECONDS", 0.01)
+    with pytest.raises(cs.CarefulSyncError, match="before it had a proof"):
+        cs.shortest_csw(CERNY, checkpoint=path, strategy=Claiming(3))
+    with pytest.raises(cs.CarefulSyncError, match="the strategy"):
+        cs.shortest_csw(CERNY, checkpoint=path, strategy=Faulty(path, claim, word))
+    assert json.loads(path.read_text())["lower_bound"] == 4
+    assert cs.shortest_csw(CERNY, checkpoint=path).length == 9
+
+
+class Offering:
+    name = "offering"
+
+    def solve(self, search):
+        search.offer(SHORTEST)
+
+
+class Claiming:
+    name = "claiming"
+
+    def __init__(self, length):
+        self.length = length
+
+    def solve(self, search):
+        search.rule_out(self.length)
+
+
+def test_a_false_bound_of_an_earlier_call_goes_once_a_word_refutes_it(path):
+    with pytest.raises(cs.CarefulSyncError, match="before it had a proof"):
+        cs.shortest_csw(CERNY, checkpoint=path, strategy=Claiming(11))
+    with pytest.raises(cs.CarefulSyncError, match="ruled it out"):
+        cs.shortest_csw(CERNY, checkpoint=path, strategy=Offering())
+    assert cs.shortest_csw(CERNY, checkpoint=path).length == 9
+
+
+def test_the_parts_that_are_done_are_not_searched_again(path):
+    class Pausing:
+        name = "pausing"
 
         def solve(self, search):
-            search.offer([0])
-            search.rule_out(5)
+            seen.append(search.parts)
+            search.parts = Parts(8, 2, (2, 2), done=0b0101)
+            raise KeyboardInterrupt
 
-    merging = cs.PFA.from_letters({"a": [0, 0]})
-    with pytest.raises(cs.CarefulSyncError, match="ruled it out"):
-        cs.shortest_csw(merging, checkpoint=path, strategy=Faulty())
-    assert cs.shortest_csw(merging, checkpoint=path).length == 1
+    seen = []
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            cs.shortest_csw(CERNY, checkpoint=path, strategy=Pausing())
+    assert seen[1].remaining == [1, 3]
+
+
+@pytest.mark.filterwarnings("error::carefulsync.SlowSearchWarning")
+def test_a_chain_of_short_calls_says_when_it_is_stuck(path):
+    def call():
+        with clocks.ticking(), pytest.raises(cs.LimitReached) as reached:
+            cs.shortest_csw(
+                cs.families.cerny(30), strategy="powerset", timeout=0.2, checkpoint=path
+            )
+        advances.append(pickle.loads(pickle.dumps(reached.value)).has_advanced)
+
+    advances = []
+    call()
+    with pytest.warns(cs.SlowSearchWarning, match="calls must be longer") as heard:
+        [call() for _ in range(5)]
+    assert (advances[0], advances[-1], len(heard)) == (True, False, advances.count(False))
+    assert heard[0].filename == __file__
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_a_call_that_ends_before_it_opens_its_checkpoint_has_not_advanced(path, name):
+    with (
+        clocks.time_runs_out_when(lambda: True),
+        pytest.warns(cs.SlowSearchWarning),
+        pytest.raises(cs.LimitReached) as reached,
+    ):
+        QUESTIONS[name](checkpoint=path, timeout=1)
+    assert not reached.value.has_advanced
+    assert cs.LimitReached("timeout").has_advanced
+
+
+@posix_only
+def test_a_pipe_is_no_checkpoint(path):
+    os.mkfifo(path)
+    with pytest.raises(cs.FormatError, match="pipe"):
+        cs.shortest_csw(SMALL, checkpoint=path)
+    assert path.is_fifo()
+
+
+@posix_only
+def test_a_forked_child_does_not_keep_the_checkpoint_of_a_killed_search(path):
+    program = f"""
+import os, sys, carefulsync as cs
+def fork_and_die(_):
+    if os.fork():
+        os._exit(0)
+    print("forked", flush=True)
+    sys.stdin.read()
+    os._exit(0)
+cs.shortest_csw(cs.families.cerny(4), checkpoint={str(path)!r}, progress=fork_and_die)
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as parent:
+        assert parent.stdout.readline()
+        parent.wait()
+        assert cs.shortest_csw(CERNY, checkpoint=path).length == 9
 
 
 @posix_only

@@ -1,14 +1,17 @@
 """Homing and distinguishing words, against breadth-first search over partitions."""
 
+import math
 import pickle
 import random
 import tracemalloc
+from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import carefulsync as cs
+from carefulsync.automaton import from_rows
 
 import clocks
 import oracles
@@ -90,3 +93,18 @@ def test_the_wrong_kind_of_automaton_is_named():
         cs.shortest_csw(LAMP)
     with pytest.raises(ValueError, match="states is empty"):
         cs.shortest_homing_word(LAMP, states=[])
+
+
+@pytest.mark.parametrize("function", FUNCTIONS.values())
+def test_no_states_to_start_from(function):
+    with pytest.raises(ValueError, match="states is empty"):
+        function(random_machine(3), states=[])
+
+
+@pytest.mark.parametrize("output", [math.nan, ("x", math.nan), Decimal("NaN")])
+def test_an_output_that_is_unequal_to_itself_is_refused(output):
+    with pytest.raises(cs.InvalidAutomaton, match="not equal to itself"):
+        cs.Mealy({0: {"a": (1, output)}})
+    from_an_old_pickle = from_rows(cs.Mealy, [0, 1], "a", [[(1, output), (0, output)]])
+    with pytest.raises(cs.InvalidAutomaton, match="not equal to itself"):
+        cs.shortest_homing_word(from_an_old_pickle)

@@ -1,6 +1,7 @@
 """Proofs by sets, and their checker, which must never accept a false claim."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -191,3 +192,71 @@ def test_options_that_do_not_go_together(tmp_path):
     ]:
         with pytest.raises(ValueError, match=cause):
             cs.certify(pfa, cs.shortest_csw(pfa), tmp_path, **options)
+
+
+def certified(n, folder):
+    pfa = families.cerny(n)
+    return cs.certify(pfa, cs.shortest_csw(pfa), folder, method="sets")
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("name", ["check.py", "proof.json", "automaton.json"])
+@pytest.mark.parametrize(
+    "edit", [lambda text: text + "\n", lambda text: text.replace("1", "2", 1), lambda _: "mine"]
+)
+def test_a_file_that_was_changed_after_a_proof_is_not_replaced(name, edit, tmp_path):
+    certified(3, tmp_path)
+    assert len(cs.load(certified(4, tmp_path).automaton).states) == 4
+    (tmp_path / name).write_text(edit((tmp_path / name).read_text()))
+    before = contents(tmp_path)
+    with pytest.raises(FileExistsError, match=name):
+        certified(5, tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_the_users_own_copy_of_the_automaton_stays_the_users(tmp_path):
+    cs.dump(families.cerny(3), tmp_path / "automaton.json")
+    for _ in range(2):
+        certified(3, tmp_path)
+    with pytest.raises(FileExistsError, match="automaton"):
+        certified(4, tmp_path)
+
+
+def test_a_proof_of_an_earlier_release_is_replaced_only_for_its_own_automaton(tmp_path):
+    shutil.copytree(
+        Path(__file__).parents[1] / "released/0.3.0/proof", tmp_path, dirs_exist_ok=True
+    )
+    with pytest.raises(FileExistsError, match="automaton"):
+        certified(4, tmp_path)
+    pfa = families.p_series(4)
+    files = cs.certify(pfa, cs.shortest_csw(pfa), tmp_path, method="sets")
+    assert "sha256" in json.loads(files.proof.read_text())
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"kind"', '"transitions": [[0, 0, 0, 0]], "kind"'),
+        ('["a"]', '["a", "b"]'),
+        ('["a"]', '"a"'),
+        ('["a"]', "[null]"),
+        ('["a"]', "[NaN]"),
+        ('["a"]', '[{"a": 1}]'),
+        ("[0, 1, 2, 3]", "[0, 1, 2, 2]"),
+        ("[0, 1, 2, 3]", "[0, 1, [2], [2.0]]"),
+        ("[1, 2, 3, 0]", "[true, 2, 3, 0]"),
+        ("[1, 2, 3, 0]", "[1.0, 2, 3, 0]"),
+        ('"pfa"', '"nfa"'),
+        ('"version": 1', '"version": true'),
+    ],
+)
+def test_the_checker_refuses_an_automaton_that_load_refuses(old, new, tmp_path):
+    files = cs.certify(cs.PFA.from_letters({"a": [1, 2, 3, 0]}), None, tmp_path, method="sets")
+    files.automaton.write_text(files.automaton.read_text().replace(old, new))
+    with pytest.raises(cs.FormatError):
+        cs.load(files.automaton)
+    run = subprocess.run([sys.executable, "-IS", files.checker], capture_output=True, text=True)
+    assert run.stderr.startswith("Not verified")

@@ -1,5 +1,7 @@
 """The default memory budget, under control groups laid out in a scratch folder."""
 
+import os
+
 import pytest
 
 import carefulsync as cs
@@ -59,3 +61,19 @@ def test_certify_watches_its_solver_grow(tmp_path):
     with pytest.raises(cs.LimitReached, match="the SAT solver"):
         cs.certify(pfa, found, tmp_path, max_memory=6 << 20)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("job", "cores", "mebibytes"),
+    [
+        ({"CPUS_PER_TASK": "3", "MEM_PER_NODE": "500"}, 3, 500),
+        ({"CPUS_ON_NODE": "4", "MEM_PER_CPU": "100"}, 4, 400),
+        ({"CPUS_ON_NODE": "8", "MEM_PER_NODE": "800", "STEP_TASKS_PER_NODE": "4(x2)"}, 2, 200),
+        ({"CPUS_PER_TASK": "many", "MEM_PER_NODE": "0"}, 64, 64 << 10),
+    ],
+)
+def test_the_share_of_an_unconfined_slurm_job(job, cores, mebibytes, lay_out, monkeypatch):
+    lay_out({})
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    monkeypatch.setattr(os, "environ", {f"SLURM_{name}": value for name, value in job.items()})
+    assert (machine.usable_cores(), machine.default_memory()) == (cores, mebibytes << 19)

@@ -11,13 +11,15 @@ import carefulsync as cs
 from carefulsync import families
 
 import oracles
-from support import KERNELS, METHODS, checked_length, random_rows, tables
+from support import KERNELS, METHODS, checked_length, random_rows, tables, thorough
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_all_binary_automata_of_up_to_three_states(method):
+@pytest.mark.parametrize("every", [7, pytest.param(1, marks=thorough)])
+def test_binary_automata_of_up_to_three_states(method, every):
     for n in (1, 2, 3):
-        for rows in product(product([None, *range(n)], repeat=n), repeat=2):
+        automata = list(product(product([None, *range(n)], repeat=n), repeat=2))
+        for rows in automata[:: every if n == 3 else 1]:
             assert checked_length(rows, **method) == oracles.shortest(rows), rows
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any, Generic
 
 import attrs
@@ -16,6 +15,7 @@ from ..labels import Letter
 from ..nfa import NFA, require_pfa
 from ..options import whole_number
 from ..pfa import PFA
+from ..runtime.forks import cached_property
 from .encoding import Encoder, Encoding
 from .layout import Layout
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import chain, combinations, islice
 from operator import or_
 from typing import Literal, get_args
@@ -17,6 +17,7 @@ from ..kernels.protocol import PairTable
 from ..kernels.python.ints import IntKernel
 from ..options import one_of
 from ..pfa import UNDEFINED
+from ..runtime.forks import cached_property
 from .layout import Clause, Layout
 
 Encoding = Literal["paper", "tuned"]

@@ -9,7 +9,7 @@ from contextlib import closing
 from ..backends import Backend, open_session
 from ..core.limits import Limits
 from ..core.problem import Word
-from ..errors import BackendError
+from ..errors import FalseModel
 from ..runtime.machine import resident_bytes
 from .encoding import Encoder
 
@@ -51,11 +51,9 @@ def word_of_model(
     try:
         word = encoder.layout.decode(model, length)[:: -1 if from_end else 1]
     except (TypeError, ValueError) as error:
-        raise BackendError(f"the solver {backend.name} gave a false model: {error}") from None
+        raise FalseModel(f"the solver {backend.name} gave a false model: {error}") from None
     if not encoder.problem.is_solved_by(word):
-        raise BackendError(
-            f"the solver {backend.name} gave a model whose word does not synchronize"
-        )
+        raise FalseModel(f"the solver {backend.name} gave a model whose word does not synchronize")
     return word
 
 

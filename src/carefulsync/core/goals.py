@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import combinations
 from typing import overload
 
 import attrs
 
+from ..runtime.forks import cached_property
 from .bitsets import mask_of, members
 from .tuning import Tuning
 

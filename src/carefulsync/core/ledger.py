@@ -8,7 +8,7 @@ from functools import partial
 
 import attrs
 
-from ..errors import CarefulSyncError
+from ..errors import FalseClaim
 from ..result import Attempt, Bounds
 from .directing import DirectingProblem
 from .limits import Limits, Stop
@@ -80,7 +80,7 @@ class Ledger:
         replay = partial(ends_of, problem) if isinstance(problem, Problem) else problem.ends_of
         ends = replay(word, self.limits.check)
         if ends is None:
-            raise CarefulSyncError("the strategy gave a word that does not synchronize")
+            raise FalseClaim("the strategy gave a word that does not synchronize")
         self.best, self.ends = word, ends
         self._changed()
 
@@ -120,7 +120,7 @@ class Ledger:
             self.parts = None
         upper = None if self.best is None else len(self.best)
         if upper is not None and (self.is_impossible or upper < self.lower_bound):
-            raise CarefulSyncError(
+            raise FalseClaim(
                 f"a word of length {upper} exists, yet the strategy or its solver ruled it out"
             )
         if self._report is not None:

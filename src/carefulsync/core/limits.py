@@ -8,13 +8,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
-from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from ..errors import Limit, LimitReached
 from ..options import amount, whole_number
 from ..result import SyncWord
 from ..runtime import interrupts, machine
+from ..runtime.forks import cached_property
 from .tuning import Tuning
 
 Item = TypeVar("Item")
@@ -37,7 +37,7 @@ class OutOfMemory(Stop):
         super().__init__("max_memory", detail)
 
 
-class _EndedEarly(Exception):
+class EndedEarly(Exception):
     """Leaves the block of `Limits.ended_when`."""
 
 
@@ -72,6 +72,8 @@ class Limits:
         self.executor = executor
         self._threads = None if threads is None else whole_number("threads", threads, 1)
         self.held = 0
+        #: The kernel that the user has chosen, which holds for every stage of the call.
+        self.kernel: Literal["auto", "python", "numba"] = "auto"
         #: Freeing millions of Python ints takes a while, so a large search stops this much sooner.
         self.seconds_to_free_a_byte = 2e-10
         #: If the call has a checkpoint: for each large level that was pruned, by a digest of its
@@ -120,12 +122,12 @@ class Limits:
 
         def review() -> None:
             if is_due():
-                raise _EndedEarly
+                raise EndedEarly
             self._alarm = min(time.perf_counter() + every, self._deadline)
 
         self._alarm, self._review = min(time.perf_counter() + first, self._deadline), review
         try:
-            with suppress(_EndedEarly), self.scope():
+            with suppress(EndedEarly), self.scope():
                 yield
         finally:
             self._alarm, self._review = self._deadline, None
@@ -135,6 +137,10 @@ class Limits:
         for item in items:
             self.check()
             yield item
+
+    def keep_within(self, size: float) -> None:
+        if size < self.max_memory:
+            self.max_memory = self._max_memory = size
 
     def restart_clock(self, seconds: float) -> None:
         self._alarm = self._deadline = time.perf_counter() + seconds

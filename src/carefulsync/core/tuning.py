@@ -104,6 +104,8 @@ class Tuning:
     words_per_call: int = _threshold(1 << 15, tested=(4, 1 << 15))
     #: Words of large sets that share one index, which bounds the time of a call that searches it.
     words_per_index: int = _threshold(1 << 24, tested=(4, 1 << 22))
+    #: Comparisons of two words in one call of the join, which bounds its time.
+    work_per_join: int = _threshold(1 << 36, tested=(1, 1 << 36))
     #: A join of at least so many sets on each side works on sketches, which keep this share of the
     #: small sets' members.
     sketched_sets: int = _threshold(8192, tested=(1, 8192))

@@ -34,8 +34,7 @@ class Results:
     """
 
     def __init__(self, path: Path, is_wanted: Callable[[Row], bool] = lambda _: True) -> None:
-        self._path = path
-        self._is_wanted = is_wanted
+        self._read: Callable[[], Iterable[Row]] = lambda: filter(is_wanted, read_rows(path))
         self._tallies: dict[int, Tally] = defaultdict(Tally)
         self._count = self._limited = 0
 
@@ -44,12 +43,22 @@ class Results:
         self._count += 1
         self._limited += row["status"] == "limit"
 
+    def __getstate__(self) -> dict[str, list[Row]]:
+        """A pickle holds the rows themselves, since their file may be temporary or elsewhere."""
+        return {"rows": list(self.rows())}
+
+    def __setstate__(self, state: dict[str, list[Row]]) -> None:
+        Results.__init__(self, Path())
+        self._read = lambda: map(dict, state["rows"])
+        for row in state["rows"]:
+            self._add(row)
+
     def __len__(self) -> int:
         return self._count
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """One dict for each sample, read from disk: ``pandas.DataFrame(results.rows())``."""
-        yield from islice(filter(self._is_wanted, read_rows(self._path)), self._count)
+        yield from islice(self._read(), self._count)
 
     def summary(self) -> list[Summary]:
         """One `Summary` for each size, ascending: ``pandas.DataFrame(results.summary())``."""

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, get_args
 
 from ..errors import CarefulSyncError, FormatError, Limit
 from ..labels import quote
-from ..runtime.files import locked
+from ..runtime.files import is_special, locked
 from .samples import Row
 
 FORMAT, VERSION = "carefulsync-experiment", 1
@@ -32,7 +32,13 @@ def _record(line: bytes, number: int, path: Path) -> dict[str, Any]:
     return record
 
 
+def _refuse_special(path: Path) -> None:
+    if is_special(path):
+        raise FormatError("this is a pipe or a device, and not a file of results", None, str(path))
+
+
 def read_settings(path: Path) -> dict[str, Any]:
+    _refuse_special(path)
     with path.open("rb") as file:
         header = _record(file.readline(_LONGEST_LINE), 1, path)
     if header.get("format") != FORMAT or not isinstance(header.get("settings"), dict):
@@ -112,8 +118,9 @@ class Appender:
 def appending(path: Path, settings: Mapping[str, Any], is_retry: bool) -> Iterator[Appender]:
     """Open a new file, or one from a run with the same settings. A retry may have other limits."""
     header = _encoded({"format": FORMAT, "version": VERSION, "settings": settings})
+    _refuse_special(path)
     with path.open("a+b") as file, locked(file) as is_ours:
-        if not is_ours:
+        if is_ours is False:
             # Two runs on one file would solve and store each sample twice.
             raise CarefulSyncError(f"another run is writing to {path}")
         file.seek(0)

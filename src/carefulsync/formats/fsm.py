@@ -42,9 +42,10 @@ def read(text: str, _: Options) -> list[Reading]:
     pfa = _automaton(table, letters, line)
 
     def outputs() -> Iterator[Output]:
+        states = set(pfa.states)
         for place, (at, (name, *fields)) in enumerate(shown):
             state, is_of_state = natural(name, "a state", at), kind != "2" and place < size
-            if state not in pfa.states or len(fields) != (1 if is_of_state else letters):
+            if state not in states or len(fields) != (1 if is_of_state else letters):
                 raise FormatError("this is no row of a state and its outputs", at)
             for letter, field in enumerate(fields):
                 output = None if field in _UNDEFINED else natural(field, "an output", at)

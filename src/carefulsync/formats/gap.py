@@ -12,8 +12,7 @@ from ..labels import quote
 from ..nfa import NFA
 from .assembly import Assembly
 from .reading import Loaded, Options, Reading
-from .scanner import Scanner
-from .text import check_nesting, check_size, natural
+from .text import Scanner, check_nesting, check_size, natural
 
 _TOKENS = re.compile(
     r"""(?P<skip>\s+|\#[^\n]*|\\\n)

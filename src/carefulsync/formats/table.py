@@ -12,7 +12,7 @@ from ..errors import FormatError
 from ..pfa import PFA, UNDEFINED
 from .assembly import deterministic_rows
 from .reading import Options, Reading
-from .text import check_size, natural
+from .text import check_size, lines_of, natural
 
 
 def write(automaton: Automaton[Any, Any]) -> str:
@@ -77,7 +77,7 @@ def _check_lines(
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:
-    lines = ((i, line.partition("#")[0].strip()) for i, line in enumerate(text.split("\n"), 1))
+    lines = ((i, line.partition("#")[0].strip()) for i, line in enumerate(lines_of(text), 1))
     for number, line in dropwhile(lambda pair: not pair[1] or pair[1][0].isalpha(), lines):
         for token in line.replace(",", " ").split():
             yield number, token

@@ -1,11 +1,12 @@
-"""From a file's bytes to clean text, and the limits that all readers share."""
+"""From a file's bytes to clean text, lines and tokens, and the limits that all readers share."""
 
 from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NoReturn
 
 from ..errors import FormatError
 from ..labels import quote
@@ -52,6 +53,15 @@ def natural(token: str, what: str, line: int) -> int:
     if not (token.isascii() and token.isdigit() and len(token) < 19):
         raise FormatError(f"expected {what}, found {quote(token)}", line)
     return int(token)
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """As ``text.split("\\n")``, for a reader that may refuse the text long before its end."""
+    start = 0
+    while (end := text.find("\n", start + (1 << 16))) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
 
 
 def line_at(text: str, offset: int) -> int:
@@ -156,3 +166,39 @@ def _likely_encodings(data: bytes) -> list[str]:
     # almost never anything else.
     declared = _DECLARED.match(head)
     return ["utf-8", *([declared[1].decode()] if declared else []), _LAST_RESORT]
+
+
+class Scanner:
+    """Shows one token at a time. The pattern's groups name the kinds; ``skip`` is ignored."""
+
+    def __init__(self, source: str, pattern: re.Pattern[str]) -> None:
+        self.source = source
+        self.kind = self.text = ""
+        self.start = 0
+        self.line = 1
+        self._pattern = pattern
+        self.move_to(0)
+
+    def move_to(self, offset: int) -> None:
+        while (token := self._pattern.match(self.source, offset)) and token.lastgroup == "skip":
+            offset = token.end()
+        self.line += self.source.count("\n", self.start, offset)
+        self.start = offset
+        self.kind, self.text = (str(token.lastgroup), token[0]) if token else ("end", "")
+
+    def take(self) -> str:
+        text = self.text
+        self.move_to(self.start + len(text))
+        return text
+
+    def accept(self, text: str) -> bool:
+        """Take the token if it is this keyword or sign, in any letter case."""
+        return self.text.lower() == text and bool(self.take())
+
+    def expect(self, text: str) -> None:
+        if not self.accept(text):
+            self.fail(repr(text))
+
+    def fail(self, expected: str) -> NoReturn:
+        found = "the end of the file" if self.kind == "end" else quote(self.text)
+        raise FormatError(f"expected {expected}, found {found}", self.line)

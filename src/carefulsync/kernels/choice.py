@@ -42,6 +42,7 @@ def run_on_kernel(
 ) -> None:
     """Do the work, which must be able to start again from what the ledger holds."""
     limits, was_loaded = ledger.limits, LOADER.is_loaded
+    choice = limits.kernel if choice == "auto" and limits.kernel == "python" else choice
     # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
     may_switch = choice == "auto" and not is_circuit_like(problem, limits)
     if choice == "numba":
@@ -65,7 +66,8 @@ def run_on_kernel(
 
 def lasting_kernel(problem: Problem, limits: Limits) -> Kernel:
     """The quickest kernel there is, on one thread, for long work that outlasts one call."""
-    if is_circuit_like(problem, limits) or not LOADER.load_or_compile(limits):
+    is_python = limits.kernel == "python" or is_circuit_like(problem, limits)
+    if is_python or not LOADER.load_or_compile(limits):
         return IntKernel(problem, limits, None)
     from .compiled.arrays import ArrayKernel
 
@@ -103,7 +105,14 @@ class _SwitchToNumba:
             return
         self._polled = time.perf_counter()
         if not LOADER.is_loaded and _SwitchToNumba.python_seconds > _LOAD_SECONDS:
-            self._work_toward_numba()
+            if LOADER.obstacle is None:
+                self._work_toward_numba()
+            is_slow = self._polled - self._started > _SLOW_SECONDS
+            if LOADER.obstacle is not None and (is_slow or LOADER.is_broken):
+                self._hint(
+                    "this search runs in pure Python; the compiled kernel makes large searches many"
+                    f" times quicker, but {LOADER.obstacle}"
+                )
         if LOADER.is_loaded:
             raise _Restart
 
@@ -123,13 +132,7 @@ class _SwitchToNumba:
 
     def _work_toward_numba(self) -> None:
         limits = self._limits
-        if LOADER.obstacle is not None:
-            if self._polled - self._started > _SLOW_SECONDS:
-                self._hint(
-                    "this search runs in pure Python; the compiled kernel makes large searches many"
-                    f" times quicker, but {LOADER.obstacle}"
-                )
-        elif self._compiler is not None:
+        if self._compiler is not None:
             if self._compiler.has_ended():
                 LOADER.compiled(self._compiler, limits)
         elif not self._is_uncached:

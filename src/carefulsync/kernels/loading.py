@@ -7,7 +7,6 @@ after another. This process only reads that cache, unless no child can start.
 from __future__ import annotations
 
 import importlib
-import os
 import sys
 import threading
 import time
@@ -15,8 +14,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from ..core.limits import Limits, Stop
+from ..core.limits import EndedEarly, Limits, Stop
 from ..errors import BackendError
+from ..runtime.forks import after_fork
 from ..runtime.interrupts import interrupts_deferred
 from ..runtime.threads import POLL_SECONDS
 
@@ -67,6 +67,8 @@ class Loader:
         self.is_loaded = False
         #: Why the kernel cannot be used, once that is known.
         self.obstacle: str | None = None
+        #: Whether numba is there, and yet fails.
+        self.is_broken = False
         self._lacks_children = False
         self.renew_lock()
 
@@ -88,22 +90,27 @@ class Loader:
 
     def _load(self, limits: Limits) -> None:
         try:
-            if sys.byteorder != "little":
-                raise RuntimeError("it needs a little-endian machine")
-            for module in ("numpy", "numba", f"{__package__}.compiled.caching"):
+            for module in ("numpy", "numba"):
                 limits.check()
                 importlib.import_module(module)
-            if importlib.import_module("numba").config.DISABLE_JIT:
-                raise RuntimeError("NUMBA_DISABLE_JIT is set")
-            from .compiled.caching import load_cached
+            if sys.byteorder != "little":
+                self.obstacle = "it needs a little-endian machine"
+            elif importlib.import_module("numba").config.DISABLE_JIT:
+                self.obstacle = "NUMBA_DISABLE_JIT is set"
+            else:
+                limits.check()
+                from .compiled.caching import load_cached
 
-            self.is_loaded = load_cached(limits.check)
-        except ImportError as error:
-            self.obstacle = (
-                f"it needs the 'fast' extra; install carefulsync[fast], or numba and NumPy: {error}"
-            )
-        except (OSError, RuntimeError) as error:
-            self.obstacle = str(error)
+                self.is_loaded = load_cached(limits.check)
+        except (Stop, EndedEarly):
+            raise
+        except Exception as error:
+            # The cache rests on private parts of numba, which any release may change.
+            if isinstance(error, ModuleNotFoundError) and error.name in ("numpy", "numba"):
+                advice = "install carefulsync[fast], or numba and NumPy"
+                self.obstacle = f"it needs the 'fast' extra; {advice}: {error}"
+            else:
+                self.obstacle, self.is_broken = f"loading numba fails with {error!r}", True
 
     @contextmanager
     def compiler(self, limits: Limits) -> Iterator[Compiler | None]:
@@ -127,6 +134,7 @@ class Loader:
 
     def compiled(self, compiler: Compiler, limits: Limits) -> None:
         if not self.load(limits) and self.obstacle is None:
+            self.is_broken = True
             self.obstacle = (
                 f"the process that compiles it {compiler.child.ending()}"
                 if compiler.child.process.returncode
@@ -156,5 +164,4 @@ class Loader:
 
 
 LOADER = Loader()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=LOADER.renew_lock)
+after_fork(LOADER.renew_lock)

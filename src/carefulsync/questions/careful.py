@@ -15,11 +15,13 @@ from ..nfa import NFA, require_pfa
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Strategy
+from .checkpoint import resumable
 from .question import Kind, Progress, Question
 
 CAREFUL = Kind("careful", careful_problem, is_careful=True)
 
 
+@resumable
 def shortest_csw(
     pfa: PFA[State, Letter] | NFA[State, Letter],
     *,

@@ -11,17 +11,29 @@ import os
 import threading
 import warnings
 from base64 import b64decode, b64encode
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from ..core.ledger import Ledger
 from ..core.parts import Parts
-from ..errors import CarefulSyncError, FormatError
+from ..core.problem import Word
+from ..errors import (
+    CarefulSyncError,
+    FalseClaim,
+    FormatError,
+    LimitReached,
+    SlowSearchWarning,
+    warn_user,
+)
 from ..labels import quote
-from ..runtime.files import locked_beside, replacing
+from ..runtime.files import is_special, locked_beside, replacing, scratch_for
 from ..runtime.interrupts import interrupts_deferred
+
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 
 FORMAT, VERSION = "carefulsync-checkpoint", 1
 # A search that has proven something new saves it within this many seconds.
@@ -34,6 +46,51 @@ def digest(items: Iterable[object]) -> str:
     for item in items:
         total.update(json.dumps(item, sort_keys=True).encode())
     return total.hexdigest()
+
+
+def resumable(search: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """For a function with a checkpoint: tell its caller if a limit came before any progress.
+
+    The file itself is compared, so this holds in every phase, and also if saving fails.
+    """
+
+    @wraps(search)
+    def watched(*arguments: Arguments.args, **options: Arguments.kwargs) -> Answer:
+        path = options.get("checkpoint")
+        if not isinstance(path, str | os.PathLike):
+            return search(*arguments, **options)
+        before = _progress_in(file := Path(path).absolute())
+        try:
+            return search(*arguments, **options)
+        except LimitReached as reached:
+            reached.has_advanced = _progress_in(file) != before
+            if reached.limit == "timeout" and not reached.has_advanced:
+                cause = f"this call left the checkpoint {file} no further on than it found it"
+                warn_user(SlowSearchWarning(f"{cause}; the calls must be longer"))
+            raise
+
+    return watched
+
+
+def _progress_in(path: Path) -> dict[str, Any]:
+    with suppress(OSError, FormatError):
+        fields = _read(path)
+        done = fields["parts"] and fields["parts"]["done"] != "0" and fields["parts"]
+        proven = {key: fields[key] for key in ("lower_bound", "best", "survivors")}
+        return {key: value for key, value in (proven | {"parts": done}).items() if value}
+    return {}
+
+
+class _State(NamedTuple):
+    parts: Parts | None = None
+    lower_bound: int = 0
+    best: Word | None = None
+    is_impossible: bool = False
+    survivors: Mapping[str, bytes] = {}
+
+    @property
+    def is_contradictory(self) -> bool:
+        return self.best is not None and (self.is_impossible or len(self.best) < self.lower_bound)
 
 
 class Checkpoint:
@@ -51,22 +108,28 @@ class Checkpoint:
             raise ValueError(f"checkpoint must be the path of a file, not {quote(path)}")
         self._path, self._ledger = Path(path).absolute(), ledger
         self._subject = {"automaton": automaton, "question": question, "letters": list(letters)}
-        self._saved: object = None
+        #: What the file holds now, and what it held when this call began.
+        self._saved: _State | None = None
+        self._found: _State | None = None
+        self._is_discredited = False
 
     @contextmanager
     def kept_up(self) -> Iterator[bool]:
         """Fill the ledger from the file, and say whether there was one. Save while the block runs,
         and when it ends in any way."""
         with locked_beside(self._path) as is_ours:
-            if not is_ours:
+            if is_ours is False:
                 raise CarefulSyncError(f"another search is using the checkpoint {self._path}")
-            existed = self._path.exists()
+            # This removes what a search has left that was killed while it saved.
+            with scratch_for(self._path):
+                existed = self._path.exists()
             if existed:
-                self._restore(self._read())
+                self._restore(_read(self._path))
             else:
                 self._ledger.limits.survivors = {}
                 # A place that cannot be written to should fail now, and not after hours.
                 self._save()
+            self._found = self._saved
             # A thread saves, because a solver or a kernel can be busy for long in one call.
             ending = threading.Event()
             saver = threading.Thread(target=self._save_until, args=[ending], daemon=True)
@@ -74,6 +137,9 @@ class Checkpoint:
                 with interrupts_deferred():
                     saver.start()
                 yield existed
+            except FalseClaim:
+                self._is_discredited = True
+                raise
             finally:
                 with interrupts_deferred():
                     ending.set()
@@ -92,17 +158,22 @@ class Checkpoint:
         except OSError as error:
             warnings.warn(f"cannot save {self._path}: {error.strerror}", RuntimeWarning, 1)
 
-    def _state(self) -> tuple[Any, ...]:
+    def _state(self) -> _State:
         # Each of these is true by itself, so the search may change them between two reads.
         ledger = self._ledger
         survivors = {} if ledger.is_settled else dict(ledger.limits.survivors or {})
-        return ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible, survivors
+        state = _State(
+            ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible, survivors
+        )
+        if state.is_contradictory or self._is_discredited:
+            # The word has been replayed. The bounds of this call go, even those that were saved
+            # already, and so do those of earlier calls if the word shows them to be false.
+            state = (self._found or _State())._replace(best=state.best)
+        return _State(best=state.best) if state.is_contradictory else state
 
     def _save(self) -> None:
         parts, lower_bound, best, is_impossible, survivors = state = self._state()
-        # A strategy that contradicts itself is about to raise, and none of its claims may stay.
-        is_faulty = best is not None and (is_impossible or len(best) < lower_bound)
-        if state == self._saved or is_faulty:
+        if state == self._saved:
             return
         fields = {
             "format": FORMAT,
@@ -127,28 +198,11 @@ class Checkpoint:
             scratch.write_text("{" + text + "\n}\n", "ascii")
         self._saved = state
 
-    def _read(self) -> dict[str, Any]:
-        with self._path.open("rb") as file:
-            if FORMAT.encode() not in (start := file.read(256)):
-                raise self._refusal("this is not a checkpoint" if start else "the file is empty")
-            try:
-                fields = dict(json.loads(start + file.read()))
-            except (ValueError, TypeError, RecursionError):
-                raise self._refusal("the checkpoint is damaged, and is not whole JSON") from None
-        if (version := fields.get("version")) != VERSION:
-            raise self._refusal(f"this release reads version {VERSION}, not {quote(version)}")
-        if fields.pop("sha256", None) != digest([fields]):
-            raise self._refusal("the checkpoint is damaged, since its checksum does not match")
+    def _restore(self, fields: dict[str, Any]) -> None:
         for key, wanted in self._subject.items():
             if fields.get(key) != wanted:
                 subject = "question" if key == "letters" else key
-                raise self._refusal(f"this is the checkpoint of another {subject}")
-        return fields
-
-    def _refusal(self, cause: str) -> FormatError:
-        return FormatError(f"{cause}; remove it, or choose another path", None, str(self._path))
-
-    def _restore(self, fields: dict[str, Any]) -> None:
+                raise _refusal(f"this is the checkpoint of another {subject}", self._path)
         ledger, parts = self._ledger, fields["parts"]
         ledger.method = fields["method"]
         ledger.limits.survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
@@ -161,3 +215,24 @@ class Checkpoint:
             done = int(parts["done"], 16)
             ledger.parts = Parts(parts["length"], parts["first"], tuple(parts["groups"]), done)
         self._saved = self._state()
+
+
+def _read(path: Path) -> dict[str, Any]:
+    if is_special(path):
+        raise _refusal("this is a pipe or a device, and not a checkpoint", path)
+    with path.open("rb") as file:
+        if FORMAT.encode() not in (start := file.read(256)):
+            raise _refusal("this is not a checkpoint" if start else "the file is empty", path)
+        try:
+            fields = dict(json.loads(start + file.read()))
+        except (ValueError, TypeError, RecursionError):
+            raise _refusal("the checkpoint is damaged, and is not whole JSON", path) from None
+    if (version := fields.get("version")) != VERSION:
+        raise _refusal(f"this release reads version {VERSION}, not {quote(version)}", path)
+    if fields.pop("sha256", None) != digest([fields]):
+        raise _refusal("the checkpoint is damaged, since its checksum does not match", path)
+    return fields
+
+
+def _refusal(cause: str, path: Path) -> FormatError:
+    return FormatError(f"{cause}; remove it, or choose another path", None, str(path))

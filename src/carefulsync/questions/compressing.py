@@ -19,11 +19,13 @@ from ..nfa import NFA, require_pfa
 from ..options import whole_number
 from ..pfa import PFA
 from ..result import SyncWord
-from ..search import choose_strategy, require_subset_search
+from ..search import choose_strategy, kernel_of, require_subset_search
 from ..search.protocol import Strategy
+from .checkpoint import resumable
 from .question import Kind, Progress, Question
 
 
+@resumable
 def shortest_compressing_word(
     pfa: PFA[State, Letter] | NFA[State, Letter],
     *,
@@ -76,6 +78,7 @@ def shortest_compressing_word(
     if rank != 1:
         need = "goals that pairs of states can describe, and a rank above 1 is not one"
         require_subset_search(choose_strategy(strategy, backend is not None), need)
+    limits.kernel = kernel_of(strategy)
     known: list[Word] = []
 
     def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:

@@ -19,9 +19,11 @@ from ..pfa import PFA, UNDEFINED
 from ..result import SyncWord
 from ..search.protocol import Strategy
 from .careful import CAREFUL
+from .checkpoint import resumable
 from .question import Kind, Progress, Question
 
 
+@resumable
 def shortest_directing_word(
     nfa: NFA[State, Letter] | PFA[State, Letter],
     kind: DirectingKind,

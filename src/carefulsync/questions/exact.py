@@ -17,9 +17,11 @@ from ..nfa import NFA, require_pfa
 from ..pfa import PFA, UNDEFINED
 from ..result import SyncWord
 from ..search.protocol import Strategy
+from .checkpoint import resumable
 from .question import Kind, Progress, Question
 
 
+@resumable
 def shortest_exact_word(
     pfa: PFA[State, Letter] | NFA[State, Letter],
     *,

@@ -17,10 +17,11 @@ from ..core.limits import Limits, raising_limit_reached
 from ..core.problem import Word
 from ..errors import LimitReached
 from ..labels import Letter, State
-from ..mealy import Mealy
+from ..mealy import Mealy, check_output
 from ..pfa import PFA
 from ..result import IdentifyingWord, Stats, SyncWord
 from ..search.protocol import Strategy
+from .checkpoint import resumable
 from .question import GRACE_SECONDS, Progress, Question, stopped
 from .region import into_region
 
@@ -28,6 +29,7 @@ from .region import into_region
 _PAIR_BYTES, _CELL_BYTES = 250, 16
 
 
+@resumable
 def shortest_homing_word(
     machine: Mealy[State, Letter],
     *,
@@ -78,6 +80,7 @@ def shortest_homing_word(
     return _shortest(machine, states, limits, options, is_homing=True)
 
 
+@resumable
 def shortest_distinguishing_word(
     machine: Mealy[State, Letter],
     *,
@@ -141,6 +144,9 @@ def _shortest(
             " pass outputs=True to load"
         )
     table = Table(machine)
+    # An earlier release may have pickled a machine with such an output.
+    for output in {move[1] for row in table.rows for move in row if move}:
+        check_output(output)
     size, start = table.size, sorted(set(table.state_numbers(states)))
     if not start:
         raise ValueError("states is empty; give at least one state, or None for all")

@@ -32,7 +32,7 @@ from ..options import check_progress
 from ..pfa import PFA
 from ..result import Bounds, Stats, SyncWord
 from ..runtime.progress import progress_bar
-from ..search import choose_strategy, solve_branching
+from ..search import choose_strategy, kernel_of, solve_branching
 from ..search.auto import Auto
 from ..search.bidirectional import Bidirectional
 from ..search.protocol import Search, Strategy
@@ -127,6 +127,7 @@ class Question(Generic[AnyProblem]):
         strategy = choose_strategy(choice, backend is not None)
         backend = None if backend is None else check_backend(backend)
         problem, limits, encoding = self.problem, self._limits, check_encoding(encoding)
+        limits.kernel = kernel_of(strategy)
         with reporting(progress, limits) as report:
             if isinstance(problem, Problem):
                 ledger: Ledger = (posed := Search(problem, limits, report, backend, encoding))

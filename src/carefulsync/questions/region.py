@@ -19,9 +19,11 @@ from ..nfa import NFA, require_pfa
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Strategy
+from .checkpoint import resumable
 from .question import Kind, Progress, Question
 
 
+@resumable
 def shortest_word_into(
     pfa: PFA[State, Letter] | NFA[State, Letter],
     region: Iterable[State],

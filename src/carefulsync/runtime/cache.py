@@ -16,11 +16,12 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 from . import system
 from .files import SCRATCH_NAME, replacing
+from .forks import cached_property
 
 _MARKER = b"carefulsync compiled function\n"
 _CHECKSUM_BYTES = 32

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import os
+import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +14,8 @@ from . import system
 
 # Estimates of a search's memory are rough, and other programs need room too.
 _SAFE_SHARE = 0.5
+# Dask pauses a worker at 0.8 of its limit.
+_DASK_SHARE = 0.7
 # Assumed where the system does not say.
 _UNKNOWN_MEMORY = 4 << 30
 _CGROUPS = Path("/sys/fs/cgroup")
@@ -30,12 +34,22 @@ _FILE_CACHES = ("active_file", "inactive_file")
 
 def default_memory() -> int:
     """A safe share of what the machine, the container and the process's limits leave free."""
-    return max(0, int(_SAFE_SHARE * min(_free_memory(), *_cgroup_room(), *_rlimit_room(), 1 << 62)))
+    room = min(_free_memory(), *_cgroup_room(), *_rlimit_room(), _slurm_room(), 1 << 62)
+    return max(0, int(min(_SAFE_SHARE * room, dask_room())))
+
+
+def dask_room() -> float:
+    """What a search may take inside a Dask worker, which takes no more tasks near its limit."""
+    with suppress(KeyError, AttributeError, ValueError):
+        if limit := sys.modules["distributed"].get_worker().memory_manager.memory_limit:
+            return max(_DASK_SHARE * float(limit) - resident_bytes(), 0)
+    return math.inf
 
 
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    cores = min(cores, _slurm_cores() or cores)
     for folder in _cgroup_folders("cpu"):
         quota = _numbers(folder / "cpu.max") or [
             *_numbers(folder / "cpu.cfs_quota_us"),
@@ -119,6 +133,23 @@ def _cgroup_room() -> Iterator[int]:
                 cache = sum(_named_number(stat, prefix + name) or 0 for name in _FILE_CACHES)
                 used = sum(_numbers(folder / f"memory.{usage_name}"))
                 yield limit - max(used - cache, 0)
+
+
+def _slurm(name: str) -> int:
+    """The number that a variable of the job begins with, or 0."""
+    return int(re.split(r"\D", os.environ.get(f"SLURM_{name}", ""), maxsplit=1)[0] or 0)
+
+
+def _slurm_cores() -> int:
+    """SLURM does not confine a job unless it is set up to, so we keep to the share by ourselves."""
+    tasks = _slurm("STEP_TASKS_PER_NODE") or 1
+    return _slurm("CPUS_PER_TASK") or -(-_slurm("CPUS_ON_NODE") // tasks)
+
+
+def _slurm_room() -> float:
+    on_node = _slurm("MEM_PER_CPU") * (_slurm("CPUS_ON_NODE") or _slurm_cores() or 1)
+    mebibytes = (_slurm("MEM_PER_NODE") or on_node) / (_slurm("STEP_TASKS_PER_NODE") or 1)
+    return mebibytes * 2**20 - resident_bytes() if mebibytes else math.inf
 
 
 def _rlimit_room() -> Iterator[int]:

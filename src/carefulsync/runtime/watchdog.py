@@ -10,14 +10,13 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+
+from .forks import kept_from_forks
 
 # Both read the group's number from the pipe, and then wait for the pipe's end.
 _SHELL_COMMAND = ("/bin/sh", "-c", 'read group && { read end; kill -s KILL -- "-$group"; }')
 _PYTHON_PROGRAM = "import os, sys; os.killpg(int(sys.stdin.read()), 9)"
-
-#: This process's ends of the pipes.
-_pipes: set[int] = set()
 
 
 @contextmanager
@@ -26,11 +25,10 @@ def watchdog() -> Iterator[Callable[[int], object]]:
     with _start() as process:
         assert process.stdin is not None
         pipe = process.stdin.fileno()
-        _pipes.add(pipe)
         try:
-            yield lambda group: os.write(pipe, b"%d\n" % group)
+            with kept_from_forks(pipe):
+                yield lambda group: os.write(pipe, b"%d\n" % group)
         finally:
-            _pipes.discard(pipe)
             process.kill()
 
 
@@ -44,14 +42,3 @@ def _start() -> subprocess.Popen[bytes]:
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-
-
-def _release_pipes() -> None:
-    """A forked copy of this process would hold the pipes open after this one has ended."""
-    while _pipes:
-        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), _pipes.pop(), inheritable=False)
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_release_pipes)

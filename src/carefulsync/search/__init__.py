@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..algorithms.directing.search import directing_search
 from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger
+from ..kernels.choice import KernelName
 from ..labels import listing, quote
 from .auto import Auto
 from .bidirectional import Bidirectional
@@ -37,6 +38,10 @@ def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
             f" {listing(sat)}"
         )
     return choice
+
+
+def kernel_of(choice: str | Strategy) -> KernelName:
+    return choice.kernel if isinstance(choice, Bidirectional) else "auto"
 
 
 def require_subset_search(strategy: Strategy, need: str) -> None:

@@ -12,7 +12,7 @@ from contextlib import closing
 
 from ..algorithms.exact.closing_costs import closing_work, set_up_work, suits_closing
 from ..algorithms.exact.closing_search import ClosingSearch
-from ..algorithms.exact.closing_workers import Cluster
+from ..algorithms.exact.cluster import Cluster
 from ..algorithms.exact.lookahead_search import LookaheadSearch
 from ..core.ledger import Ledger
 from ..kernels.protocol import Kernel

@@ -1,17 +1,22 @@
 """One search on an executor."""
 
+import multiprocessing
 import os
-from concurrent.futures import Future, ThreadPoolExecutor
+import threading
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
 import carefulsync as cs
-from carefulsync.algorithms.exact import closing_workers
+from carefulsync.algorithms.exact import closing_workers, cluster
+from carefulsync.algorithms.exact.closing_costs import ClosingCosts
+from carefulsync.algorithms.exact.length_test import LengthTest
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
+from carefulsync.runtime import machine
 
 import clocks
-from support import needs
+from support import needs, posix_only, wait_until
 
 PFA = cs.families.random_pfa(110, undefined=0, seed=5)
 
@@ -44,10 +49,12 @@ def failed():
 
 
 def test_lost_tasks_are_sent_again(length):
+    threads = threading.enumerate()
     with Losing(lambda number: number in (0, 2) and failed()) as pool:
         assert cs.shortest_csw(PFA, executor=pool).length == length
+    assert threading.enumerate() == threads
     assert len(pool.futures) > 8
-    assert closing_workers._Worker.kept is None
+    assert closing_workers._Sides.kept is None
 
 
 def test_the_search_goes_on_alone_if_every_task_fails(length):
@@ -79,6 +86,71 @@ def test_a_task_that_never_ends_proves_nothing_and_is_cancelled(length, tmp_path
     assert cs.shortest_csw(PFA, **options).length == length
 
 
+def test_tasks_that_are_cancelled_in_the_queue(length):
+    class ShutDownSoon(ThreadPoolExecutor):
+        def submit(self, *call):
+            futures.append(super().submit(*call))
+            if len(futures) == 2:
+                self.shutdown(wait=False, cancel_futures=True)
+                gate.set()
+            return futures[-1]
+
+    gate, futures = threading.Event(), []
+    (pool := ShutDownSoon(1)).submit(gate.wait)
+    with pool, pytest.warns(RuntimeWarning, match="without its executor"):
+        assert cs.shortest_csw(PFA, executor=pool).length == length
+    assert futures[1].cancelled()
+
+
+def test_the_caller_helps_an_executor_that_never_answers(length, monkeypatch):
+    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(cluster, "POLL_SECONDS", 0)
+    with Losing(lambda _: Future()) as pool:
+        assert cs.shortest_csw(PFA, executor=pool).length == length
+    assert pool.futures
+    assert all(future.cancelled() for future in pool.futures)
+
+
+def test_no_more_threads_search_than_the_memory_has_room_for(length, monkeypatch):
+    outcomes, searching, crowds = LengthTest.outcomes, [], set()
+
+    def counted(test, *arguments):
+        searching.append(test)
+        crowds.add((searching.count(test), test.plan.parts_at_once))
+        try:
+            yield from outcomes(test, *arguments)
+        finally:
+            searching.remove(test)
+
+    monkeypatch.setattr(LengthTest, "outcomes", counted)
+    plan = ClosingCosts.plan
+    monkeypatch.setattr(ClosingCosts, "plan", lambda *own: plan(*own)._replace(parts_at_once=1))
+    with ThreadPoolExecutor(8) as pool:
+        assert cs.shortest_csw(PFA, executor=pool).length == length
+    assert crowds == {(1, 1)}
+
+
+def has_sides():
+    return closing_workers._Sides.kept is not None
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.filterwarnings("error:the search goes on without its executor")
+def test_several_searches_on_one_pool_of_processes(monkeypatch):
+    automata = [cs.families.random_pfa(100, undefined=0, seed=seed) for seed in range(3)]
+    lengths = [cs.shortest_csw(pfa).length for pfa in automata]
+    tuning = Tuning(least_chunk=16, backward_share=0.2, methods_off=frozenset(["beam search"]))
+    monkeypatch.setattr(Limits, "tuning", tuning)
+    monkeypatch.setattr(closing_workers, "_IDLE_SECONDS", 0.5)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        # The worker is forked while this process holds the lock that its tasks need.
+        with closing_workers._Sides.lock:
+            assert not pool.submit(has_sides).result()
+        assert [cs.shortest_csw(pfa, executor=pool).length for pfa in automata] == lengths
+        wait_until(lambda: not pool.submit(has_sides).result())
+
+
 def test_what_is_no_executor_is_refused():
     with pytest.raises(ValueError, match="get_executor"):
         cs.shortest_csw(PFA, executor=4)
@@ -96,10 +168,13 @@ def test_a_dask_cluster_that_loses_a_worker(length, tmp_path):
                 os._exit(1)
 
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as client:
+    options |= {"host": "127.0.0.1", "memory_limit": 1 << 30}
+    with LocalCluster(**options) as workers, Client(workers) as client:
         client.register_plugin(DiesOnce())
         found = cs.shortest_csw(PFA, executor=client.get_executor(), checkpoint=tmp_path / "search")
+        limit = client.submit(lambda: (machine.default_memory(), machine.resident_bytes())).result()
         tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert found.length == length
+    assert sum(limit) < 0.75 * (1 << 30)
     assert (tmp_path / "died").exists()
     assert sum(tasks.values()) > 4

@@ -100,6 +100,8 @@ class Plan(NamedTuple):
     #: The most images that are made at once for the join.
     chunk: float
     threads: int
+    #: How many parts there is room for, if each thread searches a part of its own.
+    parts_at_once: int
     tuning: Tuning
     image_work: float
 
@@ -245,7 +247,10 @@ class ClosingCosts:
         threads = self._kernel.threads if parts.groups or expected > chunk else 1
         while threads > 1 and not limits.fits(_CHUNKS_PER_THREAD * threads * chunk * set_bytes):
             threads -= 1
-        return Plan(self._keep(), chunk, threads, self._tuning, image_work(self._kernel.problem))
+        each = self._level_bytes(chunk, levels) + 2 * _CHUNKS_PER_THREAD * chunk * set_bytes
+        parts_at_once = 1 + int(limits.room(1 << 50) / (each + 1))
+        work = image_work(self._kernel.problem)
+        return Plan(self._keep(), chunk, threads, parts_at_once, self._tuning, work)
 
     def _hold_for_plan(self, size: int) -> None:
         self._limits.hold(size - self._plan_bytes, "the sets of one length")

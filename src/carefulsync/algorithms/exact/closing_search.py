@@ -27,8 +27,8 @@ from .length_test import LengthTest, Outcome, TooManyFalseHits
 
 METHOD = "closing search"
 
-#: Has some of the remaining parts searched on other machines.
-Elsewhere = Callable[[Parts], Generator[Outcome, None, None]]
+#: Has the remaining parts searched on other machines, and returns those that it leaves to us.
+Elsewhere = Callable[[Parts], Generator[Outcome, None, list[int]]]
 
 
 class ClosingSearch:
@@ -59,13 +59,9 @@ class ClosingSearch:
                 yield from self._deepen(length, partial(costs.is_too_shallow_to_plan, length))
                 if ledger.is_open(length) and not costs.improve_best(length):
                     ledger.parts = costs.divide(length)
-            if elsewhere is not None and ledger.parts is not None and ledger.parts.count > 1:
-                yield from self._record(elsewhere(ledger.parts))
-            if ledger.parts is not None:
-                yield from self.deepen_for(ledger.parts)
             if ledger.parts is not None:
                 try:
-                    yield from self._record(self._outcomes(ledger.parts))
+                    yield from self._record(self._outcomes(ledger.parts, elsewhere))
                 except TooManyFalseHits:
                     costs.merge_less()
                     yield 0
@@ -107,10 +103,16 @@ class ClosingSearch:
                 self.costs.stop_backward(shortage)
             yield len(backward) * image_work(backward.kernel.problem)
 
-    def _outcomes(self, parts: Parts) -> Generator[Outcome, None, None]:
-        test = self.test(parts)
-        with Workers(test.plan.threads, self._ledger.check) as workers:
-            yield from test.outcomes(parts.remaining, workers)
+    def _outcomes(
+        self, parts: Parts, elsewhere: Elsewhere | None
+    ) -> Generator[Outcome, None, None]:
+        ours = (yield from elsewhere(parts)) if elsewhere and parts.count > 1 else parts.remaining
+        if ours:
+            yield from map(Outcome, self.deepen_for(parts))
+        if ours and self._ledger.parts is not None:
+            test = self.test(parts)
+            with Workers(test.plan.threads, self._ledger.check) as workers:
+                yield from test.outcomes(ours, workers)
 
     def _record(self, outcomes: Generator[Outcome, None, None]) -> Iterator[float]:
         ledger = self._ledger

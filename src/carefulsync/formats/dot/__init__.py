@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -12,9 +13,17 @@ from ...labels import plain_label
 from ...mealy import Mealy
 from ..assembly import as_texts
 from ..reading import Options, Reading
+from ..sizes import Layout, refuse_if_too_large
 from .escapes import escape, escape_letter, quoted
 from .reading import MARKER_PREFIX, automaton_of_graph
 from .syntax import graphs
+
+# A node or an edge at the start of a line, with its label if that is a plain name.
+_PLAIN_STATEMENT = re.compile(
+    r"""^[ \t]*"?(\w+)"?[ \t]*(?:->[ \t]*"?(\w+)"?[ \t]*"""
+    r"""(?:\[[ \t]*label[ \t]*=[ \t]*"?(\w+)"?[],;])?|[;\[\n])""",
+    re.M,
+)
 
 
 def write(automaton: Automaton[Any, Any]) -> str:
@@ -59,4 +68,7 @@ def edge_statements(
 
 
 def read(text: str, options: Options) -> list[Reading]:
+    # Comments, other graphs and Vcsn's many markers would be miscounted.
+    if text.count("digraph") == 1 and "/*" not in text and "vcsn" not in text[:1000]:
+        refuse_if_too_large(text, _PLAIN_STATEMENT.findall, [Layout((0, 1), 2)], options)
     return [automaton_of_graph(graph, options.letters) for graph in graphs(text)]

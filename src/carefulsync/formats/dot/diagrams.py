@@ -9,6 +9,7 @@ from itertools import product
 from ...errors import FormatError
 from ...labels import quote
 from ..reading import Doubt, Options, Reading
+from ..sizes import Layout, refuse_if_too_large
 from .reading import automaton_of_graph
 from .syntax import Arc, Graph
 
@@ -38,6 +39,7 @@ _NAME = r"""(\[\*\]|"[^"]*"|[^\s:"{}<>\[\]-]+(?:-[^\s:"{}<>\[\]-]+)*?)"""
 _STATE = rf"{_NAME}(?::::[\w-]+)?"
 _SHAFT = r"-+(?:(?:\[[^\]]*\]|left|right|up|down|le|ri|do|[lrud]){1,2}-+)?"
 _TRANSITION = re.compile(rf"{_STATE}\s*(?:{_SHAFT}>|(<){_SHAFT})\s*{_STATE}\s*(?::(.*))?", re.I)
+_PLAIN_TRANSITION = re.compile(r"^[ \t]*(\w+) *-+> *(\w+) *: *(.*)", re.M)
 _DECLARATION = re.compile(
     rf"state\s+{_STATE}(?:\s+as\s+{_STATE})?(?:\s*(?:#[^\s:]+|<<\w+>>))*\s*(?::.*|\{{\s*\}})?", re.I
 )
@@ -62,6 +64,7 @@ def read(text: str, options: Options) -> list[Reading]:
             end = _END.search(text, start.end())
             seen = end.start() if end else len(text)
             body = text[start.end() : seen]
+            refuse_if_too_large(body, _PLAIN_TRANSITION.findall, [Layout((0, 1), 2)], options)
             found.append(_diagram(start, _statements(body, line), line, options))
             line += body.count("\n")
     if not found:

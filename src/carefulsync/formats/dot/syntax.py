@@ -11,8 +11,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from ...errors import FormatError
-from ..scanner import Scanner
-from ..text import check_nesting
+from ..text import Scanner, check_nesting, check_size
 
 _TOKENS = re.compile(
     r"""(?P<skip>\s+|//[^\n]*|\#[^\n]*|/\*[\s\S]*?\*/)
@@ -159,6 +158,8 @@ class _Parser:
             node, first = self._identifier() if first is None else first, None
             if node not in self._nodes:
                 self._nodes[node] = scope.default("node")
+                # Vcsn draws up to two markers for each state.
+                check_size(len(self._nodes) // 3, 0, scanner.line)
             scope.add(node)
             named[node] = None
             while scanner.accept(":"):

@@ -11,11 +11,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 from ...automaton import Automaton, Table
 from ...labels import quote
+from ...runtime.forks import cached_property
 from ..reading import Doubt
 from .syntax import has_output, inputs, is_empty_move, range_letters, split_outside_brackets
 

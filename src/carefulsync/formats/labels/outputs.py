@@ -8,7 +8,7 @@ from typing import NoReturn
 from ...automaton import Table, from_rows
 from ...errors import FormatError
 from ...labels import listing, quote
-from ...mealy import Mealy, Move
+from ...mealy import Mealy, Move, check_output
 from ..reading import Output, Reading
 
 
@@ -19,6 +19,7 @@ def with_outputs(reading: Reading) -> Reading:
         return reading
     noted: dict[tuple[Hashable, Hashable, Hashable], Output] = {}
     for note in reading.outputs():
+        check_output(note.output)
         first = noted.setdefault(note[:3], note)
         if first.output != note.output:
             fault = f"two outputs, {listing((first.output, note.output))}"

@@ -18,7 +18,7 @@ from ..reading import Options, Reading, Row, are_alike
 from ..settling import open_doubts
 from . import headings
 from .cells import needs_protection, protected
-from .grid import OUR_CORNER, automaton_of_grid, is_written_by_us
+from .grid import OUR_CORNER, automaton_of_grid, check_grid_size, is_written_by_us
 
 SEPARATORS = ",;\t|"
 # Names may hold single spaces where wider gaps stand between them.
@@ -64,6 +64,10 @@ def read(text: str, options: Options) -> list[Reading]:
     separators = sorted((s for s in SEPARATORS if s in text), key=presence, reverse=True)
     if declared := _DECLARED_SEPARATOR.match(text):
         separators, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
+    if separators:
+        check_grid_size(text, lambda block: cell_rows(block, separators[0]), options)
+    else:
+        check_grid_size(text, lambda block: spaced_rows(block, GAPS[-1]), options)
     readings, failures, is_reported = {}, [], False
     for separator in separators or ",":
         try:

@@ -15,6 +15,8 @@ from ...errors import FormatError
 from ...labels import quote
 from ..labels.syntax import is_empty_move
 from ..reading import Options, Reading, Row
+from ..sizes import MARGIN, Layout, first_block, refuse_if_too_large
+from ..text import lines_of
 from . import headings
 from .transition_list import (
     COLUMNS_ADVICE,
@@ -22,6 +24,7 @@ from .transition_list import (
     automaton_of_list,
     check_is_no_header,
     check_other_columns,
+    layouts_of_list,
     places_given,
     places_named,
 )
@@ -50,7 +53,7 @@ _TOMSK_KEYS = ["F", "s", "i", "o", "n0", "p"]
 
 
 def field_rows(text: str) -> Iterator[Row]:
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(lines_of(text), 1):
         fields = [field for field in re.split(r"[\s,;]+", _content(line)) if field]
         if fields:
             yield Row(number, [field.strip('"') for field in fields])
@@ -106,6 +109,7 @@ def with_sections_as_notes(text: str) -> str:
 
 
 def read(text: str, options: Options) -> list[Reading]:
+    _check_size(text, options)
     text = with_sections_as_notes(text)
     arrows = [] if options.columns else list(arrow_rows(text))
     if any(row.width == 3 for row in arrows):
@@ -120,6 +124,22 @@ def read(text: str, options: Options) -> list[Reading]:
     lines = {row.line for row in body}
     notes = [row for row in rows if row.line not in lines]
     return [_listing(body, notes, options).automaton(options)]
+
+
+def _check_size(text: str, options: Options) -> None:
+    head = first_block(text)
+    has_arrows = not options.columns and any(row.width == 3 for row in arrow_rows(head))
+    rows = [row for row in field_rows(head) if _width_as_transition(row) > 2][:MARGIN]
+    width = 3 if has_arrows else len(rows[-1].cells) if rows else 0
+    orders = _ORDERS[3][:1] if has_arrows else _ORDERS.get(width, [])
+    layouts = [] if has_arrows else layouts_of_list(rows, options)
+
+    def transitions(block: str) -> list[list[str]]:
+        found = arrow_rows(block) if has_arrows else field_rows(block)
+        return [cells for _, cells in found if len(cells) == width]
+
+    usual = [Layout((own.source, own.target), own.letter) for own in orders]
+    refuse_if_too_large(text, transitions, layouts or usual, options)
 
 
 def _width_as_transition(row: Row) -> int:

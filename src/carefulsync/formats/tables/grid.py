@@ -6,12 +6,14 @@ transitions. A table is read if just one of these fits it, or if its headings sa
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from ...errors import FormatError
 from ...labels import counted, quote
 from ..reading import Options, Reading, Row, StatesIn, are_alike
+from ..sizes import MARGIN, Layout, first_block, refuse_if_too_large
+from ..text import check_size
 from . import headings
 from .cells import OutputHeading, is_undefined, needs_protection, unmarked, unprotected
 from .state_table import Head, Misfit, StateTable
@@ -19,6 +21,7 @@ from .transition_list import (
     automaton_of_list,
     check_is_no_header,
     check_other_columns,
+    layouts_of_list,
     places_given,
     places_named,
 )
@@ -60,6 +63,22 @@ def automaton_of_grid(rows: list[Row], options: Options) -> Reading:
             for cell in header.cells[1:]
         ]
     return _automaton_of_table(_with_states_first(_without_first_marks(rows)), options)
+
+
+def check_grid_size(text: str, rows_of: Callable[[str], list[Row]], options: Options) -> None:
+    """Refuse a large text whose rows are too many both for a list and for a table."""
+    try:
+        top = rows_of(first_block(text))[:MARGIN]
+    except FormatError:
+        return
+    layouts = layouts_of_list(top, options)
+    if top and not layouts:
+        # A table has either its states or its letters in the first column, and the others across.
+        header = max(top, key=lambda row: row.width).cells
+        across = len({cell for cell in header if cell.isalnum()}) - MARGIN
+        check_size(across, 0, 1)
+        layouts = [Layout((0,), None, across)]
+    refuse_if_too_large(text, lambda block: [row.cells for row in rows_of(block)], layouts, options)
 
 
 def is_written_by_us(rows: Sequence[Row]) -> bool:

@@ -5,19 +5,21 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 
 from ...errors import FormatError
 from ..dot import diagrams
 from ..reading import Options, Reading, Row
 from .cells import unmarked
-from .grid import automaton_of_grid
+from .grid import automaton_of_grid, check_grid_size
 
 RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+$", re.M)
 _WRAPPERS = ("**", "__", "`", "$", "*")
 
 
 def read(text: str, options: Options) -> list[Reading]:
+    if len(list(islice(RULE.finditer(text), 2))) == 1:
+        check_grid_size(text, _rows, options)
     tables = list(_tables(text))
     # A page may have tables about other things, but a fault in an automaton's is reported.
     wanted = [rows for rows in tables if _repeats_a_name(rows)]
@@ -37,6 +39,12 @@ def _tables(text: str) -> Iterator[list[Row]]:
         for start, end in zip(heads, [*heads[1:], len(block)], strict=False):
             rows = [Row(n, _cells(line)) for n, line in (block[start], *block[start + 2 : end])]
             yield [row for row in rows if any(row.cells)]
+
+
+def _rows(text: str) -> list[Row]:
+    """The cells as they are written, which is enough to count plain names."""
+    lines = (line.strip().removeprefix("|") for line in text.split("\n") if "|" in line)
+    return [Row(None, list(map(str.strip, line.split("|")))) for line in lines]
 
 
 def _cells(line: str) -> list[str]:

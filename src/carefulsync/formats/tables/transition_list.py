@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...errors import FormatError
 from ...labels import counted, quote
 from ..labels.edge_list import Edge, automaton_of_edges
-from ..reading import Columns, LetterReader, Reading, Row
+from ..reading import Columns, LetterReader, Options, Reading, Row
+from ..sizes import Layout
 from . import headings
 from .cells import Several, is_undefined, one_output, unmarked, unprotected
 
@@ -75,6 +77,19 @@ def places_given(columns: Columns, first: Row) -> tuple[Places, bool]:
             " positions in that order"
         )
     return by_role, has_header
+
+
+def layouts_of_list(top: Sequence[Row], options: Options) -> list[Layout]:
+    """The layouts of a list that the caller or one of the first rows names."""
+    if options.columns is not None:
+        found = []
+        for row in top:
+            with suppress(ValueError):
+                found.append(places_given(options.columns, row)[0])
+    else:
+        named = (places_named(row.cells) for row in top if options.states_in is None)
+        found = list(filter(None, named))
+    return [Layout((own.source, own.target), own.letter) for own in found]
 
 
 def check_is_no_header(rows: Sequence[Row], places: Places) -> None:

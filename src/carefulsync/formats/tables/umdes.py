@@ -12,7 +12,7 @@ from ...errors import FormatError
 from ...labels import quote
 from ..labels.edge_list import Edge, automaton_of_edges
 from ..reading import Options, Reading
-from ..text import natural
+from ..text import check_size, lines_of, natural
 
 #: How such a file begins: up to the first transition, with the states before it that have none.
 SIGN = re.compile(
@@ -21,11 +21,11 @@ SIGN = re.compile(
 
 
 def read(text: str, options: Options) -> list[Reading]:
-    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    rows = iter(lines)
+    rows = ((n, line.strip()) for n, line in enumerate(lines_of(text), 1) if line.strip())
+    last_line = text.rstrip().count("\n") + 1
 
     def take(what: str, width: int) -> tuple[int, list[str]]:
-        line, content = next(rows, (lines[-1][0], ""))
+        line, content = next(rows, (last_line, ""))
         # Names may hold spaces where tabs stand between them.
         for fields in (content.split(), re.split(r" *\t\s*", content)):
             if len(fields) == width:
@@ -37,7 +37,9 @@ def read(text: str, options: Options) -> list[Reading]:
 
     states, edges = dict[str, None](), []
     first, (count,) = take("the number of states", 1)
-    for _ in range(natural(count, "the number of states", first)):
+    size = natural(count, "the number of states", first)
+    check_size(size, 0, first)
+    for _ in range(size):
         line, (state, _marked, moves) = take("a state, its mark and its number of transitions", 3)
         if state in states:
             raise FormatError(f"the state {quote(state)} occurs twice", line)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from hashlib import sha256
 from itertools import chain
 from typing import Any, TypeVar, cast
@@ -13,6 +12,7 @@ import numpy as np
 
 from ...core.limits import Limits
 from ...core.problem import Problem
+from ...runtime.forks import cached_property
 from ...runtime.threads import Workers
 from ..protocol import Check, NarrowRun, Screen
 from .bit_table import BitTable
@@ -144,32 +144,40 @@ class ArrayKernel:
         self.limits.require(total * self.set_bytes, "the next level of sets")
         self._table(forward)
 
-        survivors = self.limits.survivors if total >= self._tuning.remembered_sets else None
-        name = "" if survivors is None else self._name(batch, f"{forward} {prunes}")
-        known = (survivors or {}).get(name)
-        marks = np.frombuffer(bytearray(known or b""), np.uint64)
-        step = self._block if prunes and known is None else self._per_call
+        survivors = self.limits.survivors
+        if survivors is None or not prunes or total < self._tuning.remembered_sets:
+            return self._children(batch, forward, prunes, None)
+        name = self._name(batch, forward)
+        if (known := survivors.get(name)) is not None:
+            # The bits are believed only if they give the very sets that they gave before.
+            marks = np.frombuffer(bytearray(known[32:]), np.uint64)
+            if 64 * len(marks) >= total:
+                children = self._children(batch, forward, False, marks)
+                if children.digest == known[:32]:
+                    return children
+                del children
+        children = self._children(batch, forward, True, None)
+        stays = np.zeros(-(-total // 64) * 64, np.bool_)
+        stays[children.origins] = True
+        survivors[name] = children.digest + np.packbits(stays, bitorder="little").tobytes()
+        return children
 
-        def pruned(first: int, room: Piece | None) -> Piece:
+    def _children(self, batch: ArrayBatch, forward: bool, prunes: bool, marks: Sets) -> ArrayBatch:
+        total, step = len(batch) * len(self.problem.rows), self._block if prunes else self._per_call
+
+        def kept(first: int, room: Piece | None) -> Piece:
             sets, origins = self._results(batch, forward, first, min(first + step, total), room)
-            if known is None:
+            if marks is None:
                 return self._uncovered(sets, origins, forward) if prunes else (sets, origins)
             count = keep_marked(sets, origins, self._words, marks)
             return sets[: count * self._words], origins[:count]
 
-        children = self._joined(pruned, range(0, total, step), total)
-        if survivors is not None:
-            if prunes and known is None:
-                stays = np.zeros(-(-total // 64) * 64, np.bool_)
-                stays[children.origins] = True
-                survivors[name] = np.packbits(stays, bitorder="little").tobytes()
-            children.name = sha256(name.encode() + survivors.get(name, b"")).hexdigest()
-        return children
+        return self._joined(kept, range(0, total, step), total)
 
-    def _name(self, batch: ArrayBatch, step: str) -> str:
+    def _name(self, batch: ArrayBatch, forward: bool) -> str:
         """A digest of all that the children of a batch depend on."""
-        digest = sha256(f"{self.problem.size} {len(self.problem.rows)} {step}".encode())
-        for data in (self._targets.data, self._guards.data, batch.name.encode() or batch.sets):
+        digest = sha256(f"{self.problem.size} {len(self.problem.rows)} {forward}".encode())
+        for data in (self._targets.data, self._guards.data, batch.digest):
             digest.update(data)
         return digest.hexdigest()
 

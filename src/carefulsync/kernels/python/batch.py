@@ -5,7 +5,8 @@ from __future__ import annotations
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+
+from ...runtime.forks import cached_property
 
 
 class IntBatch:
@@ -13,7 +14,6 @@ class IntBatch:
         self.masks = masks
         self.origins = array("q", origins)
         self.columns: list[list[int]] | None = None
-        self._size_range: tuple[int, int] | None = None
 
     def __len__(self) -> int:
         return len(self.masks)
@@ -21,13 +21,10 @@ class IntBatch:
     def mask(self, index: int) -> int:
         return self.masks[index]
 
-    @property
+    @cached_property
     def size_range(self) -> tuple[int, int]:
-        # Not a cached_property, whose lock costs more than the work on a tiny level.
-        if self._size_range is None:
-            sizes = list(map(int.bit_count, self.masks))
-            self._size_range = min(sizes), max(sizes)
-        return self._size_range
+        sizes = list(map(int.bit_count, self.masks))
+        return min(sizes), max(sizes)
 
     @cached_property
     def size_counts(self) -> list[int]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import chain
 from typing import cast
 
@@ -12,6 +11,7 @@ from ...core.bitsets import members, transpose
 from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
+from ...runtime.forks import cached_property
 from ..protocol import LONGEST_RUN, NEVER, Check, NarrowRun, Screen
 from .batch import IntBatch
 from .containment import block_size, holders, uncovered

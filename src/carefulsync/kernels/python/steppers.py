@@ -9,7 +9,7 @@ from __future__ import annotations
 import sys
 from array import array
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from itertools import chain, compress
 from operator import getitem, itemgetter, or_
 from typing import Protocol
@@ -17,6 +17,7 @@ from typing import Protocol
 from ...core.bitsets import flags, lowest, preimage
 from ...core.limits import Limits
 from ...core.problem import Problem, Row
+from ...runtime.forks import cached_property
 
 Run = tuple[Sequence[int], Sequence[int]]
 

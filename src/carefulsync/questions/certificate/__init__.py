@@ -108,7 +108,7 @@ def certify(
     Raises:
         CertificateError: `found` is not the true answer to this question, or the method cannot
             prove it.
-        FileExistsError: A file that is no part of an earlier proof by sets would be replaced.
+        FileExistsError: A proof by sets would replace a file that is not as an earlier one left it.
         LimitReached: A limit came before the proof.
 
     >>> import tempfile

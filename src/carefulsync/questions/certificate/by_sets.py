@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import json
 import math
+import re
+import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from hashlib import sha256
 from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,8 +28,12 @@ from ...pfa import PFA
 from ...runtime.files import replacing
 
 FORMAT, VERSION = "carefulsync-proof", 1
-# The beginnings by which an earlier proof and its checker are known.
-_OUR_PROOF, _OUR_CHECKER = f'{{"format": "{FORMAT}"', '"""Check a carefulsync proof by sets'
+# A proof's last line has the digests of its other lines, and of the files written with it.
+_SEAL = re.compile(rb',\n"sha256": (\{[^{}]*\})\}\n\Z')
+# Release 0.3.0 wrote no digests. These are its checker's, and what the lines of its proofs hold.
+_UNSEALED_CHECKER = "7ffeba16b9f0163867b7c4d727daa2330b12a0275c824f54e9ca1d716d28a2e4"
+_UNSEALED_HEAD = f'{{"format": "{FORMAT}", "version": 1, '.encode()
+_UNSEALED_TOKEN = re.compile(rb'"(?:start|region|word|forward|backward)": |null|[][\d, \n}]+')
 
 
 class SetCertificate(NamedTuple):
@@ -54,8 +61,9 @@ def write_proof(
         *(folder / name for name in ("automaton.json", "proof.json", "check.py"))
     )
     limits.require(100 * problem.size * (len(problem.rows) + 1), "the automaton as text")
-    automaton = _as_json(pfa)
-    _check_overwrites_only_ours(files, automaton)
+    checker = resources.files(__package__).joinpath("check.py").read_bytes()
+    contents = {files.automaton: _as_json(pfa), files.checker: checker}
+    _to_write(files, contents, limits)
     sides = ([], []) if word == () else _levels(problem, word, limits)
     is_any_state = len(problem.goals) > 1
     head = {
@@ -66,11 +74,17 @@ def write_proof(
         "word": word,
     }
     folder.mkdir(parents=True, exist_ok=True)
-    with replacing(files[0]) as first, replacing(files[1]) as second, replacing(files[2]) as third:
-        first.write_bytes(automaton)
-        third.write_bytes(resources.files(__package__).joinpath("check.py").read_bytes())
-        with second.open("w", newline="\n") as file:
-            file.writelines(limits.each(_pieces(head, sides)))
+    with ExitStack() as stack, stack.enter_context(replacing(files.proof)).open("wb") as file:
+        body = sha256()
+        for piece in map(str.encode, limits.each(_pieces(head, sides))):
+            body.update(piece)
+            file.write(piece)
+        digests = {files.proof.name: body.hexdigest()}
+        # The user may have saved a file while the proof was being made.
+        for path in _to_write(files, contents, limits):
+            stack.enter_context(replacing(path)).write_bytes(contents[path])
+            digests[path.name] = sha256(contents[path]).hexdigest()
+        file.write(f',\n"sha256": {json.dumps(digests)}}}\n'.encode())
     return files
 
 
@@ -99,7 +113,7 @@ def _levels(problem: Problem, word: Word | None, limits: Limits) -> tuple[Levels
 
 
 def _pieces(head: dict[str, object], sides: tuple[Levels, Levels]) -> Iterator[str]:
-    """The proof as JSON, with a line for each set."""
+    """The proof as JSON, with a line for each set, up to its seal."""
     yield json.dumps(head)[:-1]
     for name, levels in zip(("forward", "backward"), sides, strict=True):
         yield f',\n"{name}": ['
@@ -111,7 +125,6 @@ def _pieces(head: dict[str, object], sides: tuple[Levels, Levels]) -> Iterator[s
                 yield f",\n{member}" if place else member
             yield "]"
         yield "]"
-    yield "}\n"
 
 
 def _as_json(pfa: PFA[Any, Any]) -> bytes:
@@ -124,14 +137,52 @@ def _as_json(pfa: PFA[Any, Any]) -> bytes:
     return dumps(from_rows(PFA, next(labels), next(labels), Table(pfa).rows)).encode()
 
 
-def _check_overwrites_only_ours(files: SetCertificate, automaton: bytes) -> None:
-    """These are common names, so a file of the user's own may well have one."""
-    starts = {files.proof: _OUR_PROOF.encode(), files.checker: _OUR_CHECKER.encode()}
-    if not files.proof.exists():
-        starts[files.automaton] = automaton
-    for path, start in starts.items():
-        with suppress(FileNotFoundError), path.open("rb") as file:
-            if file.read(len(start)) != start:
-                raise FileExistsError(
-                    f"{path} is no part of an earlier proof; choose another folder"
-                )
+def _to_write(files: SetCertificate, contents: dict[Path, bytes], limits: Limits) -> list[Path]:
+    """These are common names, so a file is replaced only if we can show that we wrote all of it.
+
+    A user's file that already has the right content stays as it is, and stays the user's.
+    """
+    ours = _written_with(files.proof, limits) if files.proof.exists() else {}
+    if ours is None:
+        raise _refusal(files.proof)
+    wanted = []
+    for path, content in contents.items():
+        if path.exists() and not path.is_file():
+            raise _refusal(path)
+        if not path.exists() or (found := _digest(path, limits)) == ours.get(path.name):
+            wanted.append(path)
+        elif found != sha256(content).hexdigest():
+            raise _refusal(path)
+    return wanted
+
+
+def _written_with(proof: Path, limits: Limits) -> dict[str, str] | None:
+    """The digests that a proof vouches for, or None if it is not as we wrote it."""
+    if not proof.is_file():
+        return None
+    with proof.open("rb") as file:
+        start = file.seek(max(proof.stat().st_size - 400, 0))
+        if seal := _SEAL.search(file.read()):
+            with suppress(ValueError):
+                digests: dict[str, str] = json.loads(seal[1])
+                if digests.get(proof.name) == _digest(proof, limits, start + seal.start()):
+                    return digests
+            return None
+        file.seek(0)
+        is_ours = file.read(len(_UNSEALED_HEAD)) == _UNSEALED_HEAD and not any(
+            _UNSEALED_TOKEN.sub(b"", line) for line in limits.each(file)
+        )
+    return {"check.py": _UNSEALED_CHECKER} if is_ours else None
+
+
+def _digest(path: Path, limits: Limits, length: int = sys.maxsize) -> str:
+    total = sha256()
+    with path.open("rb") as file:
+        while piece := file.read(min(length - file.tell(), 1 << 20)):
+            limits.check()
+            total.update(piece)
+    return total.hexdigest()
+
+
+def _refusal(path: Path) -> FileExistsError:
+    return FileExistsError(f"{path} is not as an earlier proof left it; choose another folder")

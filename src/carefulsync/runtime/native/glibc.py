@@ -13,11 +13,27 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..forks import after_fork
+
 # The numbers by which glibc's `mallopt` knows two of its settings.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 # The size from which a block is mapped by itself: at first, and the most that glibc would reach.
 _FIRST_MAPPED, _LAST_MAPPED = 128 << 10, 32 << 20
 _lock, _users = threading.Lock(), 0
+
+
+def _forget_other_threads() -> None:
+    global _lock, _users
+    _lock, _users = threading.Lock(), 0
+
+
+after_fork(_forget_other_threads)
+
+
+def return_freed_memory() -> None:
+    """Dask counts what the allocator keeps as memory in use."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 @contextmanager

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from hashlib import sha256
 
 import numpy as np
 
+from ....runtime.forks import cached_property
 from ..jit import Ints, Sets
 from .index import Index
 from .moves import measure
@@ -16,8 +17,6 @@ class ArrayBatch:
         self.sets = sets
         self.origins = origins
         self.words = words
-        #: A digest of the automaton and these sets, if one is known.
-        self.name = ""
         self.indexes: list[Index] | None = None
 
     def __len__(self) -> int:
@@ -26,6 +25,11 @@ class ArrayBatch:
     def mask(self, index: int) -> int:
         row = self.sets[index * self.words : (index + 1) * self.words]
         return int.from_bytes(row.tobytes(), "little")
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The SHA-256 of the sets, in their order."""
+        return sha256(self.sets).digest()
 
     @cached_property
     def sizes(self) -> Ints:

@@ -83,7 +83,8 @@ def pairs_inside(
             hits[FOUND], hits[MISSES_LEFT] = known, tuning.sketch_misses * (count + index.size)
             while len(queries) and hits[FOUND] < most and hits[MISSES_LEFT] >= 0:
                 check()
-                left = match_some(sketches, queries, *sketch, small, index.sets, words, hits)
+                whole = small, index.sets, words
+                left = match_some(sketches, queries, *sketch, *whole, hits, tuning.work_per_join)
                 queries = queries[:left]
             if hits[MISSES_LEFT] >= 0:
                 break

@@ -27,8 +27,6 @@ from .columns import (
 FOUND, MISSES_LEFT, HITS_START = range(3)
 # Queries looked at to choose a state.
 _SAMPLE = 96
-# Comparisons of two words in one call, which bounds its time.
-_MOST_WORK = 1 << 36
 # The cost of gathering and transposing one large set, counted in comparisons of two sets.
 _TRANSPOSE_COST = 800
 # The cost of choosing a state and setting up its bucket, in the same unit.
@@ -165,12 +163,13 @@ def match_some(
     whole_large: Sets,
     whole_words: int,
     hits: Ints,
+    most_work: int,
 ) -> int:
     """Answer some queries, move the others to the front of their array, and count those.
 
     `small` and `large` may be sketches, so each hit is confirmed on the whole sets.
     """
-    whole, most_pairs = (whole_small, whole_large, whole_words), _MOST_WORK // words
+    whole, most_pairs = (whole_small, whole_large, whole_words), most_work // words
     count, rows = len(large) // words, np.empty(0, np.int64)
     state = _best_state(small, words, queries, holders, count)
     if state < 0:
