@@ -27,7 +27,7 @@ TABLES = {
 
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
-    monkeypatch.setattr(sizes, "_BLOCK", 1000)
+    monkeypatch.setattr(sizes, "_BLOCK", 500)
     monkeypatch.setattr(text, "MOST_STATES", 1000)
     monkeypatch.setattr(text, "MOST_CELLS", 10_000)
 

@@ -15,7 +15,7 @@ from ..errors import FormatError
 from .reading import Options
 from .text import check_size
 
-_BLOCK = 1 << 18
+_BLOCK = 1 << 16
 #: So many rows at the top may be titles, headers or sizes, and so many names may be no states.
 MARGIN = 16
 
@@ -31,7 +31,7 @@ class Layout(NamedTuple):
 
 def first_block(text: str) -> str:
     """The lines from which to tell the layouts, or none if the text is too small to skim."""
-    return next(_blocks(text)) if len(text) > 2 * _BLOCK else ""
+    return next(_blocks(text)) if len(text) > 8 * _BLOCK else ""
 
 
 def refuse_if_too_large(
@@ -43,7 +43,8 @@ def refuse_if_too_large(
     """Raise if the rows are past a limit in each of the layouts."""
     if not layouts or not first_block(text):
         return
-    names = {layout: (set[str](), set[str]()) for layout in layouts}
+    # The garbage collector would go through sets again and again, but it passes over these dicts.
+    names = {layout: (dict[str, None](), dict[str, None]()) for layout in layouts}
     line, skipped = 0, MARGIN
     for block in _blocks(text):
         line += block.count("\n")
@@ -66,8 +67,10 @@ def refuse_if_too_large(
                     raise
 
 
-def _plain(cells: Iterable[str]) -> Iterator[str]:
-    return (cell for cell in set(cells) if cell.replace("_", "").isalnum())
+def _plain(cells: Sequence[str]) -> dict[str, None]:
+    if "".join(cells).isalnum() and all(cells):
+        return dict.fromkeys(cells)
+    return {cell: None for cell in cells if cell.replace("_", "").isalnum()}
 
 
 def _blocks(text: str) -> Iterator[str]:

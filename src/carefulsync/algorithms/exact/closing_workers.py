@@ -80,6 +80,7 @@ def _outcome_of(task: Task, part: int) -> Outcome:
             with _Sides.lock:
                 sides.merge_less(test)
         finally:
+            _Sides.tidy()
             seats.release()
 
 
@@ -136,6 +137,12 @@ class _Sides:
             cls._timer = None
 
     @classmethod
+    def tidy(cls) -> None:
+        """The C allocator keeps what a thread has freed for that thread alone."""
+        if cls._tasks > 1:
+            return_freed_memory()
+
+    @classmethod
     def _free(cls) -> None:
         cls.kept = None
         return_freed_memory()
@@ -176,6 +183,7 @@ class _Sides:
             if not ledger.is_open(task.parts.length):
                 return Outcome(word=ledger.best), threading.Semaphore()
             test = self._search.test(task.parts)
+            self.tidy()
             self._test = task.parts, test, threading.Semaphore(test.plan.parts_at_once)
             self._seconds += time.monotonic() - started
         return self._test[1:]

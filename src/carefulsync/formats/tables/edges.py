@@ -54,9 +54,8 @@ _TOMSK_KEYS = ["F", "s", "i", "o", "n0", "p"]
 
 def field_rows(text: str) -> Iterator[Row]:
     for number, line in enumerate(lines_of(text), 1):
-        fields = [field for field in re.split(r"[\s,;]+", _content(line)) if field]
-        if fields:
-            yield Row(number, [field.strip('"') for field in fields])
+        if fields := _content(line).replace(",", " ").replace(";", " ").split():
+            yield Row(number, [field.strip('"') for field in fields] if '"' in line else fields)
 
 
 def arrow_rows(text: str) -> Iterator[Row]:
