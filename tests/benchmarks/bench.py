@@ -15,13 +15,14 @@ from exact_speed import (
     strategies,
     structure,
 )
+from releases import against_release
 from short_words import effort, floors, heuristic
 from worth import worth
 
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
     *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
-    *(proofs_by_sets, homing),
+    *(proofs_by_sets, homing, against_release),
 )
 
 
@@ -30,6 +31,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(by_name)}; by default all")
     parser.add_argument("--peer", help="the folder of a built copy of synchrowords")
+    parser.add_argument("--release", help="the src folder of a release to compare with")
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
     parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
     parser.add_argument("--seconds", type=float, default=60, help="the time limit for 'reach'")

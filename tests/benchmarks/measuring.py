@@ -16,12 +16,14 @@ def isolated(function, *arguments):
 
 
 def prepare(fast=True):
-    """Load the numba kernel, or hide it."""
+    """Load the numba kernel or hide it, and import what a first call would."""
     warnings.simplefilter("ignore", cs.SlowSearchWarning)
     if fast:
         cs.compile_kernel()
     else:
         sys.modules["numba"] = None
+    for strategy in ("auto", "binary"):
+        cs.shortest_csw(cs.families.random_pfa(60, seed=1), strategy=strategy)
 
 
 def timed(call):

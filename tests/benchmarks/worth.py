@@ -43,12 +43,12 @@ def swapping_halves(n, letters):
     return cs.PFA({(s, q): {a: (1 - s, r) for a, r in m.items()} for s in (0, 1) for q, m in moves})
 
 
+def each(function, automata, threads=1, **options):
+    return lambda: [function(pfa, threads=threads, **options) for pfa in automata]
+
+
 def jobs():
     """Calls by name, with their automata already built."""
-
-    def each(function, automata, **options):
-        return lambda: [function(pfa, threads=1, **options) for pfa in automata]
-
     exact = {name: build() for name, build in WORKLOADS.items() if name not in TOO_SLOW}
     exact |= {name: [build()] for name, build in STRUCTURED.items() if name.endswith("2")}
     exact |= {
