@@ -13,6 +13,11 @@ import pytest
 from hypothesis import strategies as st
 
 import carefulsync as cs
+from carefulsync.algorithms.findings import Findings
+from carefulsync.core.ledger import Ledger
+from carefulsync.core.limits import Limits
+from carefulsync.core.options import Options
+from carefulsync.kernels.choice import run_on_kernel
 
 import oracles
 
@@ -39,6 +44,12 @@ METHODS = [
     *(pytest.param({"strategy": s, "encoding": "paper"}, id=f"{s}-paper") for s in SAT_STRATEGIES),
     pytest.param({"strategy": cs.Bidirectional(kernel="numba")}, id="numba", marks=needs("numba")),
 ]
+
+
+def on_kernel(work, problem, kernel):
+    """What a function gives for the findings of a new search on a chosen kernel."""
+    ledger = Ledger(problem, Limits(), options=Options(kernel=kernel))
+    return run_on_kernel(lambda chosen: work(Findings(chosen, ledger)), problem, ledger)
 
 
 def pfa_of(rows):

@@ -18,7 +18,9 @@ import pytest
 from hypothesis import settings
 
 import carefulsync as cs
-from carefulsync.algorithms.reductions.last_letter import with_useful_goals
+from carefulsync.algorithms.findings import Findings
+from carefulsync.algorithms.reductions import drop_useless_goals
+from carefulsync.algorithms.schedules.proving import PROVING, Proof
 from carefulsync.core.bitsets import members
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
@@ -150,11 +152,26 @@ class Only(cs.Bidirectional):
     rng: random.Random | None = None
 
     def solve(self, search):
-        problem = with_useful_goals(search.problem, search)
+        def work(kernel):
+            run = Findings(kernel, search)
+            if run.tuning.uses("last letter") and not run.has_many_goals:
+                drop_useless_goals(run)
+            if not search.is_settled:
+                self.method(run)
+
         if self.rng is not None:
             search.offer(too_long_word(search.problem, self.rng))
             shortest = distances_in(search.problem).length
             search.lower_bound = max(search.lower_bound, self.rng.randrange(-2, shortest))
             assert not search.is_settled, "the method would not run"
-        if not search.is_settled:
-            run_on_kernel(lambda kernel: self.method(kernel, search), problem, search, self.kernel)
+        search.options = search.options._replace(kernel=self.kernel)
+        run_on_kernel(work, search.problem, search)
+
+
+def closing_steps(run):
+    proof = Proof(run.kernel, run.ledger, None)
+    return next(row for row in PROVING if row.name == "closing search").steps(proof)
+
+
+def closing_alone(run):
+    sum(closing_steps(run))

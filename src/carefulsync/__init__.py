@@ -69,6 +69,7 @@ __all__ = [
     "StatesIn",
     "Stats",
     "Strategy",
+    "StrategyName",
     "SyncWord",
     "WordLike",
     "available_backends",
@@ -109,14 +110,13 @@ if _typing.TYPE_CHECKING:
     from .backends.names import available_backends
     from .backends.protocol import Backend, Check, Clauses, IncrementalBackend, Session
     from .cnf.builder import CNF, CNFBuilder
-    from .cnf.encoding import Encoding
     from .core.directing import DirectingKind
+    from .core.options import Encoding, KernelName, Progress, StrategyName
     from .core.problem import Problem
     from .errors import Limit
     from .formats import FilePath, Format, dump, dumps, load, load_all, load_obstacle, loads
     from .formats.objects import from_object
     from .formats.reading import Columns, LetterReader, Loaded, StateReader, StatesIn
-    from .kernels.choice import KernelName
     from .questions.careful import shortest_csw
     from .questions.certificate import Certificate, certify
     from .questions.certificate.by_sets import SetCertificate
@@ -128,7 +128,6 @@ if _typing.TYPE_CHECKING:
     from .questions.identifying import shortest_distinguishing_word, shortest_homing_word
     from .questions.many import shortest_lengths
     from .questions.obstacle import why_no_word
-    from .questions.question import Progress
     from .questions.region import shortest_word_into
     from .questions.short import is_carefully_synchronizing, short_csw, short_word_into
     from .result import Attempt, Bounds, IdentifyingWord, Obstacle, Stats, SyncWord
@@ -143,14 +142,13 @@ else:
         "backends.names": "available_backends",
         "backends.protocol": "Backend Check Clauses IncrementalBackend Session",
         "cnf.builder": "CNF CNFBuilder",
-        "cnf.encoding": "Encoding",
         "core.directing": "DirectingKind",
+        "core.options": "Encoding KernelName Progress StrategyName",
         "core.problem": "Problem",
         "errors": "Limit",
         "formats": "FilePath Format dump dumps load load_all load_obstacle loads",
         "formats.objects": "from_object",
         "formats.reading": "Columns LetterReader Loaded StateReader StatesIn",
-        "kernels.choice": "KernelName",
         "questions.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
         "questions.certificate.by_sets": "SetCertificate",
@@ -162,7 +160,6 @@ else:
         "questions.identifying": "shortest_distinguishing_word shortest_homing_word",
         "questions.many": "shortest_lengths",
         "questions.obstacle": "why_no_word",
-        "questions.question": "Progress",
         "questions.region": "shortest_word_into",
         "questions.short": "is_carefully_synchronizing short_csw short_word_into",
         "result": "Attempt Bounds IdentifyingWord Obstacle Stats SyncWord",

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     from .result import SyncWord
 
-Limit = Literal["timeout", "max_memory", "max_length"]
+Limit = Literal["timeout", "max_memory", "max_length", "cancelled"]
 
 
 class CarefulSyncError(Exception):
@@ -100,7 +100,8 @@ class LimitReached(CarefulSyncError):
     """A limit ended the search before it had a proof.
 
     Attributes:
-        limit: Which one it was: ``"timeout"``, ``"max_memory"`` or ``"max_length"``.
+        limit: Which one it was: ``"timeout"``, ``"max_memory"``, ``"max_length"`` or
+            ``"cancelled"``.
         lower_bound: No word is shorter than this.
         best: The best word that was found, or None.
         detail: The value of the limit, or what would have passed it.
@@ -136,7 +137,8 @@ class LimitReached(CarefulSyncError):
             facts.append(f"the best found has {self.best.length}" + " letters" * (not facts))
         elif facts:
             facts.append("none was found")
-        return f"{self.limit} reached{detail}{': ' * bool(facts)}{', and '.join(facts)}"
+        event = "cancelled" if self.limit == "cancelled" else f"{self.limit} reached"
+        return f"{event}{detail}{': ' * bool(facts)}{', and '.join(facts)}"
 
 
 class SlowSearchWarning(UserWarning):

@@ -229,6 +229,10 @@ class PFA(Automaton[State, Letter]):
             rows[table.letter_number(pair[1])][table.state_number(pair[0])] = UNDEFINED
         return from_rows(type(self), self.states, self.alphabet, rows)
 
+    def to_pfa(self) -> PFA[State, Letter]:
+        """This automaton. So ``load(path).to_pfa()`` is a `PFA` for a type checker too."""
+        return self
+
     def to_dict(self) -> dict[State, dict[Letter, State]]:
         """The defined transitions, in the shape that the constructor takes."""
         actions = list(zip(self.alphabet, self._rows, strict=True))

@@ -15,31 +15,39 @@ import pytest
 import carefulsync as cs
 from carefulsync.algorithms.bounds import pair_distances
 from carefulsync.algorithms.bounds.closed_components import check_components
-from carefulsync.algorithms.bounds.greedy_best_first import GreedySearch
+from carefulsync.algorithms.bounds.greedy_best_first import greedy_backward, greedy_forward
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.directing import search as directing_search
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.breadth_first_search import plain_steps
-from carefulsync.algorithms.exact.closing_search import ClosingSearch
 from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
-from carefulsync.algorithms.exact.lookahead_search import LookaheadSearch
-from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle
+from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle, both_ends
 from carefulsync.algorithms.exact.triple_search import TripleSearch
 from carefulsync.algorithms.levels import first_level
-from carefulsync.algorithms.short_words import find_word
+from carefulsync.algorithms.schedules.deciding import has_word
+from carefulsync.algorithms.schedules.shortening import short_word_steps
 from carefulsync.automaton import Table
+from carefulsync.core.ledger import Ledger
 from carefulsync.core.limits import Limits
+from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.python.ints import IntKernel
-from carefulsync.search.auto import Auto
-from carefulsync.search.turns import closing_alone, closing_steps
+from carefulsync.search.bidirectional import Auto
 
 import oracles
 import shapes
 from guard import Guard
 from support import KERNELS, SAT_STRATEGIES, has, mealy_of, needs, nfa_of, pfa_of, random_rows
-from trials import HEURISTICS, Only, assert_right, draw_thresholds, trials
+from trials import (
+    HEURISTICS,
+    Only,
+    assert_right,
+    closing_alone,
+    closing_steps,
+    draw_thresholds,
+    trials,
+)
 
 LEVELS = ("forward level", "backward level")
 
@@ -68,21 +76,20 @@ def suits_closing(question):
 @attrs.frozen
 class AutoOn(cs.Bidirectional):
     def solve(self, search):
-        Auto(self.kernel).solve(search)
+        Auto().solve(search)
 
 
-def levels(kernel, ledger):
-    search = LookaheadSearch(kernel, ledger)
-    while not ledger.is_settled:
-        search.step()
+def levels(run):
+    sum(both_ends(run))
 
 
-def triples(kernel, ledger):
-    sum(TripleSearch(kernel, pair_distances.pair_distances(kernel), ledger).steps())
+def triples(run):
+    pairs = pair_distances.pair_distances(run.kernel)
+    sum(TripleSearch(run.kernel, pairs, run.ledger).steps())
 
 
-def bit_table(kernel, ledger):
-    sum(BitTableSearch(kernel.subset_table(), kernel.problem, ledger).steps())
+def bit_table(run):
+    sum(BitTableSearch(run.kernel.subset_table(), run.kernel.problem, run.ledger).steps())
 
 
 def test_the_guard_catches_an_unsound_step_although_the_answer_is_right(monkeypatch):
@@ -91,9 +98,10 @@ def test_the_guard_catches_an_unsound_step_although_the_answer_is_right(monkeypa
     question = shapes.Question(random_rows(14, 1, undefined=0), "shortest_csw", options)
     word = question.ask().word
 
-    def lucky(kernel, ledger):
+    def lucky(run):
+        ledger = run.ledger
         ledger.offer(word)
-        levels(kernel, ledger)
+        levels(run)
 
     monkeypatch.setattr(IntKernel, "prune", lambda self, sets, *_: self.part(sets, 0, 1))
     assert_right(question, strategy=Only(lucky, kernel="python"))
@@ -111,7 +119,8 @@ def test_levels(trial, kernel):
 @pytest.mark.parametrize("kernel", KERNELS)
 @trials(3, kinds=("careful", "region"), reaches=["backward level"])
 def test_levels_from_the_goals_alone(trial, kernel):
-    def backward(kernel, ledger):
+    def backward(run):
+        kernel, ledger = run.kernel, run.ledger
         sides = Frontier(first_level(kernel, True)), Frontier(first_level(kernel, False))
         meeting = MeetInTheMiddle(*sides, sides_meet, ledger)
         while not ledger.is_settled:
@@ -142,9 +151,10 @@ def test_closing_in_slices(trial, tmp_path):
     path, kernels = tmp_path / "search", ["python", "numba"] if has("numba") else ["python"]
     path.unlink(missing_ok=True)
 
-    def few_parts(kernel, ledger):
+    def few_parts(run):
+        ledger = run.ledger
         parts = set()
-        with closing(closing_steps(ClosingSearch(kernel, ledger), kernel, ledger)) as steps:
+        with closing(closing_steps(run)) as steps:
             for _ in steps:
                 parts.add(ledger.parts)
                 if len(parts) > most:
@@ -197,7 +207,8 @@ def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period)
 
 @trials(4, reaches=["bound"])
 def test_plain_search(trial):
-    def plain(kernel, ledger):
+    def plain(run):
+        kernel, ledger = run.kernel, run.ledger
         sum(plain_steps(kernel.problem, ledger))
 
     assert_right(trial.question, strategy=Only(plain, kernel="python"))
@@ -217,7 +228,8 @@ def test_triples(trial, kernel):
 
 @trials(2, wanted=suits_closing, reaches=["screen"])
 def test_triples_in_parts_up_to_the_best_word(trial):
-    def one_horizon(kernel, ledger):
+    def one_horizon(run):
+        kernel, ledger = run.kernel, run.ledger
         search = TripleSearch(kernel, pair_distances.pair_distances(kernel), ledger)
         search._should_deepen_backward = lambda forward: len(forward) < 3 and forward.depth > 1
         sum(search._search(first_level(kernel, True), len(ledger.best), splits=0))
@@ -230,10 +242,11 @@ def test_triples_in_parts_up_to_the_best_word(trial):
 @needs("numba")
 @trials(3, wanted=lambda q: "exact" not in q.function or len(q.rows[0]) < 12, reaches=["bound"])
 def test_bit_table(trial):
-    def forgetful(kernel, ledger):
+    def forgetful(run):
+        ledger = run.ledger
         # With no room, every old level is dropped, and made again to spell the word.
         ledger.limits.require, ledger.limits.fits = lambda *_: None, lambda _: False
-        bit_table(kernel, ledger)
+        bit_table(run)
 
     question, rng = trial.question, trial.rng
     method = rng.choice([forgetful, bit_table]) if (question.length or 0) < 30 else bit_table
@@ -244,18 +257,15 @@ def test_bit_table(trial):
 @pytest.mark.parametrize("kernel", KERNELS)
 @trials(5, reaches=["bound"])
 def test_bounds(trial, kernel):
-    def bounds_first(kernel, ledger):
-        problem, rng = kernel.problem, trial.rng
-        check_components(problem, ledger)
-        report_state_bounds(kernel, ledger)
-        pair_distances.report_pair_bound(pair_distances.pair_distances(kernel), problem, ledger)
+    def bounds_first(run):
+        check_components(run)
+        report_state_bounds(run)
+        pair_distances.make_table(run)
         for _ in range(5):
-            pair_distances.check_pair(problem, tuple(rng.choices(range(problem.size), k=2)), ledger)
-        greedy = GreedySearch(problem, ledger)
-        # Its forward side would otherwise nearly always be the first to finish.
-        greedy._head_start = rng.choice([0, -math.inf])
-        greedy.advance(math.inf)
-        levels(kernel, ledger)
+            run.stuck_pair = tuple(trial.rng.choices(range(run.problem.size), k=2))
+            pair_distances.check_pair(run)
+        sum(trial.rng.choice([greedy_forward, greedy_backward])(run))
+        levels(run)
 
     assert_right(trial.question, strategy=Only(bounds_first, kernel=kernel))
 
@@ -283,11 +293,12 @@ def test_whole_searches_in_little_memory(trial, kernel):
 @pytest.mark.parametrize("kernel", KERNELS)
 @trials(4, kinds=("careful", "careful", "region", "exact"), reaches=["bound"])
 def test_deciding(trial, kernel):
-    def decide(kernel, ledger):
-        effort = trial.rng.choice([0, 0, 0, 0, 0.001, 0.001, 1, 2])
-        exists = find_word(kernel.problem, ledger, effort=effort, kernel=kernel.name)
-        assert exists == (trial.question.length is not None)
-        levels(kernel, ledger)
+    def decide(run):
+        kernel, ledger = run.kernel, run.ledger
+        if effort := trial.rng.choice([0, 0, 0, 0, 0.001, 0.001, 1, 2]):
+            sum(short_word_steps(kernel, ledger, effort))
+        assert has_word(kernel.problem, ledger) == (trial.question.length is not None)
+        levels(run)
 
     assert_right(trial.question, strategy=Only(decide, kernel=kernel))
 
@@ -306,7 +317,7 @@ def test_deciding_where_all_pairs_have_words_but_the_start_has_none(monkeypatch,
         "subset": careful_problem(5, list(map(tuple, rows)), [0, 1, 2]),
         "region": attrs.evolve(careful_problem(8, funnel), goals=(0b111,)),
     }[name]
-    assert not find_word(problem, cs.Search(problem, Limits()), kernel=kernel)
+    assert not has_word(problem, Ledger(problem, Limits(), options=Options(kernel=kernel)))
 
 
 @trials(4, reaches=LEVELS)

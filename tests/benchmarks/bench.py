@@ -32,6 +32,7 @@ def main():
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(by_name)}; by default all")
     parser.add_argument("--peer", help="the folder of a built copy of synchrowords")
     parser.add_argument("--release", help="the src folder of a release to compare with")
+    parser.add_argument("--jobs", default="", help="a pattern for the jobs to compare")
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
     parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
     parser.add_argument("--seconds", type=float, default=60, help="the time limit for 'reach'")

@@ -1,6 +1,7 @@
-"""The section of the benchmark that times this code beside another copy of it, such as a release."""
+"""The section of the benchmark that times this code beside that of a release."""
 
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -57,7 +58,7 @@ def against_release(arguments):
         names = old.stdout.readline().strip().split("|")
         new.stdout.readline()
         print_header("Job", "That code", "This code", "Ratio of times")
-        for name in names:
+        for name in (name for name in names if re.search(arguments.jobs, name)):
             runs = []
             while sum(map(sum, runs)) < 2 and len(runs) < 15:
                 runs.append((seconds(old, name), seconds(new, name)))

@@ -78,6 +78,7 @@ def test_no_function_is_forgotten():
     functions = [f for name in cs.__all__ if inspect.isfunction(f := getattr(cs, name))]
     takes = {f.__name__: inspect.signature(f).parameters.keys() for f in functions}
     assert set(NAMES) == {name for name in takes if {"timeout", "max_memory"} <= takes[name]}
+    assert all(("timeout" in own) == ("cancel" in own) for own in takes.values())
     assert set(takes) - set(NAMES) == {
         *("available_backends", "compile_kernel", "from_object"),
         *("dump", "dumps", "load", "load_all", "load_obstacle", "loads"),
@@ -181,6 +182,37 @@ def test_limits_hold(name, shape, scale, tmp_path):
     for options in calls(scale.states)[name]:
         given = arguments(name, options, rows, tmp_path)
         assert_keeps_limits(getattr(cs, name), given, options, scale)
+
+
+class SetAfter:
+    """An event that is set once it has been asked so many times."""
+
+    def __init__(self, looks):
+        self.looks, self.most = 0, looks
+
+    def is_set(self):
+        self.looks += 1
+        return self.looks > self.most
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[needs("numba")] * (n == "shortest_lengths")) for n in NAMES]
+)
+@pytest.mark.parametrize("looks", [0, 200])
+def test_cancel_ends_a_call_as_a_timeout_would(name, looks, tmp_path):
+    rows = shapes.near_permutation(SMALL.states, random.Random(1))
+    for options in calls(SMALL.states)[name]:
+        cancel, given = SetAfter(looks), arguments(name, options, rows, tmp_path)
+        try:
+            result = getattr(cs, name)(*given, **options, cancel=cancel)
+            list(result if inspect.isgenerator(result) else ())
+            limit = None
+        except cs.LimitReached as reached:
+            limit = reached.limit
+        except cs.CertificateError:
+            continue
+        assert limit == "cancelled" or (looks and limit is None), options
+        assert cancel.looks < looks + 20, options
 
 
 @pytest.mark.parametrize("states", [None, range(12)])

@@ -5,14 +5,11 @@ from itertools import product
 
 import pytest
 
-import carefulsync as cs
 from carefulsync.automaton import Table
-from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
-from carefulsync.kernels.choice import run_on_kernel
 from carefulsync.kernels.protocol import NEVER
 
-from support import KERNELS, pfa_of
+from support import KERNELS, on_kernel, pfa_of
 
 
 def distances_by_definition(rows, goals):
@@ -27,9 +24,7 @@ def distances_by_definition(rows, goals):
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("steps_per_call", [1, 200])
-def test_pair_distances_survive_pauses_and_changes_of_direction(
-    kernel, steps_per_call, monkeypatch, request
-):
+def test_pair_distances_survive_pauses(kernel, steps_per_call, monkeypatch, request):
     if kernel == "numba":
         # The cache is found by the kernel's constants, so it is loaded before one is changed.
         request.getfixturevalue("fast")
@@ -44,10 +39,11 @@ def test_pair_distances_survive_pauses_and_changes_of_direction(
             for _ in range(letters)
         ]
         goals = rng.sample(range(n), rng.choice([1, n]))
-        problem, tables = careful_problem(n, Table(pfa_of(rows)).rows), []
+        problem = careful_problem(n, Table(pfa_of(rows)).rows)
 
-        def build(k, goals=goals, tables=tables):
-            tables.append(k.pair_table([(q, q) for q in goals]))
+        def build(run, goals=goals):
+            return run.kernel.pair_table([(q, q) for q in goals])
 
-        run_on_kernel(build, problem, cs.Search(problem, Limits()), kernel)
-        assert list(tables[0].distances) == distances_by_definition(rows, goals), seed
+        assert list(on_kernel(build, problem, kernel).distances) == distances_by_definition(
+            rows, goals
+        ), seed

@@ -13,9 +13,8 @@ from carefulsync.core.bitsets import mask_of, members, transpose
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
-from carefulsync.kernels.choice import run_on_kernel
 
-from support import KERNELS, checked_length, needs, pfa_of, random_rows
+from support import KERNELS, checked_length, needs, on_kernel, pfa_of, random_rows
 
 
 @needs("numba")
@@ -41,7 +40,7 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
         pairs = k.inclusions(k.pack(inners), k.pack(outers), len(expected) + 1, lambda: None)
         assert sorted(pairs) == expected
 
-    run_on_kernel(join, problem, cs.Search(problem, Limits()), kernel)
+    on_kernel(lambda run: join(run.kernel), problem, kernel)
 
 
 @needs("numba")
@@ -72,35 +71,32 @@ def test_a_join_on_sketches_finds_exactly_the_inclusions(monkeypatch, n, common,
         assert sorted(k.inclusions(small, large, len(expected) + 1, lambda: None)) == expected
         assert len(set(k.inclusions(small, large, 20, lambda: None)) & set(expected)) == 20
 
-    run_on_kernel(join, problem, cs.Search(problem, Limits()), "numba")
+    on_kernel(lambda run: join(run.kernel), problem, "numba")
 
 
 @needs("numba")
 def test_a_level_that_is_made_again_from_its_survivors_is_the_same(monkeypatch):
     monkeypatch.setattr(Limits, "tuning", Tuning(remembered_sets=100))
-    survivors, runs = {}, []
+    survivors = {}
 
-    def deepen(k):
-        level = k.pack(k.problem.goals)
-        for depth in range(12):
-            level = k.pruned_step(level, False, depth != 8)
-        runs.append([(level.mask(i), level.origins[i]) for i in range(len(level))])
+    def deepest_level(seed, survivors):
+        def deepen(run):
+            level = run.kernel.pack(run.problem.goals)
+            for _ in range(12):
+                level = run.kernel.pruned_step(level, False, survivors)
+            return [(level.mask(i), level.origins[i]) for i in range(len(level))]
 
-    for seed, kept in ((1, survivors), (2, survivors), (1, survivors), (2, None)):
         problem = careful_problem(90, Table(pfa_of(random_rows(90, seed))).rows)
-        search = cs.Search(problem, Limits())
-        search.limits.survivors = kept
-        run_on_kernel(deepen, problem, search, "numba")
-    assert runs[:2] == runs[2:]
-    assert len(survivors) == 22
+        return on_kernel(deepen, problem, "numba")
+
+    for seed in (1, 2, 1, 2):
+        assert deepest_level(seed, survivors) == deepest_level(seed, None)
+    assert len(survivors) == 24
 
     # Bits that were meant for other sets, or for these in another order, are not believed.
-    stored = dict(survivors)
     for change in (lambda bits: bits[:32] + bits[:31:-1], lambda bits: bits[:40]):
-        search = cs.Search(problem, Limits())
-        search.limits.survivors = {name: change(bits) for name, bits in stored.items()}
-        run_on_kernel(deepen, problem, search, "numba")
-        assert runs[-1] == runs[1]
+        changed = {name: change(bits) for name, bits in survivors.items()}
+        assert deepest_level(2, changed) == deepest_level(2, None)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -122,4 +118,4 @@ def test_a_step_of_many_large_sets(kernel, forward, n):
         )
         assert {batch.mask(i): batch.origins[i] for i in range(len(batch))} == expected
 
-    run_on_kernel(step, problem, cs.Search(problem, Limits()), kernel)
+    on_kernel(lambda run: step(run.kernel), problem, kernel)

@@ -32,13 +32,13 @@ TARGETS = {
     ),
     "core/parts.py": ("remaining letters", _CLOSING),
     "core/ledger.py": ("is_open rule_out_part", _CLOSING),
-    "core/problem.py": ("careful_problem", f"{_CLOSING}|{_BOUNDS}"),
+    "core/problem.py": ("careful_problem pairs_decide", f"{_CLOSING}|{_BOUNDS}"),
     "algorithms/exact/triple_search.py": (
         "steps _horizon _screen _report_triple_bound _search",
         "triples.*numba|triples_in_parts",
     ),
-    "algorithms/exact/frontier.py": ("advance advance_narrow uncovered", _LEVELS),
-    "algorithms/exact/meet_in_the_middle.py": ("advanced _test", _LEVELS),
+    "algorithms/exact/frontier.py": ("advance advance_narrow _uncovered", _LEVELS),
+    "algorithms/exact/meet_in_the_middle.py": ("advanced _test meeting_of", _LEVELS),
     "algorithms/exact/breadth_first_search.py": (
         "try_breadth_first plain_steps",
         "test_whole.*python|test_plain",
@@ -47,18 +47,20 @@ TARGETS = {
     "algorithms/levels.py": ("meeting_word word_of_small_set", _LEVELS),
     "algorithms/bounds/closed_components.py": ("check_components", _BOUNDS),
     "algorithms/bounds/pair_distances.py": (
-        "report_pair_bound report_distance check_pair pairs_decide",
+        "report_pair_bound report_distance check_pair",
         _BOUNDS,
     ),
     "algorithms/bounds/state_distances.py": ("report_state_bounds _radius _pair_bound", _BOUNDS),
-    "algorithms/bounds/greedy_best_first.py": ("_forward _backward _best_first", _BOUNDS),
-    "algorithms/reductions/last_letter.py": (
-        "with_useful_goals _useful_goals _entered_goals",
-        _LEVELS,
+    "algorithms/bounds/greedy_best_first.py": (
+        "greedy_forward greedy_backward _best_first",
+        _BOUNDS,
     ),
-    "algorithms/reductions/letter_dominance.py": ("useful_letters", "test_letters_that"),
+    "algorithms/reductions.py": (
+        "drop_useless_goals _useful_goals _entered_goals useful_letters",
+        f"{_LEVELS}|test_letters_that",
+    ),
     "algorithms/least_rank.py": ("_shrink _none_merge", "test_the_least_rank"),
-    "algorithms/reductions/state_pairs.py": ("pair_rows", "test_homing"),
+    "algorithms/state_pairs.py": ("pair_rows", "test_homing"),
     "questions/identifying.py": ("_shortest", "test_homing|test_identifying"),
     "algorithms/directing/sets.py": (
         "advance join _end _image _preimage matcher",
@@ -75,8 +77,7 @@ TARGETS = {
         _SAT,
     ),
     "cnf/solving.py": ("word_of_length words_of_length", _SAT),
-    "search/binary.py": ("_search", _SAT),
-    "search/sat.py": ("solve count_up", _SAT),
+    "search/sat.py": ("solve _search _count_up", _SAT),
     "kernels/python/ints.py": (
         "step narrow_run merged_images inclusions",
         rf"{_LEVELS}|::test_closing\[python|large_join.*python",

@@ -19,6 +19,7 @@ from support import rows_of
         ({"states": []}, "states is empty"),
         ({"states": 1}, "collection of states"),
         ({"max_length": -1}, "max_length must be"),
+        ({"cancel": True}, "cancel must be a threading.Event"),
         ({"timeout": float("nan")}, "timeout must be"),
         ({"max_memory": "1G"}, "max_memory must be"),
         ({"threads": 0}, "threads must be"),

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 from carefulsync import families
-from carefulsync.algorithms import short_words
 from carefulsync.algorithms.heuristics import sparse_beam_search
+from carefulsync.algorithms.schedules.shortening import short_word_steps
 from carefulsync.automaton import Table
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
@@ -19,7 +19,17 @@ from carefulsync.core.tuning import Tuning
 import clocks
 import oracles
 from benchmarks import structured
-from support import KERNELS, checked_length, needs, pfa_of, python, questions, random_rows, tables
+from support import (
+    KERNELS,
+    checked_length,
+    needs,
+    on_kernel,
+    pfa_of,
+    python,
+    questions,
+    random_rows,
+    tables,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
 
@@ -64,12 +74,15 @@ def test_the_searches_for_large_automata_on_small_ones(
     monkeypatch.setattr(sparse_beam_search, "_PATIENT_SETS", 0)
     rows, states, target, _ = question
     problem = careful_problem(len(rows[0]), Table(pfa_of(rows)).rows, states, target)
-    search, length = cs.Search(problem, Limits()), oracles.shortest(rows, states, target)
-    assert short_words.find_word(problem, search, effort=effort, kernel=kernel) == (
-        length is not None
-    )
-    assert search.is_impossible == (length is None)
-    assert length is None or search.lower_bound <= length
+    length = oracles.shortest(rows, states, target)
+
+    def decide(run):
+        sum(short_word_steps(run.kernel, run.ledger, effort))
+        return run.ledger
+
+    ledger = on_kernel(decide, problem, kernel)
+    assert (ledger.is_impossible, ledger.best is None) == (length is None,) * 2
+    assert length is None or ledger.lower_bound <= length
 
 
 def test_a_word_where_every_set_is_reached():

@@ -17,7 +17,7 @@ from support import checked_length, needs, pfa_of, random_rows, rows_of
 def test_a_maze_is_settled_by_distances(fast, seed):
     maze = structured.maze(6, seed)
     found = cs.shortest_csw(maze, threads=1)
-    assert found.stats.method in ("triple distances", "beam search")
+    assert found.stats.method in ("triple distances", "pair distances", "beam search")
     assert found.length == cs.shortest_csw(maze, strategy="binary").length
     assert cs.shortest_csw(maze, threads=2).word == found.word
 

@@ -6,9 +6,12 @@ from math import log2
 import pytest
 
 import carefulsync as cs
+from carefulsync.algorithms.schedules.time_sharing import Outlook
 from carefulsync.core import limits
+from carefulsync.core.ledger import Ledger
+from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
-from carefulsync.search import time_sharing
+from carefulsync.core.schedule import Method, Run, run_schedule
 
 import clocks
 from benchmarks import structured
@@ -24,44 +27,47 @@ def ticking():
         yield
 
 
-def shares(monkeypatch, bound_at, first_length, shortened_length):
+def shares(bound_at, first_length, shortened_length):
     """What ran, until when, for a proof whose bound is a given function of its time."""
-    search, log = cs.Search(CHAIN, limits.Limits(timeout=100)), []
-    search.best = (0,) * first_length
+    ledger = Ledger(CHAIN, limits.Limits(timeout=100), options=Options(shares_time=True))
+    ledger.best, outlook, ends = (0,) * first_length, Outlook(CHAIN.size, ledger), []
 
-    def running(name, step):
-        started = search.limits.elapsed
-        try:
-            while not search.is_settled:
-                search.check()
-                step(search.limits.elapsed - started)
-        finally:
-            log.append((name, round(search.limits.elapsed, -1)))
+    def running(name):
+        while True:
+            if ends and ends[-1][0] == name:
+                ends.pop()
+            ends.append((name, round(ledger.limits.elapsed, -1)))
+            yield 0
 
-    def shorten(*_):
-        search.best = (0,) * shortened_length
-        running("word", lambda _: None)
+    def shorten(_):
+        ledger.best = (0,) * shortened_length
+        return outlook.aside(1 for _ in running("word"))
 
-    def prove():
-        running("proof", lambda t: search.rule_out(min(int(bound_at(t)), len(search.best) - 1)))
+    def prove(_):
+        begun.append(True)
+        for _ in running("proof"):
+            ledger.rule_out(min(int(bound_at(ledger.limits.elapsed)), len(ledger.best) - 1))
+            yield 1
 
-    monkeypatch.setattr(time_sharing, "_shorten", shorten)
+    run, begun = Run(ledger.limits), []
+    table = [Method("word", shorten, lambda _: outlook.is_hopeless()), Method("proof", prove)]
     with suppress(limits.Stop):
-        time_sharing.prove_or_shorten(CHAIN, search, prove)
-    return log
+        run_schedule(table, run, lambda: ledger.is_settled)
+    assert len(begun) == 1, "a proof goes on where it stood"
+    return ends
 
 
-def test_a_hopeless_proof_leaves_most_of_the_time_to_the_word(ticking, monkeypatch):
-    log = shares(monkeypatch, lambda t: 20 + log2(1 + t), 500, 400)
+def test_a_hopeless_proof_leaves_most_of_the_time_to_the_word(ticking):
+    log = shares(lambda t: 20 + log2(1 + t), 500, 400)
     assert log == [("proof", 20), ("word", 100)]
 
 
-def test_a_proof_that_advances_steadily_keeps_its_time(ticking, monkeypatch):
-    assert shares(monkeypatch, lambda t: 10 * t, 900, 900) == [("proof", 90)]
+def test_a_proof_that_advances_steadily_keeps_its_time(ticking):
+    assert shares(lambda t: 10 * t, 900, 900) == [("proof", 90)]
 
 
-def test_a_much_shorter_word_brings_the_proof_back(ticking, monkeypatch):
-    log = shares(monkeypatch, lambda t: 20 + log2(1 + t), 500, 26)
+def test_a_much_shorter_word_brings_the_proof_back(ticking):
+    log = shares(lambda t: 20 + log2(1 + t), 500, 26)
     assert [name for name, _ in log] == ["proof", "word", "proof"]
     assert log[-1][1] < 100
 
@@ -80,8 +86,7 @@ def test_every_question_gives_a_hopeless_proofs_time_to_its_word(function, optio
     automaton = structured.maze(7, 1).without(((0, 0), "N"))
     if function is cs.shortest_directing_word:
         automaton = cs.families.random_nfa(80, branching=0.03, seed=1)
-    monkeypatch.setattr(time_sharing, "_FIRST_REVIEW", 0)
-    monkeypatch.setattr(time_sharing._Outlook, "is_hopeless", lambda _: True)
+    monkeypatch.setattr(Outlook, "is_hopeless", lambda *_: True)
     uppers = set()
 
     def until_it_has_improved(bounds):

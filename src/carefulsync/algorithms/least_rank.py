@@ -8,63 +8,62 @@ start.
 
 from __future__ import annotations
 
-import math
+from functools import partial
 from itertools import combinations
 
 import attrs
 
 from ..core.bitsets import mask_of, members
 from ..core.goals import SmallSets
-from ..core.ledger import Ledger
+from ..core.ledger import Ledger, aside_from
 from ..core.limits import Limits
+from ..core.options import Options
 from ..core.problem import Problem
+from ..core.schedule import run_schedule
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import NEVER, Kernel, PairTable
-from .bounds.cheap_proofs import CheapProofs
-from .bounds.greedy_best_first import GreedySearch
-from .heuristics.offers import Prefix
-from .heuristics.pair_merging import PairMerging
-from .short_words import find_word
+from .bounds.pair_distances import make_table, table_fits
+from .findings import Findings, Prefix
+from .heuristics.pair_merging import merge_pairs
+from .schedules.deciding import HELPERS
+from .schedules.shortening import find_word
+
+# Under names of their own, since an answer rests on these and they must not be switched off.
+_GREEDY = [attrs.evolve(row, name="least rank") for row in HELPERS if row.name == "greedy search"]
 
 
-def least_rank_word(problem: Problem, limits: Limits) -> Prefix:
+def least_rank_word(problem: Problem, limits: Limits, options: Options) -> Prefix:
     """A word, not always short, that leaves the fewest states. Each state must be a goal."""
-    ledger = Ledger(problem, limits, is_capped=False)
-    with limits.scope():
-        find_word(problem, ledger, effort=0.01)
+    ledger = Ledger(problem, limits, is_capped=False, options=options)
+    find_word(problem, ledger, effort=0.01)
     if ledger.best is not None:
         return Prefix(ledger.best, list(ledger.ends))
-    found: list[Prefix] = []
-    run_on_kernel(lambda kernel: found.append(_shrink(kernel)), problem, ledger)
-    return found[0]
+    return run_on_kernel(lambda kernel: _shrink(kernel, ledger), problem, ledger)
 
 
-def _shrink(kernel: Kernel) -> Prefix:
+def _shrink(kernel: Kernel, whole: Ledger) -> Prefix:
     problem, limits = kernel.problem, kernel.limits
-    proofs = CheapProofs(kernel, Ledger(problem, limits, is_capped=False))
-    proofs.try_pairs()
-    best = start = Prefix((), members(problem.starts[0]))
+    run = Findings(kernel, aside_from(whole, problem))
+    if table_fits(run):
+        make_table(run)
+    run.prefix = start = Prefix((), members(problem.starts[0]))
     while True:
-        merging = PairMerging(problem, Ledger(problem, limits, is_capped=False), best)
-        merging.pairs = proofs.pairs
-        merging.run_until(math.inf)
-        best = merging.smallest
+        sum(limits.each(merge_pairs(run)))
+        best = run.prefix
         # One state is not to be had, or `find_word` would have found it.
-        if len(best.states) == 2 or (
-            problem.is_monotone and _none_merge(best, proofs.pairs, limits)
-        ):
+        if len(best.states) == 2 or (problem.is_monotone and _none_merge(best, run.pairs, limits)):
             return best
         origin = best if problem.is_monotone else start
         goals = SmallSets(problem.size, len(best.states) - 1)
         smaller = attrs.evolve(
             problem, starts=(mask_of(origin.states),), goals=goals, is_monotone=False
         )
-        ledger = Ledger(smaller, limits, is_capped=False)
-        with limits.scope():
-            GreedySearch(smaller, ledger).advance(math.inf)
+        ledger = aside_from(whole, smaller)
+        greedy = Findings(kernel.for_problem(smaller), ledger)
+        run_schedule(_GREEDY, greedy, partial(getattr, ledger, "is_decided"))
         if ledger.best is None:
             return best
-        best = Prefix(origin.word + ledger.best, sorted(ledger.ends))
+        run.prefix = Prefix(origin.word + ledger.best, sorted(ledger.ends))
 
 
 def _none_merge(best: Prefix, pairs: PairTable | None, limits: Limits) -> bool:

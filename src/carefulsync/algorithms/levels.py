@@ -78,7 +78,7 @@ class Level(NamedTuple):
 
 def first_level(kernel: Kernel, forward: bool, prefixes: Sequence[Word] = ()) -> Level:
     masks = kernel.problem.starts if forward else kernel.problem.goals
-    kernel.limits.require(len(masks) * kernel.seen_bytes, "the first level of sets")
+    kernel.limits.require(len(masks) * kernel.costs.seen_bytes, "the first level of sets")
     depth = len(prefixes[0]) if prefixes else 0
     return Level(kernel, forward, kernel.pack(masks), depth, None, prefixes)
 

@@ -31,7 +31,7 @@ from .bounds.pair_distances import is_within_reach, pair_distances
 from .exact.frontier import Frontier, sides_meet
 from .exact.meet_in_the_middle import MeetInTheMiddle
 from .levels import first_level
-from .short_words import find_word
+from .schedules.deciding import has_word
 
 Cause = Literal["unreachable", "no letter", "closed sets", "minimal", "not minimal"]
 
@@ -177,16 +177,13 @@ class ObstacleSearch:
 
     def _has_word(self, states: Iterable[int]) -> bool:
         problem = self._from(states)
-        with self._limits.scope():
-            return find_word(problem, Ledger(problem, self._limits))
+        return has_word(problem, Ledger(problem, self._limits))
 
     def _pair(self) -> Finding | None:
         if not is_within_reach(self._problem) or not self._limits.fits(7 * self._problem.size**2):
             return None
-        tables: list[PairTable] = []
-        ledger = Ledger(self._problem, self._limits)
-        run_on_kernel(lambda kernel: tables.append(pair_distances(kernel)), self._problem, ledger)
-        pairs, start, size = tables[0], self._start, self._problem.size
+        pairs = run_on_kernel(pair_distances, self._problem, Ledger(self._problem, self._limits))
+        start, size = self._start, self._problem.size
         p = next(
             (p for p in self._limits.each(start) if pairs.slowest_with(p, start) == NEVER), None
         )

@@ -8,11 +8,9 @@ from contextlib import closing, contextmanager
 from ..errors import BackendError
 from ..labels import listing, quote
 from .names import DEFAULT_SOLVER, ONE_SHOT, available_backends, canonical_name
-from .protocol import Backend, Check, Clauses, IncrementalBackend, Session
+from .protocol import Backend, BackendChoice, Check, Clauses, IncrementalBackend, Session
 
 __all__ = ["Backend", "BackendChoice", "check_backend", "open_backend", "open_session"]
-
-BackendChoice = str | Backend
 
 
 def check_backend(choice: BackendChoice) -> BackendChoice:

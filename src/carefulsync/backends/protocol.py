@@ -32,6 +32,9 @@ class Backend(Protocol):
         """
 
 
+BackendChoice = str | Backend
+
+
 class Session(Protocol):
     """A running solver that keeps its clauses, and what it has learned, between calls.
 

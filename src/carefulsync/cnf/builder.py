@@ -10,13 +10,14 @@ import attrs
 from ..automaton import Table
 from ..backends.dimacs import dimacs_pieces
 from ..core.limits import Limits, raising_limit_reached
+from ..core.options import Encoding
 from ..core.problem import careful_problem
 from ..labels import Letter
 from ..nfa import NFA, require_pfa
 from ..options import whole_number
 from ..pfa import PFA
 from ..runtime.forks import cached_property
-from .encoding import Encoder, Encoding
+from .encoding import Encoder
 from .layout import Layout
 
 

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 from itertools import chain, combinations, islice
 from operator import or_
-from typing import Literal, get_args
+from typing import get_args
 
 from ..algorithms.bounds.pair_distances import pair_distances, pair_work
 from ..core.bitsets import members
 from ..core.limits import Limits
+from ..core.options import Encoding
 from ..core.problem import Problem
 from ..kernels.protocol import PairTable
 from ..kernels.python.ints import IntKernel
@@ -19,8 +20,6 @@ from ..options import one_of
 from ..pfa import UNDEFINED
 from ..runtime.forks import cached_property
 from .layout import Clause, Layout
-
-Encoding = Literal["paper", "tuned"]
 
 # A clause as a Python list, and again inside a solver.
 _CLAUSE_BYTES = 320

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,9 +12,12 @@ import attrs
 from ..errors import FalseClaim
 from ..result import Attempt, Bounds
 from .directing import DirectingProblem
-from .limits import Limits, Stop
+from .limits import LOGGER, Limits, Stop
+from .options import Options
 from .parts import Parts
 from .problem import Problem, Word, ends_of
+
+_PLAIN = Options()
 
 
 class Ledger:
@@ -29,8 +33,9 @@ class Ledger:
         report: Callable[[Bounds], object] | None = None,
         *,
         is_capped: bool = True,
+        options: Options = _PLAIN,
     ) -> None:
-        self.limits = limits
+        self.limits, self.options = limits, options
         #: No shorter word exists.
         self.lower_bound = 0
         #: The best word so far, or None.
@@ -41,6 +46,9 @@ class Ledger:
         self.is_impossible = False
         #: The length that is being tested part by part. It becomes None once that is decided.
         self.parts: Parts | None = None
+        #: If the call has a checkpoint: for each large level that was pruned, by a digest of its
+        #: parents, a bit for each set that stayed. With these the level is quick to make again.
+        self.survivors: dict[str, bytes] | None = None
         self.attempts: list[Attempt] = []
         #: When the lower bound rose, in seconds since the call, and to what.
         self.rises = [(0.0, 0)]
@@ -123,8 +131,16 @@ class Ledger:
             raise FalseClaim(
                 f"a word of length {upper} exists, yet the strategy or its solver ruled it out"
             )
+        if self._is_capped:
+            lower = math.inf if self.is_impossible else self.lower_bound
+            LOGGER.debug("%s: lower bound %s, best word %s", self.method, lower, upper)
         if self._report is not None:
             self._report(Bounds(self.lower_bound, upper))
+
+
+def aside_from(ledger: Ledger, problem: Problem | DirectingProblem) -> Ledger:
+    """A ledger for work on the side, whose bounds the user does not hear of."""
+    return Ledger(problem, ledger.limits, is_capped=False, options=ledger.options)
 
 
 def adopt_word(ledger: Ledger, other: Ledger) -> None:

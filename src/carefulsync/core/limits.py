@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
-from typing import Any, Literal, TypeVar
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from threading import Event
+from typing import Any, TypeVar
 
 from ..errors import Limit, LimitReached
+from ..labels import quote
 from ..options import amount, whole_number
 from ..result import SyncWord
 from ..runtime import interrupts, machine
@@ -18,6 +20,9 @@ from ..runtime.forks import cached_property
 from .tuning import Tuning
 
 Item = TypeVar("Item")
+
+#: Hears of each change of method and of bound.
+LOGGER = logging.getLogger("carefulsync")
 
 # Below this many bytes the machine is not asked for its limit, which keeps small calls quick.
 _ALWAYS_FITS = 16 << 20
@@ -37,12 +42,49 @@ class OutOfMemory(Stop):
         super().__init__("max_memory", detail)
 
 
-class EndedEarly(Exception):
-    """Leaves the block of `Limits.ended_when`."""
+class Account:
+    """The memory that one piece of work holds. It counts in the accounts that it lies in too.
+
+    As a block, it takes what is held inside, and gives all that back at the end.
+    """
+
+    def __init__(self, limits: Limits, parent: Account | None) -> None:
+        self.held, self._limits, self._parent = 0, limits, parent
+
+    def hold(self, size: int, purpose: str) -> None:
+        """Count bytes as in use until the account is closed. A negative size frees them."""
+        if size > 0:
+            self._limits.require(size, purpose)
+        account: Account | None = self
+        while account is not None:
+            account.held, account = account.held + size, account._parent
+
+    def resize(self, size: int, purpose: str) -> None:
+        self.hold(size - self.held, purpose)
+
+    def close(self) -> None:
+        self.resize(0, "")
+        self._parent = None
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """What is held inside this block outlasts the work that is under way."""
+        outer, self._limits.account = self._limits.account, self
+        try:
+            yield
+        finally:
+            self._limits.account = outer
+
+    def __enter__(self) -> None:
+        self._outer, self._limits.account = self._limits.account, self
+
+    def __exit__(self, *_: object) -> None:
+        self._limits.account = self._outer
+        self.close()
 
 
 class Limits:
-    """The user's limits for one call, and the account of the memory that it holds."""
+    """The user's limits for one call, and the memory that it holds."""
 
     tuning = Tuning()
 
@@ -52,7 +94,7 @@ class Limits:
         timeout: float | None = None,
         max_memory: float | None = None,
         threads: int | None = None,
-        executor: Executor | None = None,
+        cancel: Event | None = None,
     ) -> None:
         self.started = time.perf_counter()
         self.max_length = (
@@ -60,27 +102,19 @@ class Limits:
         )
         self.timeout = math.inf if timeout is None else amount("timeout", timeout, "seconds")
         self._deadline = self.started + self.timeout
-        #: When `check` next has more to do than to look at the clock, and what it does then.
-        self._alarm = self._deadline
-        self._review: Callable[[], None] | None = None
         self._max_memory = None if max_memory is None else amount("max_memory", max_memory, "bytes")
-        if executor is not None and not isinstance(executor, Executor):
-            raise ValueError(
-                "executor must be a concurrent.futures.Executor, such as the get_executor() of a"
-                f" Dask client, not {type(executor).__name__}"
-            )
-        self.executor = executor
         self._threads = None if threads is None else whole_number("threads", threads, 1)
-        self.held = 0
-        #: The kernel that the user has chosen, which holds for every stage of the call.
-        self.kernel: Literal["auto", "python", "numba"] = "auto"
+        if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+            raise ValueError(f"cancel must be a threading.Event, not {quote(cancel)}")
+        self.cancel = cancel
+        #: The account of the work that is under way, and that of the whole call.
+        self.account = self._whole = Account(self, None)
         #: Freeing millions of Python ints takes a while, so a large search stops this much sooner.
         self.seconds_to_free_a_byte = 2e-10
-        #: If the call has a checkpoint: for each large level that was pruned, by a digest of its
-        #: parents, a bit for each set that stayed. With these the level is quick to make again.
-        self.survivors: dict[str, bytes] | None = None
-        #: If the call has a progress bar: shows how many of the kernel's parts are compiled.
-        self.show_compiling: Callable[[int, int], None] | None = None
+
+    @property
+    def held(self) -> int:
+        return self._whole.held
 
     @cached_property
     def max_memory(self) -> float:
@@ -108,29 +142,10 @@ class Limits:
     def check(self) -> None:
         if interrupts.dropped:
             interrupts.raise_dropped()
-        if (now := time.perf_counter() + self.held * self.seconds_to_free_a_byte) > self._alarm:
-            if self._review is None or now > self._deadline:
-                raise Stop("timeout", f"{self.timeout:g} s")
-            self._review()
-
-    @contextmanager
-    def ended_when(self, is_due: Callable[[], bool], first: float, every: float) -> Iterator[None]:
-        """End the block early, without an error, once something is due.
-
-        That is asked after `first` seconds, and from then on at intervals of `every`.
-        """
-
-        def review() -> None:
-            if is_due():
-                raise EndedEarly
-            self._alarm = min(time.perf_counter() + every, self._deadline)
-
-        self._alarm, self._review = min(time.perf_counter() + first, self._deadline), review
-        try:
-            with suppress(EndedEarly), self.scope():
-                yield
-        finally:
-            self._alarm, self._review = self._deadline, None
+        if self.cancel is not None and self.cancel.is_set():
+            raise Stop("cancelled", "")
+        if time.perf_counter() + self._whole.held * self.seconds_to_free_a_byte > self._deadline:
+            raise Stop("timeout", f"{self.timeout:g} s")
 
     def each(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, with a look at the clock before each. It suits items that are costly."""
@@ -143,10 +158,10 @@ class Limits:
             self.max_memory = self._max_memory = size
 
     def restart_clock(self, seconds: float) -> None:
-        self._alarm = self._deadline = time.perf_counter() + seconds
+        self._deadline, self.cancel = time.perf_counter() + seconds, None
 
     def fits(self, extra: float) -> bool:
-        total = self.held + extra
+        total = self._whole.held + extra
         return (total < _ALWAYS_FITS and self._max_memory is None) or total <= self.max_memory
 
     def room(self, wanted: int) -> int:
@@ -162,18 +177,11 @@ class Limits:
             )
 
     def hold(self, size: int, purpose: str) -> None:
-        """Count bytes as in use until the enclosing `scope` ends. A negative size frees them."""
-        if size > 0:
-            self.require(size, purpose)
-        self.held += size
+        self.account.hold(size, purpose)
 
-    @contextmanager
-    def scope(self) -> Iterator[None]:
-        held = self.held
-        try:
-            yield
-        finally:
-            self.held = held
+    def scope(self) -> Account:
+        """A new account inside the one that is in use."""
+        return Account(self, self.account)
 
 
 def _in_units(size: float) -> str:

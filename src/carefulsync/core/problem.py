@@ -10,7 +10,7 @@ import attrs
 
 from ..pfa import UNDEFINED
 from .bitsets import mask_of, members, preimage
-from .goals import goal_members, lies_in_a_goal, single_states
+from .goals import goal_members, lies_in_a_goal, single_states, widest_goal
 from .limits import Limits
 from .replay import careful_image
 
@@ -57,6 +57,12 @@ class Problem:
     def is_goal(self, states: int) -> bool:
         """Whether a set lies inside a goal."""
         return lies_in_a_goal(self.goals, states)
+
+
+def pairs_decide(problem: Problem) -> bool:
+    """Whether a word exists as soon as every pair has one, and pair merging is sure to find it."""
+    is_complete = all(UNDEFINED not in row for row in problem.rows)
+    return problem.is_monotone and is_complete and widest_goal(problem.goals) == 1
 
 
 def mask_bytes(problem: Problem, count: int) -> int:

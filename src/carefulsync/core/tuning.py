@@ -121,8 +121,6 @@ class Tuning:
     #: Moving whole columns pays for sets of this many words, in batches of this many sets.
     sliced_words: int = _threshold(8, tested=(4, 8))
     sliced_sets: int = _threshold(96, tested=(1, 4))
-    #: In Python, up to this many pairs of sets are quicker to compare than to transpose.
-    few_pairs: int = _threshold(400, tested=(0, 400))
     #: In Python, with more letters than this, one long int for all of them is slow to cut up.
     narrow_letters: int = _threshold(64, tested=(0, 64))
 

@@ -14,7 +14,7 @@ from ..questions.careful import shortest_csw
 from ..questions.directing import shortest_directing_word
 from .samples import Kind
 
-_FOR_ONE_SEARCH = ("progress", "checkpoint", "executor")
+_FOR_ONE_SEARCH = ("progress", "checkpoint", "executor", "cancel")
 
 
 def describe(value: object) -> str:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
-from typing import Literal
+from contextlib import ExitStack, suppress
+from typing import TypeVar
 
 from ..core.ledger import Ledger
-from ..core.limits import Limits
+from ..core.limits import LOGGER, Limits
+from ..core.options import KernelName
 from ..core.problem import Problem
 from ..errors import SlowSearchWarning, warn_user
 from ..runtime.threads import POLL_SECONDS, Workers
@@ -17,7 +18,7 @@ from .protocol import Kernel
 from .python.ints import IntKernel
 from .python.steppers import is_circuit_like
 
-KernelName = Literal["auto", "python", "numba"]
+Result = TypeVar("Result")
 
 # On fewer images at once, the calls into compiled code cost more than they save.
 _MANY_IMAGES = 256
@@ -37,37 +38,32 @@ _SLOW_SECONDS = 5.0
 _NUMBA_BYTES = 128 << 20
 
 
-def run_on_kernel(
-    work: Callable[[Kernel], None], problem: Problem, ledger: Ledger, choice: KernelName = "auto"
-) -> None:
+def run_on_kernel(work: Callable[[Kernel], Result], problem: Problem, ledger: Ledger) -> Result:
     """Do the work, which must be able to start again from what the ledger holds."""
-    limits, was_loaded = ledger.limits, LOADER.is_loaded
-    choice = limits.kernel if choice == "auto" and limits.kernel == "python" else choice
+    limits, options, was_loaded = ledger.limits, ledger.options, LOADER.is_loaded
     # On a circuit-like alphabet, Python's splitting beats numba's visit to every letter.
-    may_switch = choice == "auto" and not is_circuit_like(problem, limits)
-    if choice == "numba":
-        LOADER.require(limits, 'kernel="numba"')
+    may_switch = options.kernel == "auto" and not is_circuit_like(problem, limits)
+    if options.kernel == "numba":
+        LOADER.require(limits, 'kernel="numba"', options.show_compiling)
     elif not (may_switch and was_loaded and problem.size >= _MANY_STATES):
-        switch = _SwitchToNumba(limits, problem.size)
-        try:
-            with switch.cleanup, limits.scope():
-                work(IntKernel(problem, limits, switch.watch if may_switch else None))
-                return switch.finish()
-        except _Restart:
-            pass
+        switch = _SwitchToNumba(ledger, problem.size)
+        with suppress(_Restart), switch.cleanup, limits.scope():
+            result = work(IntKernel(problem, limits, switch.watch if may_switch else None))
+            switch.finish()
+            return result
     from .compiled.arrays import ArrayKernel
 
-    ledger.engine = ArrayKernel.name
+    LOGGER.debug("the search goes on in the compiled kernel")
+    ledger.engine = "numba"
     with limits.scope(), Workers(limits.threads, limits.check) as workers:
         if not was_loaded:
             limits.hold(min(_NUMBA_BYTES, int(min(limits.max_memory, 2**62)) // 2), "numba")
         return work(ArrayKernel(problem, limits, workers))
 
 
-def lasting_kernel(problem: Problem, limits: Limits) -> Kernel:
+def lasting_kernel(problem: Problem, limits: Limits, choice: KernelName) -> Kernel:
     """The quickest kernel there is, on one thread, for long work that outlasts one call."""
-    is_python = limits.kernel == "python" or is_circuit_like(problem, limits)
-    if is_python or not LOADER.load_or_compile(limits):
+    if choice == "python" or is_circuit_like(problem, limits) or not LOADER.load_or_compile(limits):
         return IntKernel(problem, limits, None)
     from .compiled.arrays import ArrayKernel
 
@@ -85,9 +81,9 @@ class _SwitchToNumba:
     python_seconds = 0.0
     has_hinted = False
 
-    def __init__(self, limits: Limits, size: int) -> None:
+    def __init__(self, ledger: Ledger, size: int) -> None:
         self.cleanup = ExitStack()
-        self._limits = limits
+        self._limits, self._show = ledger.limits, ledger.options.show_compiling
         self._image_seconds = _IMAGE_SECONDS + size * _STATE_SECONDS
         self._compiler: Compiler | None = None
         self._is_uncached = False
@@ -139,6 +135,6 @@ class _SwitchToNumba:
             self._is_uncached = not LOADER.load(limits)
         elif _SwitchToNumba.python_seconds > _COMPILE_SECONDS < limits.remaining / 3:
             # Many middling searches, each over before a compiler beside it could finish.
-            LOADER.load_or_compile(limits)
+            LOADER.load_or_compile(limits, self._show)
         elif self._seconds > _LOAD_SECONDS:
-            self._compiler = self.cleanup.enter_context(LOADER.compiler(limits))
+            self._compiler = self.cleanup.enter_context(LOADER.compiler(self._show))

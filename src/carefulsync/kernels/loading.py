@@ -10,11 +10,11 @@ import importlib
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from ..core.limits import EndedEarly, Limits, Stop
+from ..core.limits import Limits, Stop
 from ..errors import BackendError
 from ..runtime.forks import after_fork
 from ..runtime.interrupts import interrupts_deferred
@@ -23,6 +23,8 @@ from ..runtime.threads import POLL_SECONDS
 if TYPE_CHECKING:
     from ..runtime.interpreter import PythonChild
 
+#: Is told how many functions are compiled, and of how many.
+Show = Callable[[int, int], None] | None
 # Seconds between two counts of the functions that have been compiled, for the progress bar.
 _COUNT_SECONDS = 0.5
 
@@ -42,10 +44,10 @@ def _waiting_for_kernel() -> Iterator[None]:
 class Compiler:
     """A child process that is compiling the kernel."""
 
-    def __init__(self, child: PythonChild, limits: Limits) -> None:
+    def __init__(self, child: PythonChild, show: Show) -> None:
         from .compiled.caching import functions_cached
 
-        self.child, self._limits, self._count = child, limits, functions_cached
+        self.child, self._show, self._count = child, show, functions_cached
         self._cached_at_start, self._counted_at = functions_cached()[0], 0.0
 
     @property
@@ -53,7 +55,7 @@ class Compiler:
         return self._count()[0] > self._cached_at_start
 
     def has_ended(self) -> bool:
-        has_ended, show = self.child.process.poll() is not None, self._limits.show_compiling
+        has_ended, show = self.child.process.poll() is not None, self._show
         if show and (has_ended or time.monotonic() > self._counted_at + _COUNT_SECONDS):
             self._counted_at = time.monotonic()
             show(*self._count())
@@ -102,7 +104,7 @@ class Loader:
                 from .compiled.caching import load_cached
 
                 self.is_loaded = load_cached(limits.check)
-        except (Stop, EndedEarly):
+        except Stop:
             raise
         except Exception as error:
             # The cache rests on private parts of numba, which any release may change.
@@ -113,7 +115,7 @@ class Loader:
                 self.obstacle, self.is_broken = f"loading numba fails with {error!r}", True
 
     @contextmanager
-    def compiler(self, limits: Limits) -> Iterator[Compiler | None]:
+    def compiler(self, show: Show) -> Iterator[Compiler | None]:
         """Compile the kernel while the block runs. It gives None if no child can start.
 
         Call `load` first, and `compiled` once the compiler has ended.
@@ -128,7 +130,7 @@ class Loader:
                 self.obstacle, compiler = f"the process that compiles it {failure}", None
                 self._lacks_children = True
             else:
-                compiler = Compiler(child, limits)
+                compiler = Compiler(child, show)
                 stack.enter_context(_waiting_for_kernel())
             yield compiler
 
@@ -141,9 +143,9 @@ class Loader:
                 else "the compiled code could not be cached"
             )
 
-    def load_or_compile(self, limits: Limits) -> bool:
+    def load_or_compile(self, limits: Limits, show: Show = None) -> bool:
         if not self.load(limits) and self.obstacle is None:
-            with self.compiler(limits) as compiler:
+            with self.compiler(show) as compiler:
                 if compiler is not None:
                     while not compiler.has_ended():
                         limits.check()
@@ -151,9 +153,9 @@ class Loader:
                     self.compiled(compiler, limits)
         return self.is_loaded
 
-    def require(self, limits: Limits, purpose: str) -> None:
+    def require(self, limits: Limits, purpose: str, show: Show) -> None:
         """Load the kernel for a caller who cannot do without, even if no child can compile it."""
-        if not self.load_or_compile(limits) and self._lacks_children:
+        if not self.load_or_compile(limits, show) and self._lacks_children:
             from .compiled.caching import compile_missing
 
             with _waiting_for_kernel():

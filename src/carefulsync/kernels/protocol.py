@@ -25,6 +25,8 @@ FARTHEST_TRIPLE = 255
 PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
 #: The costs of a `Guide` go no higher than this, which leaves room in 16 bits to add a detour.
 HIGHEST_COST = 30_000
+#: A compiled kernel moves this many states in the time of one image of a small set.
+MOVES_PER_WORK = 50
 
 Result = TypeVar("Result")
 #: Work that can pause. It yields how many moves of one state by one letter it has made, in the time
@@ -171,12 +173,9 @@ class NarrowRun(NamedTuple):
     widths: Sequence[int]
 
 
-class Kernel(Protocol):
-    """Set operations for one problem. Batches and memories are of the kernel's own types."""
+class Costs(NamedTuple):
+    """What a kernel takes in memory and in time, on one problem."""
 
-    name: str
-    problem: Problem
-    limits: Limits
     #: The memory taken by a set in a batch, and by one that is remembered as seen.
     set_bytes: int
     seen_bytes: int
@@ -186,16 +185,21 @@ class Kernel(Protocol):
     sparse_bytes: int
     #: The time of a move of one state by one letter, over that in the compiled kernel.
     slowness: int
-    #: How many threads can usefully call the kernel at once.
-    threads: int
+    #: The time of one entry of a table of pairs, over that of one image.
+    entry_work: float
     #: How many merged forward sets cost as much as one backward set, to make and to join.
     balance: float
+    #: How much narrower its beams are than the compiled kernel's, at the same effort.
+    narrowing: int
 
     @property
-    def entry_work(self) -> float:
-        """The time of one entry of a table of pairs, over that of one image."""
+    def image_seconds(self) -> float:
+        """Roughly the time of one unit of work."""
+        return 6e-8 * self.slowness
 
-    def for_problem(self, problem: Problem) -> Kernel: ...
+
+class SetKernel(Protocol):
+    """Batches of sets. They and the memories of seen sets are of the kernel's own types."""
 
     def pack(self, masks: Sequence[int]) -> Batch: ...
 
@@ -212,8 +216,8 @@ class Kernel(Protocol):
         searched block by block.
         """
 
-    def pruned_step(self, batch: Any, forward: bool, prunes: bool) -> Batch:
-        """`step`, with no regard for earlier levels, and then `prune` if that is wanted."""
+    def pruned_step(self, batch: Any, forward: bool, survivors: dict[str, bytes] | None) -> Batch:
+        """`step`, with no regard for earlier levels, and then `prune`. See `Ledger.survivors`."""
 
     def best(self, batch: Any, count: int, forward: bool, ranks: Any = None) -> Batch:
         """The `count` smallest (forward) or largest (backward) sets, or those of the lowest
@@ -230,18 +234,6 @@ class Kernel(Protocol):
         about `most_sets` sets have been made.
         """
 
-    def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SparseBeam: ...
-
-    def state_distances(self, states: Sequence[int], forward: bool) -> Sequence[int]:
-        """The fewest letters from some of these states to each state, or from each to them."""
-
-    def guide(self, most_bytes: int) -> Guide: ...
-
-    def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
-
-    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> TripleTable:
-        """Each goal triple is in ascending order."""
-
     def subset_table(self) -> SubsetTable | None:
         """None if the kernel has none. The problem must have at most 32 states."""
 
@@ -257,3 +249,35 @@ class Kernel(Protocol):
 
     def inclusions(self, small: Any, large: Any, most: int, check: Check) -> list[tuple[int, int]]:
         """Pairs (i, j) with set i of `small` inside set j of `large`: all, or `most` of them."""
+
+
+class DistanceKernel(Protocol):
+    """The distances of single states, pairs and triples."""
+
+    def state_distances(self, states: Sequence[int], forward: bool) -> Sequence[int]:
+        """The fewest letters from some of these states to each state, or from each to them."""
+
+    def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
+
+    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> TripleTable:
+        """Each goal triple is in ascending order."""
+
+
+class GuideKernel(Protocol):
+    """Beams whose sets are lists of states."""
+
+    def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SparseBeam: ...
+
+    def guide(self, most_bytes: int) -> Guide: ...
+
+
+class Kernel(SetKernel, DistanceKernel, GuideKernel, Protocol):
+    """The operations for one problem."""
+
+    problem: Problem
+    limits: Limits
+    costs: Costs
+    #: How many threads can usefully call the kernel at once.
+    threads: int
+
+    def for_problem(self, problem: Problem) -> Kernel: ...

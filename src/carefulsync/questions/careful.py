@@ -5,18 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from threading import Event
 
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.limits import Limits
+from ..core.options import Encoding, Options, Progress
 from ..core.problem import careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Strategy
-from .checkpoint import resumable
-from .question import Kind, Progress, Question
+from .question import Kind, Question, resumable
 
 CAREFUL = Kind("careful", careful_problem, is_careful=True)
 
@@ -32,6 +32,7 @@ def shortest_csw(
     target: State | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -55,6 +56,7 @@ def shortest_csw(
         target: The state to end in, if not any.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -72,6 +74,6 @@ def shortest_csw(
     >>> shortest_csw(families.p_series(4)).length
     7
     """
-    limits = Limits(max_length, timeout, max_memory, threads, executor)
+    limits = Limits(max_length, timeout, max_memory, threads, cancel)
     question = Question(require_pfa(pfa), CAREFUL, limits, states, target)
-    return question.shortest(strategy, backend, encoding, progress, checkpoint)
+    return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))

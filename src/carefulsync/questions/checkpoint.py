@@ -11,11 +11,10 @@ import os
 import threading
 import warnings
 from base64 import b64decode, b64encode
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import wraps
 from pathlib import Path
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple
 
 from ..core.ledger import Ledger
 from ..core.parts import Parts
@@ -24,16 +23,10 @@ from ..errors import (
     CarefulSyncError,
     FalseClaim,
     FormatError,
-    LimitReached,
-    SlowSearchWarning,
-    warn_user,
 )
 from ..labels import quote
 from ..runtime.files import is_special, locked_beside, replacing, scratch_for
 from ..runtime.interrupts import interrupts_deferred
-
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
 
 FORMAT, VERSION = "carefulsync-checkpoint", 1
 # A search that has proven something new saves it within this many seconds.
@@ -48,31 +41,8 @@ def digest(items: Iterable[object]) -> str:
     return total.hexdigest()
 
 
-def resumable(search: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
-    """For a function with a checkpoint: tell its caller if a limit came before any progress.
-
-    The file itself is compared, so this holds in every phase, and also if saving fails.
-    """
-
-    @wraps(search)
-    def watched(*arguments: Arguments.args, **options: Arguments.kwargs) -> Answer:
-        path = options.get("checkpoint")
-        if not isinstance(path, str | os.PathLike):
-            return search(*arguments, **options)
-        before = _progress_in(file := Path(path).absolute())
-        try:
-            return search(*arguments, **options)
-        except LimitReached as reached:
-            reached.has_advanced = _progress_in(file) != before
-            if reached.limit == "timeout" and not reached.has_advanced:
-                cause = f"this call left the checkpoint {file} no further on than it found it"
-                warn_user(SlowSearchWarning(f"{cause}; the calls must be longer"))
-            raise
-
-    return watched
-
-
-def _progress_in(path: Path) -> dict[str, Any]:
+def progress_in(path: Path) -> dict[str, Any]:
+    """What a file holds beyond a search that has yet to begin."""
     with suppress(OSError, FormatError):
         fields = _read(path)
         done = fields["parts"] and fields["parts"]["done"] != "0" and fields["parts"]
@@ -126,7 +96,7 @@ class Checkpoint:
             if existed:
                 self._restore(_read(self._path))
             else:
-                self._ledger.limits.survivors = {}
+                self._ledger.survivors = {}
                 # A place that cannot be written to should fail now, and not after hours.
                 self._save()
             self._found = self._saved
@@ -161,7 +131,7 @@ class Checkpoint:
     def _state(self) -> _State:
         # Each of these is true by itself, so the search may change them between two reads.
         ledger = self._ledger
-        survivors = {} if ledger.is_settled else dict(ledger.limits.survivors or {})
+        survivors = {} if ledger.is_settled else dict(ledger.survivors or {})
         state = _State(
             ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible, survivors
         )
@@ -205,7 +175,7 @@ class Checkpoint:
                 raise _refusal(f"this is the checkpoint of another {subject}", self._path)
         ledger, parts = self._ledger, fields["parts"]
         ledger.method = fields["method"]
-        ledger.limits.survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
+        ledger.survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
         if fields["best"] is not None:
             ledger.offer(fields["best"])
         if fields["no_word"]:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from threading import Event
+
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import SlowSearchWarning, warn_user
 from ..kernels.loading import LOADER
 from ..runtime.progress import progress_bar
 
 
-def compile_kernel(*, timeout: float | None = None, progress: bool = False) -> None:
+def compile_kernel(
+    *, timeout: float | None = None, cancel: Event | None = None, progress: bool = False
+) -> None:
     """Compile the kernel of the ``fast`` extra now, keep it on disk, and load it.
 
     The *kernel* is the machine code that makes large searches quick. Without this call, the first
@@ -17,6 +21,7 @@ def compile_kernel(*, timeout: float | None = None, progress: bool = False) -> N
 
     Args:
         timeout: The most seconds to take. The next call goes on from the parts that were finished.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         progress: Whether to show how far the compilation has come.
 
     Raises:
@@ -25,10 +30,9 @@ def compile_kernel(*, timeout: float | None = None, progress: bool = False) -> N
 
     >>> compile_kernel()
     """
-    limits = Limits(timeout=timeout)
+    limits = Limits(timeout=timeout, cancel=cancel)
     with raising_limit_reached(), progress_bar("compiling the kernel", progress) as bar:
-        limits.show_compiling = None if bar is None else bar.show
-        LOADER.require(limits, "compile_kernel")
+        LOADER.require(limits, "compile_kernel", bar.show if bar else None)
     from ..kernels.compiled.caching import CACHE
 
     if CACHE.is_temporary:

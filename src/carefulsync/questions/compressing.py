@@ -5,24 +5,24 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from threading import Event
 
 import attrs
 
 from ..algorithms.least_rank import least_rank_word
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.goals import SmallSets
 from ..core.limits import Limits
+from ..core.options import Encoding, Options, Progress
 from ..core.problem import Problem, Row, Word, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..options import whole_number
 from ..pfa import PFA
 from ..result import SyncWord
-from ..search import choose_strategy, kernel_of, require_subset_search
+from ..search import checked, require_subset_search
 from ..search.protocol import Strategy
-from .checkpoint import resumable
-from .question import Kind, Progress, Question
+from .question import Kind, Question, resumable
 
 
 @resumable
@@ -36,6 +36,7 @@ def shortest_compressing_word(
     states: Iterable[State] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -55,6 +56,7 @@ def shortest_compressing_word(
         states: The states to start from, if not all.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -73,18 +75,19 @@ def shortest_compressing_word(
     >>> shortest_compressing_word(families.cerny(4), rank=2).length
     4
     """
-    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, cancel)
     rank = None if rank is None else whole_number("rank", rank, 1)
+    options = Options(strategy, backend, encoding, progress, checkpoint, executor)
+    chosen, options = checked(options)
     if rank != 1:
         need = "goals that pairs of states can describe, and a rank above 1 is not one"
-        require_subset_search(choose_strategy(strategy, backend is not None), need)
-    limits.kernel = kernel_of(strategy)
+        require_subset_search(chosen, need)
     known: list[Word] = []
 
     def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:
         problem, most = careful_problem(size, rows, start), rank
         if most is None:
-            word, ends = least_rank_word(problem, limits)
+            word, ends = least_rank_word(problem, limits, options)
             known.append(word)
             most = len(ends)
         return (
@@ -92,4 +95,4 @@ def shortest_compressing_word(
         )
 
     question = Question(pfa, Kind(f"rank {rank or 'least'}", pose, is_careful=True), limits, states)
-    return question.shortest(strategy, backend, encoding, progress, checkpoint, known)
+    return question.shortest(options, known)

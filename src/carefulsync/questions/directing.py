@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from threading import Event
 from typing import Any, get_args
 
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.directing import DirectingKind, DirectingProblem
 from ..core.limits import Limits
+from ..core.options import Encoding, Options, Progress
 from ..core.problem import Problem, Row, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
@@ -19,8 +20,7 @@ from ..pfa import PFA, UNDEFINED
 from ..result import SyncWord
 from ..search.protocol import Strategy
 from .careful import CAREFUL
-from .checkpoint import resumable
-from .question import Kind, Progress, Question
+from .question import Kind, Question, resumable
 
 
 @resumable
@@ -33,6 +33,7 @@ def shortest_directing_word(
     encoding: Encoding = "tuned",
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -53,6 +54,7 @@ def shortest_directing_word(
         encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -72,7 +74,7 @@ def shortest_directing_word(
     ('a',)
     """
     one_of("kind", kind, get_args(DirectingKind))
-    limits = Limits(max_length, timeout, max_memory, threads, executor)
+    limits = Limits(max_length, timeout, max_memory, threads, cancel)
     question: Question[Any]
     if isinstance(nfa, NFA) and not nfa.is_deterministic:
         branching = Kind(kind, lambda size, rows, *_: DirectingProblem(size, rows, kind))
@@ -81,7 +83,7 @@ def shortest_directing_word(
         # Without branching, a D1 or D3 word is a careful word.
         deterministic = Kind(kind, _careful_or_mortal_problem) if kind == "D2" else CAREFUL
         question = Question(require_pfa(nfa), deterministic, limits)
-    return question.shortest(strategy, backend, encoding, progress, checkpoint)
+    return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
 
 
 def _careful_or_mortal_problem(size: int, rows: Sequence[Row], *_: object) -> Problem:

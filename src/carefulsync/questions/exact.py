@@ -6,19 +6,19 @@ import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from threading import Event
 
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.bitsets import mask_of, members
 from ..core.limits import Limits
+from ..core.options import Encoding, Options, Progress
 from ..core.problem import Problem, Row, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA, UNDEFINED
 from ..result import SyncWord
 from ..search.protocol import Strategy
-from .checkpoint import resumable
-from .question import Kind, Progress, Question
+from .question import Kind, Question, resumable
 
 
 @resumable
@@ -32,6 +32,7 @@ def shortest_exact_word(
     target: State | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -51,6 +52,7 @@ def shortest_exact_word(
         target: The state to end in, if not any.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -67,11 +69,11 @@ def shortest_exact_word(
     >>> shortest_exact_word(PFA({0: {"a": 1}, 1: {"b": 0}})).length
     1
     """
-    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, cancel)
     question = Question(
         pfa, Kind("exact", partial(exact_problem, limits=limits)), limits, states, target
     )
-    return question.shortest(strategy, backend, encoding, progress, checkpoint)
+    return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
 
 
 def exact_problem(

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from threading import Event
 
 from ..backends import BackendChoice, check_backend, open_backend
-from ..cnf.encoding import Encoder, Encoding, check_encoding
+from ..cnf.encoding import Encoder, check_encoding
 from ..cnf.solving import word_of_length, words_of_length
 from ..core.limits import Limits, raising_limit_reached
+from ..core.options import Encoding
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..options import whole_number
@@ -29,6 +31,7 @@ def csw_of_length(
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
 ) -> SyncWord[State, Letter] | None:
     """Find a careful word of exactly this length, with a SAT solver.
@@ -41,6 +44,7 @@ def csw_of_length(
         states: The states to start from, if not all.
         target: The state to end in, if not any.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
 
     Returns:
@@ -56,7 +60,7 @@ def csw_of_length(
     [True, False]
     """
     length = whole_number("length", length, 0)
-    limits = Limits(None, timeout, max_memory)
+    limits = Limits(None, timeout, max_memory, None, cancel)
     question = Question(require_pfa(pfa), CAREFUL, limits, states, target)
     search = Search(question.problem, limits)
     with raising_limit_reached(), open_backend(backend) as solver:
@@ -77,6 +81,7 @@ def iter_csws(
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
 ) -> Iterator[tuple[Letter, ...]]:
     """Give every careful word of exactly this length, with a SAT solver.
@@ -89,6 +94,7 @@ def iter_csws(
         states: The states to start from, if not all.
         target: The state to end in, if not any.
         timeout: The most seconds to take, counted from this call.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
 
     Returns:
@@ -103,7 +109,7 @@ def iter_csws(
     [('b', 'a', 'a', 'b')]
     """
     length = whole_number("length", length, 0)
-    limits = Limits(None, timeout, max_memory)
+    limits = Limits(None, timeout, max_memory, None, cancel)
     question = Question(require_pfa(pfa), CAREFUL, limits, states, target, keeps_letters=True)
     backend = None if backend is None else check_backend(backend)
     check_encoding(encoding)

@@ -6,14 +6,15 @@ import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from itertools import combinations
+from threading import Event
 from typing import Any
 
 from ..algorithms.heuristics.pair_settling import settling_word
-from ..algorithms.reductions.state_pairs import pair_number, pair_rows
+from ..algorithms.state_pairs import pair_number, pair_rows
 from ..automaton import Table, from_rows
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.limits import Limits, raising_limit_reached
+from ..core.options import Encoding, Options, Progress
 from ..core.problem import Word
 from ..errors import LimitReached
 from ..labels import Letter, State
@@ -21,8 +22,7 @@ from ..mealy import Mealy, check_output
 from ..pfa import PFA
 from ..result import IdentifyingWord, Stats, SyncWord
 from ..search.protocol import Strategy
-from .checkpoint import resumable
-from .question import GRACE_SECONDS, Progress, Question, stopped
+from .question import GRACE_SECONDS, Question, resumable, stopped
 from .region import into_region
 
 # The memory of a pair of states, and of each of its transitions.
@@ -39,6 +39,7 @@ def shortest_homing_word(
     states: Iterable[State] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -57,6 +58,7 @@ def shortest_homing_word(
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -75,8 +77,8 @@ def shortest_homing_word(
     >>> dict(shortest_homing_word(lamp).responses)
     {('beep',): 'on', ('click',): 'off'}
     """
-    limits = Limits(max_length, timeout, max_memory, threads, executor)
-    options = strategy, backend, encoding, progress, checkpoint
+    limits = Limits(max_length, timeout, max_memory, threads, cancel)
+    options = Options(strategy, backend, encoding, progress, checkpoint, executor)
     return _shortest(machine, states, limits, options, is_homing=True)
 
 
@@ -90,6 +92,7 @@ def shortest_distinguishing_word(
     states: Iterable[State] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -108,6 +111,7 @@ def shortest_distinguishing_word(
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -125,8 +129,8 @@ def shortest_distinguishing_word(
     >>> dict(shortest_distinguishing_word(lamp).responses)
     {('beep',): 'off', ('click',): 'on'}
     """
-    limits = Limits(max_length, timeout, max_memory, threads, executor)
-    options = strategy, backend, encoding, progress, checkpoint
+    limits = Limits(max_length, timeout, max_memory, threads, cancel)
+    options = Options(strategy, backend, encoding, progress, checkpoint, executor)
     return _shortest(machine, states, limits, options, is_homing=False)
 
 
@@ -134,7 +138,7 @@ def _shortest(
     machine: Mealy[Any, Any],
     states: Iterable[object] | None,
     limits: Limits,
-    options: tuple[Any, Any, Any, Any, Any],
+    options: Options,
     *,
     is_homing: bool,
 ) -> IdentifyingWord[Any, Any] | None:
@@ -161,7 +165,7 @@ def _shortest(
         chosen = (pair_number(p, q, size) for p, q in combinations(start, 2))
         first = None if len(start) == size else [*start, *chosen]
         question = Question(pairs, into_region(pairs, range(size)), limits, first)
-        found = question.shortest(*options, question.words_of(known))
+        found = question.shortest(options, question.words_of(known))
     except LimitReached as reached:
         best = reached.best
         if known and (best is None or best.length > len(known[0])):
@@ -183,6 +187,7 @@ def _quick_words(table: Table, start: Sequence[int], limits: Limits) -> list[Wor
     found: list[Word | None] = []
     own = Limits(max_memory=limits.given_memory)
     own.restart_clock(max(limits.remaining, GRACE_SECONDS))
+    own.cancel = limits.cancel
     stopped(lambda: found.append(settling_word(table.rows, start, own)))
     return [word for word in found if word is not None]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from contextlib import closing
 from queue import SimpleQueue
+from threading import Event
 from typing import TYPE_CHECKING, Any
 
 from ..automaton import from_rows
@@ -35,6 +36,7 @@ def shortest_lengths(
     *,
     threads: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     progress: bool | Callable[[int], object] | None = None,
 ) -> NDArray[int32]:
@@ -47,6 +49,7 @@ def shortest_lengths(
             In a masked array, a masked cell is undefined too.
         threads: How many threads to use. By default one for each core.
         timeout: The most seconds to take, for the whole array.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use, besides the array given and the one returned.
         progress: True for a bar, or a function that is given the number of automata done.
 
@@ -61,11 +64,10 @@ def shortest_lengths(
     >>> shortest_lengths([[[1, 1]], [[1, 0]]]).tolist()
     [1, -1]
     """
-    limits = Limits(None, timeout, max_memory, threads)
+    limits = Limits(None, timeout, max_memory, threads, cancel)
     check_progress(progress)
     with raising_limit_reached(), progress_bar("automata", progress is True) as bar:
-        limits.show_compiling = None if bar is None else bar.show_compiling
-        LOADER.require(limits, "shortest_lengths")
+        LOADER.require(limits, "shortest_lengths", bar.show_compiling if bar else None)
         import numpy as np
 
         array = _checked_array(tables)
@@ -152,6 +154,7 @@ class _Batch:
                         timeout=max(limits.remaining, 0),
                         max_memory=int(min(limits.max_memory, 2**62)) - limits.held,
                         threads=limits.threads,
+                        cancel=limits.cancel,
                     )
                     self._lengths[i] = -1 if found is None else found.length
                     yield i + 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from threading import Event
 from typing import Any
 
 import attrs
@@ -29,6 +30,7 @@ def why_no_word(
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
 ) -> Obstacle[State] | None:
@@ -39,6 +41,7 @@ def why_no_word(
         states: The states to start from, if not all.
         target: The state to end in, if not any.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
 
@@ -52,7 +55,7 @@ def why_no_word(
     >>> print(why_no_word(PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}})))
     no letter is defined at both 'idle' and 'jam'
     """
-    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
+    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
     # Dropping letters would take longer than the common reasons do.
     question, table = Question(pfa, CAREFUL, limits, states, target, keeps_letters=True), Table(pfa)
     end = None if target is None else table.state_number(target)

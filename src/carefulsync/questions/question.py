@@ -6,43 +6,33 @@ An answer is a word, None, or `LimitReached`.
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
-from typing import Any, Generic, TypeVar, cast
+from functools import wraps
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
 
 import attrs
 
-from ..algorithms.bounds.pair_distances import pairs_decide
-from ..algorithms.directing.search import find_directing_word
-from ..algorithms.reductions.letter_dominance import useful_letters
-from ..algorithms.short_words import SHORT_WORK, find_word
+from ..algorithms.reductions import useful_letters
 from ..automaton import Table
-from ..backends import BackendChoice, check_backend
-from ..cnf.encoding import Encoding, check_encoding
 from ..core.directing import DirectingProblem
-from ..core.ledger import Ledger, adopt_word
-from ..core.limits import Limits, Stop, raising_limit_reached, stopping
+from ..core.ledger import Ledger, adopt_word, aside_from
+from ..core.limits import LOGGER, Limits, Stop, raising_limit_reached, stopping
+from ..core.options import Options, Report
 from ..core.problem import Problem, Word
-from ..errors import CarefulSyncError, LimitReached
-from ..kernels.choice import KernelName
-from ..kernels.loading import LOADER
+from ..errors import CarefulSyncError, LimitReached, SlowSearchWarning, warn_user
 from ..nfa import NFA
-from ..options import check_progress
 from ..pfa import PFA
-from ..result import Bounds, Stats, SyncWord
-from ..runtime.progress import progress_bar
-from ..search import choose_strategy, kernel_of, solve_branching
-from ..search.auto import Auto
-from ..search.bidirectional import Bidirectional
-from ..search.protocol import Search, Strategy
-from ..search.time_sharing import prove_or_shorten
-from .checkpoint import Checkpoint, digest
+from ..result import Stats, SyncWord
+from ..search import checked, require_subset_search
+from ..search.bidirectional import Auto, Bidirectional, Powerset
+from ..search.protocol import Search
 
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 AnyProblem = TypeVar("AnyProblem", bound=Problem | DirectingProblem, covariant=True)
-Report = Callable[[Bounds], object]
-#: True for a bar, or a callable that is given each new `Bounds`.
-Progress = bool | Report | None
 
 # How long after a timeout a search that has no word yet may still look for one.
 GRACE_SECONDS = 0.25
@@ -51,13 +41,42 @@ _MOST_GRACE_STATES = 50_000
 
 
 @contextmanager
-def reporting(progress: Progress, limits: Limits) -> Iterator[Report | None]:
-    if callable(check_progress(progress)):
-        yield cast(Report, progress)
+def reporting(options: Options) -> Iterator[tuple[Report | None, Options]]:
+    """What hears of each new bound, and the options with the bar if there is one."""
+    if options.progress is not True:
+        yield options.progress or None, options
         return
-    with progress_bar("lower/upper bound", progress is True) as bar:
-        limits.show_compiling = None if bar is None else bar.show_compiling
-        yield None if bar is None else lambda bounds: bar.show(*bounds)
+    from ..runtime.progress import progress_bar
+
+    with progress_bar("lower/upper bound", True) as bar:
+        assert bar is not None
+        yield lambda bounds: bar.show(*bounds), options._replace(show_compiling=bar.show_compiling)
+
+
+def resumable(search: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """For a function with a checkpoint: tell its caller if a limit came before any progress.
+
+    The file itself is compared, so this holds in every phase, and also if saving fails.
+    """
+
+    @wraps(search)
+    def watched(*arguments: Arguments.args, **options: Arguments.kwargs) -> Answer:
+        path = options.get("checkpoint")
+        if not isinstance(path, str | os.PathLike):
+            return search(*arguments, **options)
+        from .checkpoint import progress_in
+
+        before = progress_in(file := Path(path).absolute())
+        try:
+            return search(*arguments, **options)
+        except LimitReached as reached:
+            reached.has_advanced = progress_in(file) != before
+            if reached.limit == "timeout" and not reached.has_advanced:
+                cause = f"this call left the checkpoint {file} no further on than it found it"
+                warn_user(SlowSearchWarning(f"{cause}; the calls must be longer"))
+            raise
+
+    return watched
 
 
 def stopped(work: Callable[[], object]) -> Stop | None:
@@ -111,51 +130,42 @@ class Question(Generic[AnyProblem]):
             rows = [table.rows[letter] for letter in self._letters]
             self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)
 
-    def shortest(
-        self,
-        choice: str | Strategy,
-        backend: BackendChoice | None,
-        encoding: Encoding,
-        progress: Progress,
-        checkpoint: object,
-        known: Iterable[Word] = (),
-    ) -> SyncWord[Any, Any] | None:
+    def shortest(self, options: Options, known: Iterable[Word] = ()) -> SyncWord[Any, Any] | None:
         """Run a strategy, and give the answer of a function that promises a shortest word.
 
         `known` are words to start from.
         """
-        strategy = choose_strategy(choice, backend is not None)
-        backend = None if backend is None else check_backend(backend)
-        problem, limits, encoding = self.problem, self._limits, check_encoding(encoding)
-        limits.kernel = kernel_of(strategy)
-        with reporting(progress, limits) as report:
+        (strategy, options), problem, limits = checked(options), self.problem, self._limits
+
+        def search() -> None:
+            is_resumed = options.checkpoint is not None and self._resume(ledger, saving)
+            for word in known:
+                ledger.offer(word)
+            if is_resumed and ledger.is_settled:
+                return
+            # The other strategies are there to be compared and studied, so they get all the time.
+            # So does a proof that the user has come back to.
+            if limits.timeout < math.inf and isinstance(strategy, Auto | Bidirectional):
+                ledger.options = options._replace(shares_time=not is_resumed)
+            LOGGER.debug("the strategy %s begins, on %d states", strategy.name, problem.size)
+            if isinstance(ledger, Search):
+                strategy.solve(ledger)
+            elif isinstance(problem, DirectingProblem):
+                from ..algorithms.directing.search import directing_search
+
+                require_subset_search(strategy, "a deterministic automaton")
+                directing_search(problem, ledger, forward_only=isinstance(strategy, Powerset))
+
+        with reporting(options) as (report, options), ExitStack() as saving:
             if isinstance(problem, Problem):
-                ledger: Ledger = (posed := Search(problem, limits, report, backend, encoding))
-                solve = partial(strategy.solve, posed)
+                ledger: Ledger = Search(problem, limits, report, options.backend, options.encoding)
             else:
                 ledger = Ledger(problem, limits, report)
-                solve = partial(solve_branching, strategy, problem, ledger)
-
-            def search() -> None:
-                is_resumed = checkpoint is not None and saving.enter_context(
-                    self._checkpoint(checkpoint, ledger).kept_up()
-                )
-                for word in known:
-                    ledger.offer(word)
-                if is_resumed and ledger.is_settled:
-                    return
-                # The other strategies are there to be compared and studied, so they get all the
-                # time. So does a proof that the user has come back to.
-                if isinstance(strategy, Auto | Bidirectional) and not is_resumed:
-                    prove_or_shorten(problem, ledger, solve)
-                else:
-                    solve()
-
-            with ExitStack() as saving:
-                with limits.scope():
-                    stop = stopped(search)
-                if stop is not None and not ledger.is_settled:
-                    self._improve_best(ledger, stop)
+            ledger.options = options
+            with limits.scope():
+                stop = stopped(search)
+            if stop is not None and not ledger.is_settled:
+                self._improve_best(ledger, stop)
         return self.conclude(ledger, stop, strategy.name)
 
     def conclude(
@@ -202,24 +212,27 @@ class Question(Generic[AnyProblem]):
         place = {letter: number for number, letter in enumerate(self._letters)}
         return [tuple(map(place.__getitem__, word)) for word in words if place.keys() >= set(word)]
 
-    def _checkpoint(self, path: object, ledger: Ledger) -> Checkpoint:
-        table = Table(self._automaton)
+    def _resume(self, ledger: Ledger, saving: ExitStack) -> bool:
+        """Keep the checkpoint up until the stack closes, and say whether it was there before."""
+        from .checkpoint import Checkpoint, digest
+
+        table, path = Table(self._automaton), ledger.options.checkpoint
         automaton = digest(self._limits.each([table.size, *table.rows]))
-        return Checkpoint(path, ledger, automaton, digest(self._asked), self._letters)
+        checkpoint = Checkpoint(path, ledger, automaton, digest(self._asked), self._letters)
+        return saving.enter_context(checkpoint.kept_up())
 
     def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
         """Give a search that ended early the word that `short_csw` would find, if time allows."""
-        problem, limits = self.problem, self._limits
-        if stop.limit == "timeout":
+        from ..algorithms.directing.search import find_directing_word
+        from ..algorithms.schedules.shortening import last_word
+
+        problem, limits, aside = self.problem, self._limits, aside_from(ledger, self.problem)
+        if stop.limit in ("timeout", "cancelled"):
             if problem.size > _MOST_GRACE_STATES:
                 return
             limits.restart_clock(min(GRACE_SECONDS, limits.elapsed / 4))
-        aside = Ledger(problem, limits, is_capped=False)
         if isinstance(problem, Problem):
-            # Loading numba would take longer than there is.
-            kernel: KernelName = "auto" if LOADER.is_loaded else "python"
-            most_work = math.inf if ledger.best is None and pairs_decide(problem) else SHORT_WORK
-            stopped(lambda: find_word(problem, aside, effort=1, most_work=most_work, kernel=kernel))
+            stopped(lambda: last_word(problem, aside, is_first=ledger.best is None))
         else:
             stopped(lambda: find_directing_word(problem, aside))
         adopt_word(ledger, aside)

@@ -5,22 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from threading import Event
 
 import attrs
 
 from ..automaton import Table
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.bitsets import mask_of
 from ..core.limits import Limits
+from ..core.options import Encoding, Options, Progress
 from ..core.problem import Problem, Row, careful_problem
 from ..labels import Letter, State, quote
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Strategy
-from .checkpoint import resumable
-from .question import Kind, Progress, Question
+from .question import Kind, Question, resumable
 
 
 @resumable
@@ -34,6 +34,7 @@ def shortest_word_into(
     states: Iterable[State] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -53,6 +54,7 @@ def shortest_word_into(
         states: The states to start from, if not all.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given each new `Bounds`.
@@ -71,9 +73,9 @@ def shortest_word_into(
     >>> shortest_word_into(families.cerny(4), [1, 3])
     <SyncWord b a^2 b: length 4 (shortest), ends in {1, 3}>
     """
-    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, executor)
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, cancel)
     question = Question(pfa, into_region(pfa, region), limits, states)
-    return question.shortest(strategy, backend, encoding, progress, checkpoint)
+    return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
 
 
 def into_region(pfa: PFA[State, Letter], region: Iterable[State]) -> Kind[Problem]:

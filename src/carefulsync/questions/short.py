@@ -5,24 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import partial
+from threading import Event
 from typing import Any
 
-from ..algorithms.short_words import ShortWordSearch, find_word
-from ..core.ledger import adopt_word
+from ..algorithms.schedules.deciding import has_word
+from ..algorithms.schedules.proving import shorten_until_stopped
+from ..algorithms.schedules.shortening import short_word_steps
+from ..core.ledger import Ledger, adopt_word
 from ..core.limits import Limits
+from ..core.options import Options, Progress, Report
 from ..core.problem import Problem
 from ..errors import LimitReached
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import Kernel
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
-from ..options import amount
+from ..options import amount, check_progress
 from ..pfa import PFA
 from ..result import Bounds, SyncWord
-from ..search.protocol import Search
-from ..search.time_sharing import shorten_until_timeout
 from .careful import CAREFUL
-from .question import Progress, Question, Report, reporting, stopped
+from .question import Question, reporting, stopped
 from .region import into_region
 
 
@@ -32,6 +34,7 @@ def short_csw(
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -46,12 +49,13 @@ def short_csw(
         states: The states to start from, if not all.
         target: The state to end in, if not any.
         timeout: The most seconds to take. When they are over, the best word so far is returned.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given the `Bounds` with each better word.
         effort: How much work goes into making the word short. More effort never gives a longer
             word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
-            threads and the whole `timeout`, which is then required.
+            threads, and goes on until the `timeout` or `cancel`.
 
     Returns:
         A `SyncWord`, or None, which is proof that there is no word. The word's ``lower_bound`` is
@@ -64,7 +68,7 @@ def short_csw(
     >>> short_csw(families.cerny(4), effort=math.inf, timeout=60).length
     9
     """
-    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
+    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
     return _short_word(Question(pfa, CAREFUL, limits, states, target), limits, effort, progress)
 
 
@@ -74,6 +78,7 @@ def short_word_into(
     *,
     states: Iterable[State] | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
     progress: Progress = None,
@@ -88,12 +93,13 @@ def short_word_into(
         region: The states to end among. The result's ``ends`` are those that are left.
         states: The states to start from, if not all.
         timeout: The most seconds to take. When they are over, the best word so far is returned.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given the `Bounds` with each better word.
         effort: How much work goes into making the word short. More effort never gives a longer
             word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
-            threads and the whole `timeout`, which is then required.
+            threads, and goes on until the `timeout` or `cancel`.
 
     Returns:
         A `SyncWord`, or None, which is proof that there is no word. The word's ``lower_bound`` is
@@ -105,7 +111,7 @@ def short_word_into(
     >>> short_word_into(PFA.from_floor("...\\n#.."), [(1, 1), (1, 2)]).word
     ('E', 'S')
     """
-    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
+    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
     question = Question(pfa, into_region(pfa, region), limits, states)
     return _short_word(question, limits, effort, progress)
 
@@ -115,21 +121,22 @@ def _short_word(
 ) -> SyncWord[Any, Any] | None:
     if not amount("effort", effort, "times the default work"):
         raise ValueError("effort must be above 0")
-    if effort == limits.timeout == math.inf:
-        raise ValueError("effort must be finite unless there is a timeout, or nothing would end it")
-    with reporting(progress, limits) as report:
-        report = None if report is None else _only_better(report)
-        searches = [Search(question.problem, limits, report)]
+    if effort == limits.timeout == math.inf and limits.cancel is None:
+        raise ValueError("effort must be finite unless there is a timeout or cancel to end it")
+    check_progress(progress)
+    with reporting(Options(progress=progress)) as (report, options):
+        report = report and _only_better(report)
+        searches = [Ledger(question.problem, limits, report, options=options)]
 
         def afresh(kernel: Kernel) -> None:
             # A search that moves from Python to the compiled kernel forgets what it has found. Its
             # word would otherwise depend on whether an earlier call had loaded that kernel.
-            searches.append(Search(question.problem, limits, report))
-            searches[-1].engine = kernel.name
-            ShortWordSearch(kernel, searches[-1], effort).run()
+            searches.append(Ledger(question.problem, limits, report))
+            searches[-1].engine = searches[0].engine
+            sum(short_word_steps(kernel, searches[-1], effort))
 
         if effort == math.inf:
-            stop = stopped(partial(shorten_until_timeout, searches[0]))
+            stop = stopped(partial(shorten_until_stopped, question.problem, searches[0]))
         else:
             stop = stopped(partial(run_on_kernel, afresh, question.problem, searches[0]))
         search = searches.pop()
@@ -158,6 +165,7 @@ def is_carefully_synchronizing(
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
 ) -> bool:
@@ -168,6 +176,7 @@ def is_carefully_synchronizing(
         states: The states to start from, if not all.
         target: The state to end in, if not any.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
 
@@ -181,11 +190,11 @@ def is_carefully_synchronizing(
     >>> is_carefully_synchronizing(families.cerny(50))
     True
     """
-    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads)
+    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
     question = Question(pfa, CAREFUL, limits, states, target)
-    search = Search(question.problem, limits)
+    search = Ledger(question.problem, limits)
     answers: list[bool] = []
-    stop = stopped(lambda: answers.append(find_word(question.problem, search)))
+    stop = stopped(lambda: answers.append(has_word(question.problem, search)))
     if stop is not None and not search.is_decided:
         raise LimitReached(stop.limit, search.lower_bound, None, stop.detail)
     return any(answers) or search.best is not None

@@ -2,46 +2,56 @@
 
 from __future__ import annotations
 
-from ..algorithms.directing.search import directing_search
-from ..core.directing import DirectingProblem
-from ..core.ledger import Ledger
-from ..kernels.choice import KernelName
+from concurrent.futures import Executor
+from typing import get_args
+
+from ..backends import check_backend
+from ..core.options import Encoding, Options, StrategyName
 from ..labels import listing, quote
-from .auto import Auto
-from .bidirectional import Bidirectional
-from .binary import Binary
-from .incremental import Incremental
-from .linear import Linear
-from .powerset import Powerset
+from ..options import check_progress, one_of
+from .bidirectional import Auto, Bidirectional, Powerset
 from .protocol import Strategy
-from .sat import SatStrategy
 
-_NAMED: tuple[Strategy, ...] = (Binary(), Incremental(), Linear(), Powerset(), Bidirectional())
-STRATEGIES = {strategy.name: strategy for strategy in _NAMED}
+_SAT_NAMES = ("binary", "incremental", "linear")
 
 
-def choose_strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
+def checked(options: Options) -> tuple[Strategy, Options]:
+    """The strategy that the options name, and the options with what follows from them."""
+    strategy = _strategy(options.strategy, options.backend is not None)
+    one_of("encoding", options.encoding, get_args(Encoding))
+    check_progress(options.progress)
+    if options.executor is not None and not isinstance(options.executor, Executor):
+        raise ValueError(
+            "executor must be a concurrent.futures.Executor, such as the get_executor() of a"
+            f" Dask client, not {type(options.executor).__name__}"
+        )
+    if options.backend is not None:
+        options = options._replace(backend=check_backend(options.backend))
+    if isinstance(strategy, Bidirectional):
+        options = options._replace(kernel=strategy.kernel)
+    return strategy, options
+
+
+def _strategy(choice: str | Strategy, has_backend: bool) -> Strategy:
     if isinstance(choice, str):
-        if choice == "auto":
-            return STRATEGIES["binary"] if has_backend else Auto()
-        if choice in STRATEGIES:
-            choice = STRATEGIES[choice]
+        name = "binary" if choice == "auto" and has_backend else choice
+        if name in _SAT_NAMES:
+            from .sat import Binary, Incremental, Linear
+
+            return (Binary, Incremental, Linear)[_SAT_NAMES.index(name)]()
+        makers = {"auto": Auto, "bidirectional": Bidirectional, "powerset": Powerset}
+        choice = makers[name]() if name in makers else name
     if isinstance(choice, str | type) or not (hasattr(choice, "solve") and hasattr(choice, "name")):
         raise ValueError(
-            f"unknown strategy {quote(choice)}; choose from {listing(['auto', *STRATEGIES])},"
+            f"unknown strategy {quote(choice)}; choose from {listing(get_args(StrategyName))},"
             " or pass an object with a name and a solve method"
         )
     if has_backend and isinstance(choice, Powerset | Bidirectional):
-        sat = [name for name, strategy in STRATEGIES.items() if isinstance(strategy, SatStrategy)]
         raise ValueError(
             f"the {choice.name} strategy uses no SAT solver; drop the backend, or choose from"
-            f" {listing(sat)}"
+            f" {listing(_SAT_NAMES)}"
         )
     return choice
-
-
-def kernel_of(choice: str | Strategy) -> KernelName:
-    return choice.kernel if isinstance(choice, Bidirectional) else "auto"
 
 
 def require_subset_search(strategy: Strategy, need: str) -> None:
@@ -51,8 +61,3 @@ def require_subset_search(strategy: Strategy, need: str) -> None:
             f"the {strategy.name} strategy needs {need}; choose from 'auto', 'bidirectional',"
             " 'powerset', with no backend"
         )
-
-
-def solve_branching(strategy: Strategy, problem: DirectingProblem, ledger: Ledger) -> None:
-    require_subset_search(strategy, "a deterministic automaton")
-    directing_search(problem, ledger, forward_only=isinstance(strategy, Powerset))

@@ -1,28 +1,37 @@
-"""The ``"bidirectional"`` strategy."""
+"""The strategies that search through sets of states.
+
+They import their methods only when they come to them, since most small automata need none.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import get_args
 
 import attrs
 
-from ..algorithms.exact.forward_search import forward_search
-from ..algorithms.reductions.last_letter import with_useful_goals
-from ..algorithms.short_words import find_word
-from ..core.goals import are_too_many
-from ..core.ledger import Ledger
-from ..core.limits import OutOfMemory
-from ..kernels.choice import KernelName, run_on_kernel
-from ..kernels.protocol import Kernel
+from ..algorithms.exact.breadth_first_search import try_breadth_first
+from ..algorithms.findings import Findings
+from ..core.options import KernelName
 from ..options import one_of
 from .protocol import Search
-from .turns import Turns, closing_alone
 
-#: One stage of a subset search. It returns when it has settled the ledger or given up.
-Stage = Callable[[Kernel, Ledger], None]
+
+class Auto:
+    """The whole of the table `PROVING`, after a plain search that settles most tiny automata.
+
+    It serves one search, after which its name is that of the strategy that it came down to.
+    """
+
+    name = "bidirectional"
+
+    def solve(self, search: Search) -> None:
+        try_breadth_first(search.problem, search)
+        if not search.is_settled:
+            from ..algorithms.schedules.proving import prove
+
+            prove(search.problem, search)
+        if search.settled_by in ("bit table", "breadth-first search"):
+            self.name = "powerset"
 
 
 @attrs.frozen
@@ -50,43 +59,23 @@ class Bidirectional:
 
     def solve(self, search: Search) -> None:
         """Settle the search."""
-        search_subsets(search, self.kernel, lambda kernel, _: Turns(kernel, search, []).run())
+        from ..algorithms.schedules.proving import RIVALS, prove
+
+        search.options = search.options._replace(kernel=self.kernel)
+        prove(search.problem, search, without=RIVALS)
 
 
-def search_subsets(
-    search: Search, choice: KernelName, by_levels: Stage, in_less_memory: Stage | None = None
-) -> None:
-    """Search `by_levels`. If they do not fit, try `in_less_memory`, and then the closing search."""
-    if search.problem.size >= search.limits.tuning.large_states:
-        find_word(search.problem, search, most_work=0, kernel=choice)
-    if are_too_many(search.problem.goals, search.limits.tuning):
-        forward = partial(forward_search, ledger=search, prunes=True)
-        run_on_kernel(forward, search.problem, search, choice)
-        return
-    problem = with_useful_goals(search.problem, search)
-    if search.is_settled:
-        return
+class Powerset:
+    """Breadth-first search in the partial power automaton: the paper's rival, with no tuning."""
 
-    def shortage_in(stage: Stage, kernel: Kernel) -> OutOfMemory | None:
-        try:
-            with search.limits.scope():
-                stage(kernel.for_problem(problem), search)
-        except OutOfMemory as error:
-            # Its traceback would keep the stage's sets alive.
-            return OutOfMemory(error.detail)
-        return None
+    name = "powerset"
 
-    def work(kernel: Kernel) -> None:
-        shortage = shortage_in(by_levels, kernel)
-        if shortage is not None:
-            # What follows depends on a good word, and the one known may be poor.
-            with suppress(OutOfMemory), search.limits.scope():
-                find_word(problem, search, effort=1, kernel=choice)
-            if in_less_memory is not None and not search.is_settled:
-                shortage_in(in_less_memory, kernel)
-            if not search.is_decided:
-                raise shortage
-        if not search.is_settled:
-            closing_alone(kernel, search)
+    def solve(self, search: Search) -> None:
+        from ..algorithms.exact.meet_in_the_middle import meeting_of
+        from ..kernels.python.ints import IntKernel
 
-    run_on_kernel(work, problem, search, choice)
+        meeting = meeting_of(
+            Findings(IntKernel(search.problem, search.limits), search), is_plain=True
+        )
+        while not search.is_settled:
+            meeting.step()

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 from ..backends import BackendChoice
-from ..cnf.encoding import Encoding
 from ..core.ledger import Ledger
 from ..core.limits import Limits
+from ..core.options import Encoding
 from ..core.problem import Problem
 from ..result import Bounds
 

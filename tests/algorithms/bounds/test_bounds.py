@@ -6,18 +6,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import carefulsync as cs
 from carefulsync import families
 from carefulsync.algorithms.bounds.closed_components import closed_components
 from carefulsync.algorithms.bounds.pair_distances import goal_tuples, pair_distances
 from carefulsync.automaton import Table
-from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
-from carefulsync.kernels.choice import run_on_kernel
 from carefulsync.kernels.protocol import NEVER
 
 import oracles
-from support import KERNELS, pfa_of, rows_of, tables
+from support import KERNELS, on_kernel, pfa_of, rows_of, tables
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -36,7 +33,7 @@ def test_a_screen_keeps_exactly_the_sets_whose_triples_are_quick(kernel, n):
             quick = [i for i, d in enumerate(distances) if d is not None and d <= left]
             assert list(table.screen(left)(batch).origins) == quick
 
-    run_on_kernel(work, problem, cs.Search(problem, Limits()), kernel)
+    on_kernel(lambda run: work(run.kernel), problem, kernel)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -50,7 +47,7 @@ def test_pair_distances(kernel, rows):
         found = pair_distances(kernel).distances
         assert [None if d == NEVER else d for d in found] == expected
 
-    run_on_kernel(work, problem, cs.Search(problem, Limits()), kernel)
+    on_kernel(lambda run: work(run.kernel), problem, kernel)
 
 
 @given(st.lists(st.lists(st.integers(0, 8), max_size=2), min_size=9, max_size=9))

@@ -7,10 +7,9 @@ import pytest
 import carefulsync as cs
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
-from carefulsync.search.turns import closing_alone
 
 from support import KERNELS, checked_length, needs, pfa_of, random_rows
-from trials import HEURISTICS, Only
+from trials import HEURISTICS, Only, closing_alone
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -19,10 +18,10 @@ def test_more_levels_between_the_sides_than_python_has_frames(monkeypatch, kerne
     length = sys.getrecursionlimit() + 100
     chain = pfa_of([[max(q - 1, 0) for q in range(length + 1)]])
 
-    def closing_from_a_longer_word(kernel, ledger):
-        ledger.offer([0] * (length + 1))
-        ledger.rule_out(0)
-        closing_alone(kernel, ledger)
+    def closing_from_a_longer_word(run):
+        run.ledger.offer([0] * (length + 1))
+        run.ledger.rule_out(0)
+        closing_alone(run)
 
     found = cs.shortest_csw(chain, strategy=Only(closing_from_a_longer_word, kernel=kernel))
     assert (found.length, found.stats.method) == (length, "closing search")

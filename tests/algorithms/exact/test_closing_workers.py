@@ -9,7 +9,7 @@ import pytest
 
 import carefulsync as cs
 from carefulsync.algorithms.exact import closing_workers, cluster
-from carefulsync.algorithms.exact.closing_costs import ClosingCosts
+from carefulsync.algorithms.exact.closing_plan import Measurements
 from carefulsync.algorithms.exact.length_test import LengthTest
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
@@ -116,18 +116,18 @@ def test_no_more_threads_search_than_the_memory_has_room_for(length, monkeypatch
 
     def counted(test, *arguments):
         searching.append(test)
-        crowds.add((searching.count(test), test.plan.parts_at_once))
+        crowds.add(searching.count(test))
         try:
             yield from outcomes(test, *arguments)
         finally:
             searching.remove(test)
 
     monkeypatch.setattr(LengthTest, "outcomes", counted)
-    plan = ClosingCosts.plan
-    monkeypatch.setattr(ClosingCosts, "plan", lambda *own: plan(*own)._replace(parts_at_once=1))
+    plan = Measurements.plan
+    monkeypatch.setattr(Measurements, "plan", lambda *own: plan(*own)._replace(part_bytes=1 << 60))
     with ThreadPoolExecutor(8) as pool:
         assert cs.shortest_csw(PFA, executor=pool).length == length
-    assert crowds == {(1, 1)}
+    assert crowds == {1}
 
 
 def has_sides():

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import carefulsync as cs
 from carefulsync.algorithms.exact.frontier import Frontier
 from carefulsync.algorithms.levels import first_level
 from carefulsync.automaton import Table
@@ -12,10 +11,9 @@ from carefulsync.core.bitsets import members
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
-from carefulsync.kernels.choice import run_on_kernel
 
 import oracles
-from support import KERNELS, pfa_of, random_rows
+from support import KERNELS, on_kernel, pfa_of, random_rows
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -40,4 +38,4 @@ def test_every_split_of_a_shortest_word_meets(monkeypatch, kernel, n, seed, reme
             meets = any(x & y == x for x in images for y in preimages)
             assert meets == (oracles.shortest(rows, members(problem.starts[0])) is not None)
 
-    run_on_kernel(check, problem, cs.Search(problem, Limits()), kernel)
+    on_kernel(lambda run: check(run.kernel), problem, kernel)

@@ -9,26 +9,24 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 from carefulsync.algorithms.heuristics.gathering import Course, gather_anywhere
-from carefulsync.algorithms.heuristics.shortening import shorten
+from carefulsync.algorithms.heuristics.local_search import climb
 from carefulsync.automaton import Table
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
-from carefulsync.kernels.choice import run_on_kernel
 from carefulsync.kernels.protocol import NEVER, Beam
 from carefulsync.questions.exact import exact_problem
 
 import oracles
 import shapes
+import support
 from benchmarks import structured
 from support import KERNELS, needs, pfa_of, rows_of, tables
 
 
 def on_kernel(kernel, rows, work, problem=None):
-    problem, results = problem or careful_problem(len(rows[0]), Table(pfa_of(rows)).rows), []
-    search = cs.Search(problem, Limits())
-    run_on_kernel(lambda chosen: results.append(work(chosen, search)), problem, search, kernel)
-    return results[0]
+    problem = problem or careful_problem(len(rows[0]), Table(pfa_of(rows)).rows)
+    return support.on_kernel(lambda run: work(run.kernel, run), problem, kernel)
 
 
 def finished(steps):
@@ -82,9 +80,9 @@ def test_gathering_parks_a_robot_among_pits(kernel, seed):
     rows = rows_of(structured.room(14, seed))
     rows[0][seed + 40] = None
 
-    def gather(chosen, search):
-        gather_anywhere(chosen, (), search)
-        return search.best
+    def gather(_, run):
+        gather_anywhere(run)
+        return run.ledger.best
 
     ends = oracles.ends(rows, on_kernel(kernel, rows, gather))
     assert len(ends) == 1
@@ -103,16 +101,17 @@ def test_sweeps_alone_shorten_a_wasteful_word(monkeypatch, kernel, is_exact, lon
     problem = exact_problem(len(rows[0]), Table(pfa_of(rows)).rows, None, None, Limits())
     monkeypatch.setattr(Limits, "tuning", Tuning(methods_off=off))
 
-    def polish(chosen, search):
+    def polish(chosen, run):
         def guide_with_little_room(most_bytes, usual=chosen.guide):
             guide = usual(most_bytes)
             guide.longest = longest or guide.longest
             return guide
 
         chosen.guide = guide_with_little_room
-        search.offer(word)
-        shorten(chosen, search, 40)
-        return search.best
+        run.ledger.offer(word)
+        run.effort_left = 30
+        sum(climb(run))
+        return run.ledger.best
 
     shorter = on_kernel(kernel, rows, polish, problem if is_exact else None)
     assert len(shorter) < best.length + 30

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from ...core.bitsets import members
 from ...core.goals import goal_members
 from ...core.ledger import Ledger
-from ...core.problem import Problem
 from ...pfa import UNDEFINED
+from ..findings import Findings
 
 METHOD = "closed components"
 
@@ -62,7 +62,14 @@ def closed_components(
                 entering = None
 
 
-def check_components(problem: Problem, ledger: Ledger) -> None:
+def work_before(run: Findings[Ledger]) -> float:
+    """A small automaton nearly always has a word by the time of the first beam, so this waits."""
+    transitions = run.problem.size * len(run.problem.rows)
+    return 4 * run.tuning.first_look + max(run.kernel.costs.entry_work, 1) * transitions
+
+
+def check_components(run: Findings[Ledger]) -> None:
+    problem, ledger = run.kernel.problem, run.ledger
     ledger.limits.require(300 * problem.size, "the search for components")
     start = members(problem.shared_start)
     in_start, owner = set(start), {}

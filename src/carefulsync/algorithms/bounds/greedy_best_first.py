@@ -8,17 +8,16 @@ reachable set, so it can also prove that there is no word.
 from __future__ import annotations
 
 import heapq
-import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 from ...core.bitsets import mask_of, members
-from ...core.goals import are_too_many, goal_members, widest_goal
+from ...core.goals import goal_members, widest_goal
 from ...core.ledger import Ledger
 from ...core.paths import SOURCE_BYTES, sources_by_target, word_to
-from ...core.problem import Problem
 from ...pfa import UNDEFINED
+from ..findings import Findings
 
 METHOD = "greedy search"
 # What one visited set costs besides its states, in state visits and in bytes.
@@ -26,103 +25,73 @@ _SET_WORK = 24
 _SET_BYTES = 280
 
 
-class GreedySearch:
-    """Two greedy searches that take turns: smallest image first, and largest preimage first.
+def greedy_forward(run: Findings[Ledger]) -> Iterator[int]:
+    """The smallest image first. Given enough work, either direction decides the problem."""
+    problem = run.kernel.problem
+    widest = widest_goal(problem.goals)
 
-    Either one decides the problem if it is given enough work.
-    """
+    def image(states: Sequence[int], letter: int) -> Iterable[int]:
+        targets = set(map(problem.rows[letter].__getitem__, states))
+        return () if UNDEFINED in targets else targets
 
-    def __init__(self, problem: Problem, ledger: Ledger) -> None:
-        self._problem = problem
-        self._ledger = ledger
-        self._searches = [self._forward(), self._backward()]
-        self._spent = [0, 0]
-        self._head_start = (
-            math.inf if are_too_many(problem.goals, ledger.limits.tuning) else 64 * problem.size
-        )
-        self._held = 0
+    def is_end(states: Sequence[int]) -> bool:
+        return len(states) <= widest and problem.is_goal(mask_of(states))
 
-    def advance(self, work: float) -> None:
-        """Go on for about this many state visits, or until it is known whether a word exists."""
-        ledger, spent = self._ledger, self._spent
-        total = sum(spent) + work
-        while sum(spent) < total and not ledger.is_decided:
-            ledger.check()
-            ledger.method = METHOD
-            # Forward sets are small and quick, so that side gets the larger share.
-            side = int(spent[0] > 3 * spent[1] + self._head_start)
-            spent[side] += next(self._searches[side], 0)
+    return _best_first(run, map(members, problem.starts), image, is_end, forward=True)
 
-    def release(self) -> None:
-        """Give up, and give the memory back to the budget."""
-        self._searches = []
-        self._hold(-self._held, "")
 
-    def _hold(self, size: int, purpose: str) -> None:
-        self._ledger.limits.hold(size, purpose)
-        self._held += size
+def greedy_backward(run: Findings[Ledger]) -> Iterator[int]:
+    """The largest preimage first."""
+    problem = run.kernel.problem
+    sources: dict[int, list[Sequence[int]]] = {}
+    narrowest_start = min(map(int.bit_count, problem.starts))
 
-    def _forward(self) -> Iterator[int]:
-        problem = self._problem
-        widest = widest_goal(problem.goals)
+    def preimage(states: Sequence[int], letter: int) -> Iterable[int]:
+        if letter not in sources:
+            run.limits.hold(SOURCE_BYTES * problem.size, "the table of preimages")
+            sources[letter] = sources_by_target(problem.size, enumerate(problem.rows[letter]))
+        return chain.from_iterable(map(sources[letter].__getitem__, states))
 
-        def image(states: Sequence[int], letter: int) -> Iterable[int]:
-            targets = set(map(problem.rows[letter].__getitem__, states))
-            return () if UNDEFINED in targets else targets
+    def is_end(states: Sequence[int]) -> bool:
+        if len(states) < narrowest_start:
+            return False
+        mask = mask_of(states)
+        return any(start & mask == start for start in problem.starts)
 
-        def is_end(states: Sequence[int]) -> bool:
-            return len(states) <= widest and problem.is_goal(mask_of(states))
+    return _best_first(run, goal_members(problem.goals), preimage, is_end, forward=False)
 
-        yield from self._best_first(map(members, problem.starts), image, is_end, forward=True)
 
-    def _backward(self) -> Iterator[int]:
-        problem = self._problem
-        sources: dict[int, list[Sequence[int]]] = {}
-        narrowest_start = min(map(int.bit_count, problem.starts))
+def _best_first(
+    run: Findings[Ledger],
+    first: Iterable[Sequence[int]],
+    move: Callable[[Sequence[int], int], Iterable[int]],
+    is_end: Callable[[Sequence[int]], bool],
+    forward: bool,
+) -> Iterator[int]:
+    """Yields the work done at each step, and reports the outcome to the ledger."""
+    came_from: dict[bytes, tuple[bytes, int] | None] = {}
+    queue: list[tuple[int, int, bytes]] = []
 
-        def preimage(states: Sequence[int], letter: int) -> Iterable[int]:
-            if letter not in sources:
-                self._hold(SOURCE_BYTES * problem.size, "the table of preimages")
-                sources[letter] = sources_by_target(problem.size, enumerate(problem.rows[letter]))
-            return chain.from_iterable(map(sources[letter].__getitem__, states))
+    def visit(states: Iterable[int], depth: int, origin: tuple[bytes, int] | None) -> None:
+        key = array("i", sorted(states)).tobytes()
+        if key and key not in came_from:
+            run.limits.hold(len(key) + _SET_BYTES, "the sets visited")
+            came_from[key] = origin
+            heapq.heappush(queue, (len(key) if forward else -len(key), depth, key))
 
-        def is_end(states: Sequence[int]) -> bool:
-            if len(states) < narrowest_start:
-                return False
-            mask = mask_of(states)
-            return any(start & mask == start for start in problem.starts)
-
-        yield from self._best_first(goal_members(problem.goals), preimage, is_end, forward=False)
-
-    def _best_first(
-        self,
-        first: Iterable[Sequence[int]],
-        move: Callable[[Sequence[int], int], Iterable[int]],
-        is_end: Callable[[Sequence[int]], bool],
-        forward: bool,
-    ) -> Iterator[int]:
-        """Yields the work done at each step, and reports the outcome to the ledger."""
-        came_from: dict[bytes, tuple[bytes, int] | None] = {}
-        queue: list[tuple[int, int, bytes]] = []
-
-        def visit(states: Iterable[int], depth: int, origin: tuple[bytes, int] | None) -> None:
-            key = array("i", sorted(states)).tobytes()
-            if key and key not in came_from:
-                self._hold(len(key) + _SET_BYTES, "the sets visited")
-                came_from[key] = origin
-                heapq.heappush(queue, (len(key) if forward else -len(key), depth, key))
-
-        for states in first:
-            visit(states, 0, None)
+    for states in first:
+        visit(states, 0, None)
+        yield len(states) + _SET_WORK
+    while queue:
+        _, depth, key = heapq.heappop(queue)
+        states = memoryview(key).cast("i").tolist()
+        if is_end(states):
+            word = word_to(key, came_from)
+            run.ledger.method = METHOD
+            run.ledger.offer(word if forward else word[::-1])
+            return
+        for letter in range(len(run.problem.rows)):
+            visit(move(states, letter), depth + 1, (key, letter))
             yield len(states) + _SET_WORK
-        while queue:
-            _, depth, key = heapq.heappop(queue)
-            states = memoryview(key).cast("i").tolist()
-            if is_end(states):
-                word = word_to(key, came_from)
-                self._ledger.offer(word if forward else word[::-1])
-                return
-            for letter in range(len(self._problem.rows)):
-                visit(move(states, letter), depth + 1, (key, letter))
-                yield len(states) + _SET_WORK
-        self._ledger.rule_out_all()
+    run.ledger.method = METHOD
+    run.ledger.rule_out_all()

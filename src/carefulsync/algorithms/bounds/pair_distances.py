@@ -17,12 +17,15 @@ from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...kernels.protocol import NEVER, Kernel, PairTable
 from ...pfa import UNDEFINED
+from ..findings import Findings
 
 METHOD = "pair distances"
 # A pair's place in the table must fit 31 bits.
 _MOST_STATES = 46_000
 # The pairs or triples inside goals are listed in Python, which cannot be stopped meanwhile.
 _MOST_GOAL_TUPLES = 500_000
+# What each state adds to the work of the table, in Python.
+_STATE_WORK = 100
 #: What a pair takes in a search without the table.
 PAIR_BYTES = 200
 
@@ -46,6 +49,33 @@ def goal_tuples(problem: Problem, width: int) -> Iterator[Sequence[int]]:
 
 def pair_distances(kernel: Kernel) -> PairTable:
     return kernel.pair_table(goal_tuples(kernel.problem, 2))
+
+
+def work_of_triples(run: Findings[Ledger]) -> float:
+    entries = len(run.problem.rows) * run.problem.size**3 // 6
+    work = run.tuning.triple_entry * run.kernel.costs.entry_work * entries
+    return max(work, run.tuning.rival_work)
+
+
+def work_before(run: Findings[Ledger]) -> float:
+    """Pairs show whether triples would beat the closing search, so they may be due sooner."""
+    costs, problem = run.kernel.costs, run.problem
+    work = costs.entry_work * pair_work(problem) + _STATE_WORK * problem.size / costs.slowness
+    return min(run.tuning.first_look + work, work_of_triples(run) - run.closing_work)
+
+
+def table_fits(run: Findings[Ledger]) -> bool:
+    """The search that goes on afterwards needs room too."""
+    size, letters = run.problem.size, len(run.problem.rows)
+    return is_within_reach(run.kernel.problem) and run.limits.fits(
+        size * (12 * size + 160 * letters)
+    )
+
+
+def make_table(run: Findings[Ledger]) -> None:
+    with run.account.in_use():
+        pairs = pair_distances(run.kernel)
+    run.pairs, run.pair_bound = pairs, report_pair_bound(pairs, run.kernel.problem, run.ledger)
 
 
 def report_pair_bound(pairs: PairTable, problem: Problem, ledger: Ledger) -> int:
@@ -73,8 +103,10 @@ def report_distance(distance: int, method: str, ledger: Ledger) -> None:
         ledger.rule_out(distance - 1)
 
 
-def check_pair(problem: Problem, pair: tuple[int, int], ledger: Ledger) -> None:
-    """Rule out every word if two states of the start never merge. This needs no table."""
+def check_pair(run: Findings[Ledger]) -> None:
+    """Rule out every word if the stuck pair is in the start and never merges. It needs no table."""
+    problem, ledger, pair = run.problem, run.ledger, run.stuck_pair
+    assert pair is not None
     two = mask_of(pair)
     if two & ~problem.shared_start or two.bit_count() <= widest_goal(problem.goals):
         return
@@ -90,9 +122,3 @@ def check_pair(problem: Problem, pair: tuple[int, int], ledger: Ledger) -> None:
         ledger.limits.require(len(queue) * PAIR_BYTES, "the images of a pair")
     ledger.method = METHOD
     ledger.rule_out_all()
-
-
-def pairs_decide(problem: Problem) -> bool:
-    """Whether a word exists as soon as every pair has one, and pair merging is sure to find it."""
-    is_complete = all(UNDEFINED not in row for row in problem.rows)
-    return problem.is_monotone and is_complete and widest_goal(problem.goals) == 1

@@ -18,17 +18,25 @@ from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...kernels.protocol import NEVER, Kernel
 from ...pfa import UNDEFINED
+from ..findings import Findings
 from .pair_distances import PAIR_BYTES, report_distance
 
 METHOD = "state distances"
+# All this takes about as long as following each transition so many times.
+_SEARCHES = 40
 # How many far states are used. Each takes two searches of the automaton.
 _FAR_STATES = 4
 # The images that A* may make of one pair: for each transition of the automaton, and at most.
 _IMAGES_PER_TRANSITION, _MOST_IMAGES = 2, 100_000
 
 
-def report_state_bounds(kernel: Kernel, ledger: Ledger) -> None:
-    problem = kernel.problem
+def work_before(run: Findings[Ledger]) -> float:
+    transitions = run.problem.size * len(run.problem.rows)
+    return run.tuning.first_look + _SEARCHES * max(run.kernel.costs.entry_work, 1) * transitions
+
+
+def report_state_bounds(run: Findings[Ledger]) -> None:
+    kernel, problem, ledger = run.kernel, run.kernel.problem, run.ledger
     start = members(problem.shared_start)
     if isinstance(problem.goals, SmallSets) or not start:
         return

@@ -8,47 +8,51 @@ lower bound once the search is long enough to repay them.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Generator, Iterator
 from functools import partial, reduce
 from itertools import count, islice
 from operator import and_
 
 from ...core.directing import DirectingKind, DirectingProblem
 from ...core.ledger import Ledger
-from ...core.limits import OutOfMemory
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Word
+from ...core.schedule import Method, Run, run_schedule
 from ...kernels.python.distances import IntPairs
 from ..bounds.pair_distances import METHOD, report_distance
 from ..exact.meet_in_the_middle import MeetInTheMiddle
+from ..schedules.time_sharing import Outlook
 from .sets import Rules, rules_for
 
-# The greedy search expands one item for so many of the exact search, after a free start for that.
-_EXACT_PER_GREEDY = 8
+# The items that the exact search expands before any other method starts.
 _FREE_ITEMS = 64
 # The items that the greedy search expands on its own, for each state.
 _GREEDY_ITEMS_PER_STATE = 40
-# The entries of the table of pairs that take as long as one expanded item does for each state.
-_PAIRS_PER_MOVE = 4
 
 
 def directing_search(problem: DirectingProblem, ledger: Ledger, *, forward_only: bool) -> None:
-    """Settle the ledger."""
-    rules = rules_for(problem, ledger.limits)
-    meeting = MeetInTheMiddle(*rules.sides(), rules.join, ledger, forward_only=forward_only)
-    greedy, greedy_items, has_tried_pairs = _greedy(problem, rules, ledger), 0, False
-    while not ledger.is_settled:
-        work = meeting.expanded + len(meeting.cheaper_side) - _FREE_ITEMS
-        if not forward_only and work > 0:
-            due = work // _EXACT_PER_GREEDY - greedy_items
-            greedy_items += sum(islice(greedy, max(due, 0)))
-            if not has_tried_pairs and _PAIRS_PER_MOVE * work >= problem.size:
-                has_tried_pairs = True
-                with suppress(OutOfMemory), ledger.limits.scope():
-                    _report_pair_bound(problem, ledger)
-        if not ledger.is_settled:
+    """Settle the ledger. The work is counted in items that are expanded."""
+    rules, outlook = rules_for(problem, ledger.limits), Outlook(problem.size, ledger)
+
+    def both_ends(_: Run) -> Iterator[float]:
+        meeting = MeetInTheMiddle(*rules.sides(), rules.join, ledger, forward_only=forward_only)
+        while not ledger.is_settled:
+            yield len(meeting.cheaper_side)
             meeting.step()
+
+    # fmt: off
+    table: list[Method[Run]] = [
+        Method("shortening", lambda _: outlook.aside(_wider_beams(problem, ledger)),
+               lambda _: outlook.is_hopeless()),
+        Method("pair distances", lambda _: _report_pair_bound(problem, ledger),
+               starts=_FREE_ITEMS + problem.size / 4),
+        Method("greedy search", lambda _: _greedy(problem, rules, ledger),
+               starts=_FREE_ITEMS, share=1 / 8),
+        Method("meet in the middle", both_ends, share=1),
+    ]
+    # fmt: on
+    with outlook.shortening_after_a_shortage(_wider_beams(problem, ledger)):
+        run_schedule(table[-forward_only:], Run(ledger.limits), lambda: ledger.is_settled)
 
 
 def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
@@ -57,7 +61,7 @@ def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
     sum(islice(greedy, _GREEDY_ITEMS_PER_STATE * problem.size))
 
 
-def shorten_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
+def _wider_beams(problem: DirectingProblem, ledger: Ledger) -> Generator[float, None, None]:
     """Try ever wider beams for a shorter word, until one keeps every set or a limit ends that."""
     with ledger.limits.scope():
         find_directing_word(problem, ledger)
@@ -69,6 +73,7 @@ def shorten_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
         for _ in range(
             len(ledger.best) - 1 if ledger.best else _GREEDY_ITEMS_PER_STATE * problem.size
         ):
+            yield len(level)
             seen.update(map(hash, level))
             sets = sum(len(rows) + 4 for rows in level) * (len(problem.rows) + 1)
             ledger.limits.require(sets * (100 + problem.size // 4) + 80 * len(seen), "the beam")

@@ -12,16 +12,48 @@ from typing import Any
 
 from ...core.ledger import Ledger
 from ...core.problem import Problem
+from ...core.schedule import ALL, NOT_YET
 from ...core.tuning import Tuning
 from ...kernels.protocol import SubsetTable
+from ..findings import Findings
+from .meet_in_the_middle import work_to_come
 
 #: A set must fit 32 bits.
 MOST_STATES = 32
 METHOD = "bit table"
 _SET_BYTES = 4
+# The work of one image in the table, and of the calls for one level of sets.
+_IMAGE_WORK, _CALL_WORK = 1 / 30, 600
 
 #: The sets that the words of one length reach first, in pieces.
 Level = list[Any]
+
+
+def work_before(run: Findings[Ledger]) -> float:
+    if run.problem.size > MOST_STATES or run.has_many_goals:
+        return NOT_YET
+    start = run.tuning.rival_work - _calls_work(run)
+    fits = run.work < start or run.limits.fits(1.5 * table_bytes(run.problem, run.tuning))
+    return start if fits else NOT_YET
+
+
+def share(run: Findings[Ledger]) -> float:
+    """Its time is bounded. Once half of that is spent, it finishes, unless the levels soon will."""
+    most = 2**run.problem.size * len(run.problem.rows) * _IMAGE_WORK - 2 * _calls_work(run)
+    return ALL if 2 * (run.work + run.next_work) >= most and work_to_come(run) >= most else 0.25
+
+
+def _calls_work(run: Findings[Ledger]) -> int:
+    """With so few states, the levels spend much of their time on calling the kernel."""
+    return _CALL_WORK * (
+        run.meeting.forward.depth + run.meeting.backward.depth if run.meeting else 0
+    )
+
+
+def bit_table_steps(run: Findings[Ledger]) -> Iterator[float]:
+    if (table := run.kernel.subset_table()) is not None:
+        for images in BitTableSearch(table, run.kernel.problem, run.ledger).steps():
+            yield images * _IMAGE_WORK
 
 
 def table_bytes(problem: Problem, tuning: Tuning) -> int:

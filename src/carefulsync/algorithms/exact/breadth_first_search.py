@@ -17,6 +17,7 @@ from ...core.paths import word_to
 from ...core.problem import Problem, ends_of
 from ...kernels.python.steppers import ByteStepper
 from ...pfa import UNDEFINED
+from ..findings import Findings
 
 METHOD = "breadth-first search"
 # The search over lists of states takes this share of the memory, or of this many bytes if fewer.
@@ -25,6 +26,10 @@ _MEMORY_SHARE, _MOST_BYTES = 1 / 8, 1 << 31
 _ENTRY_BYTES = 160
 # Moving this many states in Python takes as long as one image of a small set.
 _STATES_PER_WORK = 24
+# Setting up the levels takes one unit of work for so many bits of the starts and goals.
+_BITS_PER_WORK = 2048
+# On the largest automata a word from the heuristics matters more than a longer first turn.
+_MOST_FIRST_WORK = 100_000
 
 States = frozenset[int]
 
@@ -56,6 +61,13 @@ def try_breadth_first(problem: Problem, ledger: Ledger) -> None:
                     came_from[image] = parents[origin % len(parents)], origin // len(parents)
                     level.append(image)
     ledger.rule_out_all()
+
+
+def first_turn(run: Findings[Ledger]) -> float:
+    """The work for which this search goes first, which is what the levels take to set up."""
+    problem = run.kernel.problem
+    bits = (len(problem.starts) + min(len(problem.goals), problem.size)) * problem.size
+    return min(bits / _BITS_PER_WORK, _MOST_FIRST_WORK) if bits >= run.tuning.plain_bits else 0
 
 
 def plain_steps(problem: Problem, ledger: Ledger) -> Iterator[float]:

@@ -6,13 +6,16 @@ into *parts*, so that the test can be paused or shared among machines. The depth
 the dropping of unreachable states are Szykuła and Zyzik's.
 
 This file and `length_test` are the whole proof, and their numbered comments are the steps of
-docs/algorithms.md. What they ask of `ClosingCosts` decides only how long it takes.
+docs/algorithms.md. What they ask of `closing_plan` decides only how long it takes.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
+from itertools import count
+from operator import mul
+from random import Random
 
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
@@ -20,12 +23,15 @@ from ...core.parts import Parts
 from ...core.problem import restricted
 from ...kernels.protocol import Kernel
 from ...runtime.threads import Workers
+from ..heuristics.beam_search import beam_search
 from ..levels import Level, first_level, image_work
-from .closing_costs import ClosingCosts, may_grow
+from .closing_plan import Measurements, Side, safe_keep
 from .frontier import Frontier, sides_meet
 from .length_test import LengthTest, Outcome, TooManyFalseHits
 
 METHOD = "closing search"
+# Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
+_BACKWARD_SETS_PER_BEAM_SET = 64
 
 #: Has the remaining parts searched on other machines, and returns those that it leaves to us.
 Elsewhere = Callable[[Parts], Generator[Outcome, None, list[int]]]
@@ -46,24 +52,31 @@ class ClosingSearch:
         start = first_level(core, True, list(map(early.word, indices)))
         self._forward = self._exact_side(start, limits.tuning.exact_sets)
         self._backward = Frontier(first_level(core, False))
-        self.costs = ClosingCosts(self._forward, self._backward, ledger)
+        #: How often there were too many false hits, which shows that the estimates are wrong.
+        self.surprises = 0
+        self._test_account, self._may_deepen = limits.scope(), True
+        self._beam_width = self._planned_depth = 0
+        #: The backward depth at which the states to keep were last worked out, and their number.
+        self._keep = -1, 0
 
     def steps(self, elsewhere: Elsewhere | None = None) -> Generator[float, None, None]:
         """Settle the ledger, which must have a word. Each step gives the work that it took."""
-        ledger, costs = self._ledger, self.costs
+        ledger = self._ledger
         while not ledger.is_settled:
             ledger.check()
             if ledger.parts is None:
+                length = ledger.lower_bound
                 # Only where words can be padded does a failed test rule out shorter lengths too.
-                length = costs.next_length() if self._is_monotone else ledger.lower_bound
-                yield from self._deepen(length, partial(costs.is_too_shallow_to_plan, length))
-                if ledger.is_open(length) and not costs.improve_best(length):
-                    ledger.parts = costs.divide(length)
+                if self._is_monotone:
+                    length = self._measured().next_length(length)
+                yield from self._deepen(length, partial(self._is_too_shallow_to_plan, length))
+                if ledger.is_open(length) and not self._improve_best(length):
+                    ledger.parts = self._divided(length)
             if ledger.parts is not None:
                 try:
                     yield from self._record(self._outcomes(ledger.parts, elsewhere))
                 except TooManyFalseHits:
-                    costs.merge_less()
+                    self.surprises += 1
                     yield 0
 
     def deepen_for(self, parts: Parts) -> Iterator[float]:
@@ -75,13 +88,19 @@ class ClosingSearch:
         return self._forward.depth <= parts.first and room >= 0
 
     def test(self, parts: Parts) -> LengthTest:
-        return LengthTest(self._forward.level, self._backward.level, parts, self.costs.plan(parts))
+        kernel = self._forward.kernel
+        plan = self._measured().plan(parts, kernel.threads, image_work(kernel.problem))
+        self._test_account.resize(plan.bytes, "the sets of one length")
+        return LengthTest(self._forward.level, self._backward.level, parts, plan)
 
     def _exact_side(self, level: Level, wanted_sets: int) -> Frontier:
         # 2. The forward side keeps no history, and no word ends before its depth.
         forward, parts = Frontier(level, remembers=False), self._ledger.parts
         deepest = min(self._ledger.lower_bound, parts.first if parts else self._ledger.lower_bound)
-        while forward.depth < deepest and may_grow(forward, wanted_sets):
+        room = 16 * forward.letters * level.kernel.costs.seen_bytes
+        while forward.depth < deepest and len(forward) < wanted_sets:
+            if not self._ledger.limits.fits(room * len(forward)):
+                break
             forward.advance()
         return forward
 
@@ -89,18 +108,27 @@ class ClosingSearch:
         # 3. The backward side keeps only the endings of shortest words, so it may grow only after
         # the sum of the two depths is ruled out.
         ledger, forward, backward = self._ledger, self._forward, self._backward
+        limits = ledger.limits
         while ledger.is_open(length):
             reach = forward.depth + backward.depth
             if reach >= ledger.lower_bound:
                 ledger.method = METHOD
                 ledger.record(reach, sides_meet(forward, backward))
-            if not ledger.is_open(length) or self.costs.is_backward_full or not wants_more():
+            if not ledger.is_open(length) or not self._may_deepen or not wants_more():
                 return
             try:
-                self.costs.make_room_for_backward(length)
-                backward.advance(prunes=self.costs.is_worth_pruning())
-            except OutOfMemory as shortage:
-                self.costs.stop_backward(shortage)
+                is_tight = not limits.fits(8 * backward.account.held)
+                if len(backward) > limits.tuning.sets_to_forget / (32 if is_tight else 1):
+                    backward.forget()
+                limits.require(
+                    self._measured().bytes_to_deepen(length, 1), "the next level of sets"
+                )
+                backward.advance(survivors=ledger.survivors)
+            except OutOfMemory:
+                # The remaining levels are left to the forward side, unless there are far too many.
+                self._may_deepen = False
+                if self._measured().is_hopeless(0):
+                    raise
             yield len(backward) * image_work(backward.kernel.problem)
 
     def _outcomes(
@@ -127,3 +155,70 @@ class ClosingSearch:
                 yield outcome.work
         finally:
             outcomes.close()
+
+    # What follows only measures and plans.
+
+    def _measured(self) -> Measurements:
+        """Each measurement is for a new test, so the memory of the last one is given back."""
+        ledger, forward, backward = self._ledger, self._forward, self._backward
+        limits = ledger.limits
+        self._test_account.resize(0, "")
+        if self._keep[0] != backward.depth:
+            counts, states = backward.level.sets.size_counts, forward.kernel.problem.size
+            self._keep = backward.depth, safe_keep(counts, states, limits.tuning.false_hits)
+        counts, is_paused = forward.level.sets.size_counts, ledger.survivors is not None
+        return Measurements(
+            forward=Side(forward.depth, len(forward), forward.growth),
+            backward=Side(backward.depth, len(backward), backward.growth),
+            letters=forward.letters,
+            mean_size=sum(map(mul, count(), counts)) / len(forward),
+            keep=self._keep[1] + (2 << self.surprises) - 2,
+            last_length=min(len(ledger.best or ()) - 1, limits.max_length),
+            may_deepen=self._may_deepen,
+            is_paused=is_paused,
+            is_shared=is_paused or ledger.options.executor is not None,
+            fits=limits.fits,
+            costs=forward.kernel.costs,
+            tuning=limits.tuning,
+        )
+
+    def _is_too_shallow_to_plan(self, length: int) -> bool:
+        return self._measured().is_too_shallow_to_plan(length)
+
+    def _improve_best(self, length: int) -> bool:
+        """Look for a shorter word if the search has grown enough, and say whether there was one."""
+        before, sides = self._ledger.best, self._measured()
+        width = int(sides.backward_sets(sides.levels_ahead(length))) // _BACKWARD_SETS_PER_BEAM_SET
+        if width > 2 * self._beam_width + 32:
+            self._beam_width = width
+            beam_search(self._backward.level, self._forward.level, width, self._ledger)
+        return self._ledger.best != before
+
+    def _divided(self, length: int) -> Parts:
+        """Settle the depth of the backward side, and cut the words if the search is shared."""
+        ahead = (sides := self._measured()).levels_ahead(length)
+        if sides.is_hopeless(ahead):
+            needed = sides.bytes_to_deepen(length, ahead + 1)
+            self._ledger.limits.require(needed, "the next level of sets")
+        # Workers keep their backward level, so it must serve the next length too.
+        self._planned_depth = max(self._planned_depth, sides.backward.depth + ahead)
+        end = max(length - self._planned_depth, sides.forward.depth)
+        if not sides.is_shared or end == sides.forward.depth:
+            return Parts(length, end)
+        return sides.parts(length, end, self._sampled_sizes(sides, end, ahead), ahead)
+
+    def _sampled_sizes(self, sides: Measurements, end: int, ahead: int) -> list[float]:
+        """The merged sets of each level of a test, going by a random run of the sets before it.
+        Parts cannot be joined again, so they need a better estimate than the plan's."""
+        kernel, levels, random = self._forward.kernel, end - sides.forward.depth, Random(0)
+        sets, sizes = self._forward.level.sets, [float(sides.forward.sets)]
+        most = sides.most_images(sides.tuning.least_chunk, levels, 0) / 2 / sides.letters + 1
+        for left in reversed(range(levels)):
+            taken = min(len(sets), int(most))
+            start = random.randint(0, len(sets) - taken)
+            sample = kernel.part(sets, start, start + taken)
+            keep = int(sides.keep_after(ahead) * (1 + sides.tuning.keep_slope * left))
+            images = kernel.merged_images(sample, range(sides.letters), keep)
+            sets = images if len(images) else sets
+            sizes.append(min(sizes[-1] * len(sets) / taken, 1e99))
+        return sizes[1:]

@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 from ...core.ledger import Ledger
 from ...core.limits import Limits, Stop
+from ...core.options import KernelName
 from ...core.parts import Parts
 from ...core.problem import Problem
 from ...core.tuning import Tuning
-from ...kernels.choice import KernelName, lasting_kernel
+from ...kernels.choice import lasting_kernel
 from ...runtime import machine
 from ...runtime.forks import after_fork
 from ...runtime.native.glibc import freed_memory_reused, return_freed_memory
@@ -162,11 +163,11 @@ class _Sides:
 
     def __init__(self, task: Task) -> None:
         self.search, self.limits = task.search, Limits(max_memory=task.max_memory)
-        self.limits.tuning, self.limits.kernel = task.tuning, task.kernel
+        self.limits.tuning = task.tuning
         self.limits.restart_clock(task.deadline - time.time())
         self._ledger = Ledger(task.problem, self.limits)
         self._ledger.lower_bound, self._ledger.parts = task.lower_bound, task.parts
-        kernel = lasting_kernel(task.problem, self.limits)
+        kernel = lasting_kernel(task.problem, self.limits, task.kernel)
         self.limits.keep_within(machine.dask_room())
         self._search = ClosingSearch(kernel, self._ledger)
         self._test: tuple[Parts, LengthTest, threading.Semaphore] | None = None
@@ -184,14 +185,17 @@ class _Sides:
                 return Outcome(word=ledger.best), threading.Semaphore()
             test = self._search.test(task.parts)
             self.tidy()
-            self._test = task.parts, test, threading.Semaphore(test.plan.parts_at_once)
+            self._test = task.parts, test, threading.Semaphore(self._seats(test))
             self._seconds += time.monotonic() - started
         return self._test[1:]
+
+    def _seats(self, test: LengthTest) -> int:
+        return 1 + int(self.limits.room(1 << 50) / (test.plan.part_bytes + 1))
 
     def merge_less(self, failed: LengthTest) -> None:
         if self._test is not None and self._test[1] is failed:
             self._test = None
-            self._search.costs.merge_less()
+            self._search.surprises += 1
 
     def _serves(self, task: Task) -> bool:
         return self.search == task.search and self._search.leaves_room(task.parts)

@@ -82,7 +82,7 @@ class Cluster:
             self._cancel()
             self._tries.clear()
             self._heard_at = limits.elapsed
-            within = limits.kernel, limits.given_memory, time.time() + limits.remaining
+            within = ledger.options.kernel, limits.given_memory, time.time() + limits.remaining
             self._task = Task(
                 self._name, self._problem, limits.tuning, *within, ledger.lower_bound, whole
             )

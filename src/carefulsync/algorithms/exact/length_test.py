@@ -18,7 +18,7 @@ from ...core.problem import Word
 from ...kernels.protocol import LONGEST_RUN, Batch, Check
 from ...runtime.threads import Workers
 from ..levels import Level
-from .closing_costs import Plan
+from .closing_plan import Plan
 
 
 class TooManyFalseHits(Exception):

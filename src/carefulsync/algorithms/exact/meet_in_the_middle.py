@@ -6,11 +6,23 @@ meeting gives a shortest word. If a side runs out of sets first, there is no wor
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Generator
 from typing import Generic, Protocol, TypeVar
 
+from ...core.goals import SmallSets, widest_goal
 from ...core.ledger import Ledger
 from ...core.problem import Word
+from ..findings import Findings
+from ..levels import first_level, image_work, word_of_small_set
+from .frontier import Frontier, sides_meet
+
+# What a level costs besides its sets.
+_LEVEL_WORK = 32
+# A level with at most this many images is narrow, and one call of the kernel can make many such.
+_NARROW_IMAGES = 256
+# The most words of sets that such a call makes, which bounds its time.
+_NARROW_WORDS = 1 << 17
 
 
 class Side(Protocol):
@@ -79,3 +91,58 @@ class MeetInTheMiddle(Generic[AnySide]):
             self._ledger.record(length, word)
             if length > self._ledger.lower_bound:
                 self._ledger.rule_out(length - 1)
+
+
+def meeting_of(run: Findings[Ledger], *, is_plain: bool = False) -> MeetInTheMiddle[Frontier]:
+    """The two sides. A plain search neither prunes nor goes backward, and nor does a search go
+    backward from every set of a few states: it only looks for a set that is small enough."""
+    kernel, goals = run.kernel, run.kernel.problem.goals
+    forward = Frontier(first_level(kernel, True), prunes=not is_plain)
+    if run.has_many_goals or (is_plain and isinstance(goals, SmallSets)):
+        rank = widest_goal(goals)
+        return MeetInTheMiddle(
+            forward, None, lambda side, _: word_of_small_set(side.level, rank), run.ledger
+        )
+    backward = Frontier(first_level(kernel, False))
+    return MeetInTheMiddle(forward, backward, sides_meet, run.ledger, forward_only=is_plain)
+
+
+def both_ends(run: Findings[Ledger]) -> Generator[float, None, None]:
+    """Settle the ledger. After many narrow levels in a row, each step makes many more at once."""
+    tuning, problem = run.tuning, run.problem
+    set_work, narrow_levels, narrow_sets = len(problem.rows) * image_work(problem), 0, 0
+    widest = _NARROW_IMAGES // max(len(problem.rows), 1)
+    may_hurry = tuning.uses("narrow levels") and not run.has_many_goals
+    try:
+        meeting = run.meeting = meeting_of(run)
+        while not run.ledger.is_settled:
+            side = meeting.cheaper_side
+            other = meeting.backward if side is meeting.forward else meeting.forward
+            is_narrow = len(side) <= widest and len(other) <= _NARROW_IMAGES
+            narrow_levels = narrow_levels + 1 if is_narrow else 0
+            if narrow_levels <= tuning.narrow_levels or not may_hurry:
+                run.next_work = len(side) * set_work + _LEVEL_WORK
+                yield run.next_work
+                meeting.step()
+                continue
+            # Runs start short, so that the other side and the other methods get their turn.
+            most = min(
+                narrow_sets + tuning.narrow_levels, _NARROW_WORDS // (problem.size // 64 + 4)
+            )
+            made = side.advance_narrow(other.level, min(widest, 2 * len(side) + 4), most + 1)
+            narrow_sets += made
+            meeting.advanced(side)
+            yield made * set_work + _LEVEL_WORK
+    finally:
+        run.meeting, run.next_work = None, 0
+
+
+def work_to_come(run: Findings[Ledger]) -> float:
+    """An estimate of the levels' work until the lower bound reaches the best word."""
+    if run.meeting is None or run.ledger.best is None:
+        return math.inf
+    forward, backward = run.meeting.forward, run.meeting.backward
+    steps = len(run.ledger.best) - 1 - forward.depth - backward.depth
+    # The sides take turns, so each grows at every second step.
+    growth = math.pow(max(forward.growth * backward.growth, 1.01), 0.25)
+    return run.next_work * math.expm1(min(steps * math.log(growth), 99)) / (growth - 1)

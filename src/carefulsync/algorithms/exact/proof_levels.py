@@ -85,7 +85,9 @@ class Side:
         fresh.sort(key=int.bit_count, reverse=not self._is_forward)
         pool = [*fresh, *self._sets[-max(len(fresh), _LEAST_HISTORY) :]]
         most, covers = _COVERS_PER_SET * len(pool), {}
-        kernel.limits.require(len(pool) * 4 * kernel.set_bytes + most * 120, "the covered sets")
+        kernel.limits.require(
+            len(pool) * 4 * kernel.costs.set_bytes + most * 120, "the covered sets"
+        )
         if fresh:
             sides = [kernel.pack(pool), kernel.pack(fresh)][:: 1 if self._is_forward else -1]
             for i, j in kernel.inclusions(sides[0], sides[1], most, kernel.limits.check):

@@ -16,9 +16,9 @@ from functools import partial
 
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
-from ...core.problem import Problem
 from ...kernels.protocol import Kernel, PairTable, Screen
 from ..bounds.pair_distances import goal_tuples, is_within_reach
+from ..findings import Findings
 from ..heuristics.beam_search import beam_search
 from ..levels import Level, first_level
 from .frontier import Frontier, sides_meet
@@ -33,16 +33,20 @@ _LEAST_BEAM = 16
 _MOST_SPLITS = 200
 
 
-def triple_work(problem: Problem) -> int:
-    """The table entries that finding the distances may look at."""
-    return len(problem.rows) * problem.size**3 // 6
+def is_promising(run: Findings[Ledger]) -> bool:
+    """Whether the slowest pair needs much of the best word, and the table leaves room."""
+    best, size = run.ledger.best, run.problem.size
+    if best is None or run.pairs is None or run.pair_bound < run.tuning.promising_share * len(best):
+        return False
+    is_small = size <= _MOST_STATES and is_within_reach(run.kernel.problem, 3)
+    return is_small and run.limits.fits(run.kernel.costs.triple_bytes * (size + 16) ** 3)
 
 
-def triples_fit(kernel: Kernel) -> bool:
-    """Whether the table and its queue leave room for the search."""
-    size = kernel.problem.size
-    is_small = size <= _MOST_STATES and is_within_reach(kernel.problem, 3)
-    return is_small and kernel.limits.fits(kernel.triple_bytes * (size + 16) ** 3)
+def triple_steps(run: Findings[Ledger]) -> Iterator[float]:
+    assert run.pairs is not None
+    for sets in TripleSearch(run.kernel, run.pairs, run.ledger).steps():
+        # Screening an image takes about as long again as making it.
+        yield 2 * len(run.problem.rows) * sets
 
 
 class TripleSearch:
@@ -132,7 +136,7 @@ class TripleSearch:
                 break
             else:
                 raise OutOfMemory("even small parts of the levels do not fit")
-        forward.release()
+        forward.account.close()
 
     def _should_deepen_backward(self, forward: Frontier) -> bool:
         backward = self._backward
@@ -140,7 +144,9 @@ class TripleSearch:
         return cost < len(forward) * forward.growth and self._has_room_for(backward, 16)
 
     def _has_room_for(self, side: Frontier, times: float) -> bool:
-        return self._ledger.limits.fits(times * len(side) * side.letters * self._kernel.seen_bytes)
+        return self._ledger.limits.fits(
+            times * len(side) * side.letters * self._kernel.costs.seen_bytes
+        )
 
 
 def _quarters(level: Level) -> Iterator[Level]:

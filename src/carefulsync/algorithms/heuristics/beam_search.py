@@ -10,16 +10,27 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from ...core.goals import widest_goal
 from ...core.limits import OutOfMemory
-from ...kernels.protocol import Batch, Screen
-from ..levels import TRAIL_BYTES, Level, meeting_word, word_of_small_set
-from .offers import Offers
+from ...core.schedule import ALL
+from ...kernels.protocol import MOVES_PER_WORK, Batch, Screen
+from ..findings import Findings, Offers
+from ..levels import TRAIL_BYTES, Level, first_level, meeting_word, word_of_small_set
+from .local_search import spend, unit_of_effort
+from .sparse_beam_search import SPARSE_STATES, sparse_beam
 
 METHOD = "beam search"
 # Levels without a better set after which a beam counts as stuck.
 _PATIENCE = 24
 # A beam remembers sets only to avoid going in circles, and forgets them once they take this much.
 _MOST_REMEMBERED_BYTES = 8 << 20
+# A look ahead has one set for so many that the levels have expanded.
+_SETS_PER_BEAM_SET = 20
+# A backward beam's width at effort 1, times the states, the letters and the length of the word. A
+# beam of more than so many sets is seldom needed.
+_BACKWARD_WORK, _MOST_WIDTH = 6e8, 1000
+# Each beam has this many times the work of the last.
+_WIDENING = 3
 
 #: Gives a number for each set of a batch. The sets with the lowest are the most promising.
 Ranks = Callable[[Batch], Any]
@@ -55,7 +66,65 @@ def beam_search(
             record, stuck = (score, 0) if score > record else (record, stuck + 1)
 
 
-def beam_to_rank(forward: Level, rank: int, width: int, offers: Offers) -> None:
+def look_ahead_share(run: Findings[Offers]) -> float:
+    """With many letters a few sets already count as much work, and a beam would keep them all."""
+    sets = run.meeting.expanded if run.meeting else -1
+    least = max(run.tuning.first_look / min(len(run.problem.rows) or 1, 16), run.next_look)
+    return ALL if sets >= least else 0
+
+
+def look_ahead(run: Findings[Offers]) -> Iterator[float]:
+    """Beams from the newest levels, at intervals that grow so that they stay a fixed share."""
+    while run.meeting is not None:
+        sets, forward, backward = run.meeting.expanded, run.meeting.forward, run.meeting.backward
+        width, run.next_look = sets // _SETS_PER_BEAM_SET + 8, 4 * sets + 1
+        if run.has_many_goals:
+            _beam_to_rank(forward.level, widest_goal(run.problem.goals), width, run.ledger)
+        else:
+            beam_search(backward.level, forward.level, width, run.ledger)
+            if not run.ledger.is_decided:
+                beam_search(forward.level, backward.level, width, run.ledger)
+        # The sides must not stay alive here once their own method is closed.
+        del forward, backward
+        yield max(sets * len(run.problem.rows), run.work / 8, 1)
+
+
+def backward_width(run: Findings[Offers]) -> int:
+    """The width of a backward beam at effort 1, which is 0 if its sets are too large."""
+    problem = run.problem
+    if problem.size > run.tuning.most_dense_states or run.has_many_goals:
+        return 0
+    work = problem.size * max(len(problem.rows), 2) * max(len(run.ledger.best or ()), 1)
+    return int(min(_BACKWARD_WORK / run.kernel.costs.narrowing / work, _MOST_WIDTH))
+
+
+def suits_sparse_beam(run: Findings[Offers]) -> bool:
+    """Whether the backward beam is so narrow that effort is better spent on the sparse one."""
+    return backward_width(run) < _MOST_WIDTH / 4
+
+
+def wider_beams(run: Findings[Offers]) -> Iterator[float]:
+    """Ever wider beams that judge a set by its size, for as long as the effort lasts."""
+    kernel, offers, effort, unit = run.kernel, run.ledger, 1, unit_of_effort(run)
+    while True:
+        effort *= _WIDENING
+        # A backward beam narrows as the word grows, but the sparse beam just takes longer.
+        states = SPARSE_STATES * kernel.costs.slowness / kernel.costs.narrowing
+        is_sparse = suits_sparse_beam(run)
+        moves = effort * max(is_sparse * 2 * states * len(offers.best or ()), unit)
+        yield moves / MOVES_PER_WORK
+        if not spend(run, moves / unit):
+            return
+        before = offers.best
+        if is_sparse:
+            sparse_beam(run, effort)
+        else:
+            sides = first_level(kernel, False), first_level(kernel, True)
+            beam_search(*sides, effort * backward_width(run), offers)
+        run.beams_lead |= offers.best is not before
+
+
+def _beam_to_rank(forward: Level, rank: int, width: int, offers: Offers) -> None:
     """Carry the smallest images on until one has at most `rank` states, and offer its word."""
     last = len(offers.best) - 1 if offers.best else 4 * forward.depth
     with offers.limits.scope(), suppress(OutOfMemory):
@@ -76,7 +145,7 @@ def _beam_levels(
         return
 
     # In little memory the beam is narrower and forgets sooner.
-    set_bytes = 4 * max(len(kernel.problem.rows), 1) * kernel.seen_bytes
+    set_bytes = 4 * max(len(kernel.problem.rows), 1) * kernel.costs.seen_bytes
     width = max(limits.room(width * set_bytes) // set_bytes, 1)
 
     def best(sets: Batch) -> Batch:
@@ -93,8 +162,8 @@ def _beam_levels(
         children = kernel.step(level.sets, forward, seen, screen)
         if not len(children):
             return
-        limits.hold(len(children) * kernel.seen_bytes + TRAIL_BYTES, "the beam")
-        remembered += len(children) * kernel.seen_bytes
+        limits.hold(len(children) * kernel.costs.seen_bytes + TRAIL_BYTES, "the beam")
+        remembered += len(children) * kernel.costs.seen_bytes
         level = level.followed_by(best(children))
         if remembered > _MOST_REMEMBERED_BYTES or not limits.fits(3 * remembered):
             limits.hold(-remembered, "the beam")

@@ -20,7 +20,7 @@ from ...core.problem import Word
 from ...core.replay import careful_image
 from ...kernels.protocol import NEVER, Beam, Guide, Kernel, Steps
 from ...pfa import UNDEFINED
-from .offers import Offers, Prefix
+from ..findings import Findings, Offers, Prefix
 
 METHOD = "gathering"
 # States are far apart if they need this many times the letters that they do in a random automaton.
@@ -89,28 +89,30 @@ class Course:
         return tuple(letters)
 
 
-def has_places(kernel: Kernel) -> bool:
-    """Whether some states are far from others, as on a floor. In a random automaton none are."""
-    problem = kernel.problem
-    if isinstance(problem.goals, SmallSets):
-        return False
-    with suppress(OutOfMemory):
-        distances = Course(kernel, next(goal_members(problem.goals))).distances
-        return max(filter(NEVER.__gt__, distances)) > _FAR * math.log2(problem.size)
-    return False
+def survey(run: Findings[Offers]) -> None:
+    """Find out whether some states are far from others, as in no random automaton. If so, the size
+    of a set is a poor guide, and gathering goes first."""
+    problem = run.problem
+    if run.is_large and not isinstance(problem.goals, SmallSets):
+        with suppress(OutOfMemory):
+            distances = Course(run.whole_kernel, next(goal_members(problem.goals))).distances
+            run.is_spread = max(filter(NEVER.__gt__, distances)) > _FAR * math.log2(problem.size)
+    if run.is_spread and run.is_undecided:
+        gather_anywhere(run)
 
 
-def gather_anywhere(kernel: Kernel, hints: Sequence[int], offers: Offers) -> None:
-    """Look for a first word. Where any state may be the goal, the `hints` are tried first."""
+def gather_anywhere(run: Findings[Offers]) -> None:
+    """Look for a first word. Where any state may be the goal, those of the prefix go first."""
+    kernel, offers, hints = run.whole_kernel, run.ledger, run.prefix.states if run.prefix else []
     problem, limits, rng = kernel.problem, offers.limits, random.Random(0)
     is_listed = not isinstance(problem.goals, SmallSets)
     is_simple = is_listed and (len(problem.goals) == 1 or widest_goal(problem.goals) == 1)
-    if not (is_simple and problem.rows and limits.tuning.uses(METHOD)):
+    if not (is_simple and problem.rows):
         return
     goals = {goal[0]: goal for goal in goal_members(problem.goals)}
     prefix = start = Prefix((), members(problem.starts[0]))
     width = _FIRST_WIDTH if problem.size <= _MANY_STATES else _FIRST_WIDTH // 4
-    moves_left = _FIRST_MOVES * kernel.slowness * problem.size * len(problem.rows)
+    moves_left = _FIRST_MOVES * kernel.costs.slowness * problem.size * len(problem.rows)
     with suppress(OutOfMemory):
         guide = kernel.guide(room := limits.room(2 * MOST_GUIDE_BYTES) // 2)
         if guide.widest(problem.size, 0) < 1:

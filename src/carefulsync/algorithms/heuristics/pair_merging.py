@@ -14,11 +14,10 @@ from itertools import chain, combinations, islice
 from ...core.bitsets import members
 from ...core.goals import goal_members, widest_goal
 from ...core.paths import word_to
-from ...core.problem import Problem
 from ...core.replay import careful_image
 from ...kernels.protocol import NEVER, PairTable
 from ...pfa import UNDEFINED
-from .offers import Offers, Prefix
+from ..findings import Findings, Offers, Prefix
 
 Pair = tuple[int, int]
 #: Yields the work that it does, in moves of one state, and returns a word or None.
@@ -34,36 +33,28 @@ _PAIR_BYTES = 260
 _PAIR_WORK = 12
 
 
-class PairMerging:
-    """Merges one pair after another. It searches for each merge, until it is given the table of
-    pairs.
-    """
+def merge_pairs(run: Findings[Offers]) -> Iterator[int]:
+    """Where it gets stuck, it leaves the smallest set that it has reached as the run's prefix."""
+    problem = run.kernel.problem
+    if widest_goal(problem.goals) == 1 or len(problem.goals) == 1 == len(problem.starts):
+        yield from _PairMerging(run).steps(run.prefix)
 
-    def __init__(self, problem: Problem, offers: Offers, prefix: Prefix | None = None) -> None:
-        self._problem, self._offers = problem, offers
-        self.pairs: PairTable | None = None
-        #: The smallest set that it has reached.
-        self.smallest = prefix or Prefix((), members(problem.starts[0]))
-        #: Two states that it failed to merge, for a proof that there is no word to start from.
-        self.stuck_pair: Pair | None = None
-        self._work = self._queue_bytes = 0
+
+class _PairMerging:
+    """Merges one pair after another. It searches for each merge, until pairs have a table."""
+
+    def __init__(self, run: Findings[Offers]) -> None:
+        self._run, self._problem, self._offers = run, run.kernel.problem, run.ledger
+        # Other searches run while a merge is paused, so its queue must count against the limit.
+        self._queue_account = run.limits.scope()
         # A region is reached by merging too, but its table of pairs does not lead to merges.
-        self._is_region = widest_goal(problem.goals) > 1
-        is_plain = not self._is_region or (len(problem.goals) == 1 == len(problem.starts))
-        can_run = is_plain and offers.limits.tuning.uses(_METHOD)
-        self._steps = self._merge_all(prefix) if can_run else iter(())
+        self._is_region = widest_goal(self._problem.goals) > 1
 
-    def run_until(self, work: float) -> bool:
-        """Go on until so many moves are made in all. Say whether there is more to try."""
-        while self._work < work and not self._offers.is_decided:
-            self._offers.limits.check()
-            step = next(self._steps, None)
-            if step is None:
-                return False
-            self._work += step
-        return not self._offers.is_decided
+    @property
+    def pairs(self) -> PairTable | None:
+        return None if self._is_region else self._run.pairs
 
-    def _merge_all(self, prefix: Prefix | None) -> Iterator[int]:
+    def steps(self, prefix: Prefix | None) -> Iterator[int]:
         problem = self._problem
         goals = set(chain.from_iterable(goal_members(problem.goals)))
         word, states = list(prefix.word if prefix else ()), members(problem.starts[0])
@@ -71,7 +62,7 @@ class PairMerging:
         while not goals.issuperset(states) or (len(states) > 1 and not self._is_region):
             for merge in self._merges(states, goals):
                 letters = yield from merge
-                self._hold_queue(0)
+                self._queue_account.resize(0, "")
                 image = letters and careful_image(
                     problem.rows, states, letters, self._offers.limits.check
                 )
@@ -79,10 +70,10 @@ class PairMerging:
                 if letters and image:
                     break
             else:
-                if len(states) < len(self.smallest.states):
-                    self.smallest = Prefix(tuple(word), states)
+                if self._run.prefix is None or len(states) < len(self._run.prefix.states):
+                    self._run.prefix = Prefix(tuple(word), states)
                 # A prefix may have led into a dead end that the start avoids.
-                yield from self._merge_all(None) if prefix and prefix.word else ()
+                yield from self.steps(None) if prefix and prefix.word else ()
                 return
             self._offers.limits.hold(24 * len(letters), "the word")
             word += letters
@@ -90,15 +81,10 @@ class PairMerging:
         self._offers.method = _METHOD
         self._offers.offer(word)
 
-    def _hold_queue(self, pairs: int) -> None:
-        """Other searches run while a merge is paused, so its queue must count against the limit."""
-        self._offers.limits.hold(pairs * _PAIR_BYTES - self._queue_bytes, "the search for a merge")
-        self._queue_bytes = pairs * _PAIR_BYTES
-
     def _merges(self, states: list[int], goals: set[int]) -> Iterator[Merge]:
-        if self.pairs is None or self._is_region:
+        if self.pairs is None:
             yield self._search(states, goals)
-        if self.pairs is not None and not self._is_region:
+        if self.pairs is not None:
             table, size = self.pairs.distances, self.pairs.size
             some = states[: _MOST_PAIRS // len(states) + 1]
             pairs = [(p, q) for i, p in enumerate(some, 1) for q in states[i:]]
@@ -128,7 +114,7 @@ class PairMerging:
         queue = list(islice(combinations(states, 2), _MOST_PAIRS)) or [(states[0], states[0])]
         came_from: dict[Pair, tuple[Pair, int] | None] = dict.fromkeys(queue)
         for pair in queue:
-            if self.pairs is not None and not self._is_region:
+            if self.pairs is not None:
                 return None
             for letter, row in enumerate(rows):
                 r, s = row[pair[0]], row[pair[1]]
@@ -138,7 +124,7 @@ class PairMerging:
                     queue.append(image)
                     if r == s and (r in goals or not is_single):
                         return word_to(image, came_from)
-            self._hold_queue(len(queue))
+            self._queue_account.resize(len(queue) * _PAIR_BYTES, "the search for a merge")
             yield _PAIR_WORK * len(rows)
-        self.stuck_pair = queue[0]
+        self._run.stuck_pair = queue[0]
         return None

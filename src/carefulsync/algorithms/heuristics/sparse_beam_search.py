@@ -9,10 +9,12 @@ from __future__ import annotations
 from ...core.bitsets import mask_of, members
 from ...core.goals import widest_goal
 from ...kernels.protocol import Kernel
+from ..findings import Findings, Offers, Prefix
 from ..levels import Trail, follow_trail
-from .offers import Offers, Prefix
 
 _METHOD = "sparse beam search"
+#: The states in a level at effort 1, for two letters.
+SPARSE_STATES = 120_000
 # However small its sets are, a level keeps at most one for so many states of its allowance.
 _STATES_PER_SET = 24
 # The beam gives up after this many levels without a smaller set, if it has also made this many
@@ -21,15 +23,21 @@ _PATIENT_LEVELS = 64
 _PATIENT_SETS = 16
 
 
-def sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Prefix | None:
+def sparse_beam(run: Findings[Offers], effort: float) -> None:
+    letters = max(len(run.problem.rows), 2)
+    most_states = effort * SPARSE_STATES / run.kernel.costs.narrowing * 2 / letters
+    run.prefix = _sparse_beam_search(run.whole_kernel, int(most_states) + 1, run.ledger)
+
+
+def _sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Prefix | None:
     """Offer a word, or give the smallest set that was reached before the beam got stuck."""
     problem, limits = kernel.problem, offers.limits
     letters, widest = len(problem.rows), widest_goal(problem.goals)
-    if not limits.tuning.uses(_METHOD):
-        return None
     with limits.scope():
-        limits.hold(kernel.sparse_bytes * (letters + 1) * problem.size, "the beam")
-        while most_states > 1 and not limits.fits(4 * kernel.sparse_bytes * letters * most_states):
+        limits.hold(kernel.costs.sparse_bytes * (letters + 1) * problem.size, "the beam")
+        while most_states > 1 and not limits.fits(
+            4 * kernel.costs.sparse_bytes * letters * most_states
+        ):
             most_states //= 2
         # Exact words have a start for each state, and a level has room for only some of them.
         room = most_states // problem.starts[0].bit_count() + 1

@@ -14,9 +14,9 @@ from collections import defaultdict
 from itertools import product
 
 from ...core.problem import Word
-from ...kernels.protocol import Beam, Guide, Steps
+from ...kernels.protocol import Beam, Guide, Result, Steps
+from ..findings import Prefix
 from .gathering import Course
-from .offers import Prefix, counted
 
 METHOD = "sweeps"
 _WIDTHS = (2, 6, 20, 64, 200, 640)
@@ -35,6 +35,17 @@ _BOLDER, _WARIER = 1.5, 0.7
 _MEMORY = 0.95
 # No attempt should take more than this share of all the work so far.
 _LARGEST_SHARE = 0.2
+
+
+def counted(steps: Steps[Result]) -> Steps[tuple[Result, int]]:
+    """The same steps, with the sum of their moves beside their result."""
+    total = 0
+    try:
+        while True:
+            total += (moves := next(steps))
+            yield moves
+    except StopIteration as finished:
+        return finished.value, total
 
 
 class Sweeps:

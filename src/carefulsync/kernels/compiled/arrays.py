@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from hashlib import sha256
 from itertools import chain
 from typing import Any, TypeVar, cast
@@ -14,7 +15,7 @@ from ...core.limits import Limits
 from ...core.problem import Problem
 from ...runtime.forks import cached_property
 from ...runtime.threads import Workers
-from ..protocol import Check, NarrowRun, Screen
+from ..protocol import Check, Costs, NarrowRun, Screen
 from .bit_table import BitTable
 from .distances import ArrayPairs, ArrayTriples, Sources, state_distances
 from .guide import ArrayGuide, with_a_sink
@@ -40,13 +41,6 @@ _MOST_SLICED_WORDS = 2048
 class ArrayKernel:
     """See `Kernel`."""
 
-    name = "numba"
-    slowness = 1
-    balance = 4.0
-    sparse_bytes = 12
-    entry_work = 1 / 40
-    triple_bytes = 1.5
-
     def __init__(self, problem: Problem, limits: Limits, workers: Workers) -> None:
         self.problem = problem
         self.limits = limits
@@ -56,9 +50,9 @@ class ArrayKernel:
         self._owner = threading.get_ident()
         self._used = -(-problem.size // 64)
         self._words = words = -(-self._used // 4) * 4
-        self.set_bytes = 8 * words + 16
         # A growing memory holds its old and new arrays together for a moment.
-        self.seen_bytes = 16 * words + 56
+        self.costs = Costs(8 * words + 16, 16 * words + 56, 1.5, 12, 1, 1 / 40, 4, 1)
+        self._account = limits.account
         self._tuning = tuning = limits.tuning
         self._slices = tuning.sliced_words <= words <= _MOST_SLICED_WORDS and tuning.uses("slicing")
         self._per_call = max(tuning.words_per_call // words, BLOCK if self._slices else 1)
@@ -74,7 +68,11 @@ class ArrayKernel:
         self._guards = np.concatenate([self.pack([problem.anchor]).sets, packed])
 
     def for_problem(self, problem: Problem) -> ArrayKernel:
-        return ArrayKernel(problem, self.limits, self._workers)
+        if problem.rows is not self.problem.rows or problem.anchor != self.problem.anchor:
+            return ArrayKernel(problem, self.limits, self._workers)
+        twin = copy(self)
+        twin.problem = problem
+        return twin
 
     def pack(self, masks: Sequence[int]) -> ArrayBatch:
         data = bytearray()
@@ -111,7 +109,7 @@ class ArrayKernel:
         for sets, origins in self._map(results, range(0, total, self._per_call)):
             count = seen.count - before + len(origins)
             self.limits.require(
-                count * (self.seen_bytes + self.set_bytes), "the next level of sets"
+                count * (self.costs.seen_bytes + self.costs.set_bytes), "the next level of sets"
             )
             fresh.append(seen.add(sets, origins))
         return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
@@ -139,36 +137,38 @@ class ArrayKernel:
 
         return self._joined(pruned, range(0, len(batch), block), len(batch))
 
-    def pruned_step(self, batch: ArrayBatch, forward: bool, prunes: bool) -> ArrayBatch:
+    def pruned_step(
+        self, batch: ArrayBatch, forward: bool, survivors: dict[str, bytes] | None
+    ) -> ArrayBatch:
         total = len(batch) * len(self.problem.rows)
-        self.limits.require(total * self.set_bytes, "the next level of sets")
+        self.limits.require(total * self.costs.set_bytes, "the next level of sets")
         self._table(forward)
 
-        survivors = self.limits.survivors
-        if survivors is None or not prunes or total < self._tuning.remembered_sets:
-            return self._children(batch, forward, prunes, None)
+        if survivors is None or total < self._tuning.remembered_sets:
+            return self._children(batch, forward, None)
         name = self._name(batch, forward)
         if (known := survivors.get(name)) is not None:
             # The bits are believed only if they give the very sets that they gave before.
             marks = np.frombuffer(bytearray(known[32:]), np.uint64)
             if 64 * len(marks) >= total:
-                children = self._children(batch, forward, False, marks)
+                children = self._children(batch, forward, marks)
                 if children.digest == known[:32]:
                     return children
                 del children
-        children = self._children(batch, forward, True, None)
+        children = self._children(batch, forward, None)
         stays = np.zeros(-(-total // 64) * 64, np.bool_)
         stays[children.origins] = True
         survivors[name] = children.digest + np.packbits(stays, bitorder="little").tobytes()
         return children
 
-    def _children(self, batch: ArrayBatch, forward: bool, prunes: bool, marks: Sets) -> ArrayBatch:
-        total, step = len(batch) * len(self.problem.rows), self._block if prunes else self._per_call
+    def _children(self, batch: ArrayBatch, forward: bool, marks: Sets) -> ArrayBatch:
+        total = len(batch) * len(self.problem.rows)
+        step = self._block if marks is None else self._per_call
 
         def kept(first: int, room: Piece | None) -> Piece:
             sets, origins = self._results(batch, forward, first, min(first + step, total), room)
             if marks is None:
-                return self._uncovered(sets, origins, forward) if prunes else (sets, origins)
+                return self._uncovered(sets, origins, forward)
             count = keep_marked(sets, origins, self._words, marks)
             return sets[: count * self._words], origins[:count]
 
@@ -239,12 +239,12 @@ class ArrayKernel:
 
     @cached_property
     def _table_with_a_sink(self) -> Shorts:
-        self.limits.hold(4 * len(self._targets), "the transition table")
+        self._account.hold(4 * len(self._targets), "the transition table")
         return with_a_sink(self._targets, self.problem.size)
 
     @cached_property
     def _sources(self) -> Sources:
-        self.limits.hold(8 * len(self._targets), "the table of preimages")
+        self._account.hold(8 * len(self._targets), "the table of preimages")
         return Sources(self._targets, self.problem.size)
 
     def prepare(self, large: ArrayBatch) -> None:
@@ -266,11 +266,14 @@ class ArrayKernel:
         return pairs_inside(small.sets, large.indexes, most, self._tuning, check)
 
     def _shares(self, starts: range) -> bool:
-        # Handing a single call to a thread only adds delay, and a helper is a thread already.
-        return self.threads > 1 and len(starts) > 1 and threading.get_ident() == self._owner
+        # To hand over a single call, or any while the threads are busy, only adds delay.
+        is_free = threading.get_ident() == self._owner and not self._workers.is_busy
+        return self.threads > 1 and len(starts) > 1 and is_free
 
-    def _map(self, function: Callable[[int], Result], starts: range) -> Iterable[Result]:
-        if self._shares(starts):
+    def _map(
+        self, function: Callable[[int], Result], starts: range, shares: bool | None = None
+    ) -> Iterable[Result]:
+        if self._shares(starts) if shares is None else shares:
             yield from self._workers.map(function, starts)
             return
         for start in starts:
@@ -315,7 +318,7 @@ class ArrayKernel:
                 start, None if is_shared else (sets[count * self._words :], origins[count:])
             )
 
-        for piece, came_from in self._map(piece_at, starts):
+        for piece, came_from in self._map(piece_at, starts, is_shared):
             if came_from.base is not origins:
                 sets[count * self._words :][: len(piece)] = piece
                 origins[count:][: len(came_from)] = came_from
@@ -329,7 +332,7 @@ class ArrayKernel:
             if 8 * length > self._tuning.most_table_bytes or not self.limits.fits(32 * length):
                 self._tables[forward] = np.empty(0, np.uint64)
             else:
-                self.limits.hold(8 * length, "the transition tables")
+                self._account.hold(8 * length, "the transition tables")
                 tables = aligned(length)
                 tables.fill(0)
                 fill_tables(self._targets, size, self._words, forward, tables)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from itertools import chain
 from typing import cast
 
@@ -11,8 +12,7 @@ from ...core.bitsets import members, transpose
 from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
-from ...runtime.forks import cached_property
-from ..protocol import LONGEST_RUN, NEVER, Check, NarrowRun, Screen
+from ..protocol import LONGEST_RUN, NEVER, Check, Costs, NarrowRun, Screen
 from .batch import IntBatch
 from .containment import block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
@@ -28,36 +28,28 @@ _MOVES_PER_ANNOUNCEMENT = 1 << 16
 class IntKernel:
     """See `Kernel`. `watch` is told of each piece of work, in images, and may raise to end it."""
 
-    name = "python"
     threads = 1
-    slowness = SLOWNESS
-    balance = 1.0
-    sparse_bytes = 100
-    triple_bytes = 5.0
 
     def __init__(
         self, problem: Problem, limits: Limits, watch: Callable[[int], None] | None = None
     ) -> None:
         self.problem = problem
         self.limits = limits
-        self.set_bytes = 64 + problem.size // 7
-        self.seen_bytes = self.set_bytes + 72
-        self._watch, self._moves = watch, 0
+        # The more letters there are, the less each image takes. A circuit's come nearly free.
+        entry_work = 100 if is_circuit_like(problem, limits) else min(len(problem.rows) / 40, 1)
+        set_bytes = 64 + problem.size // 7
+        self.costs = Costs(set_bytes, set_bytes + 72, 5, 100, SLOWNESS, entry_work, 1, 12)
+        self._account, self._watch, self._moves = limits.account, watch, 0
         self._everything = (1 << problem.size) - 1
         self._block = block_size(problem.size)
         self._steppers: dict[bool, Stepper] = {}
 
-    @cached_property
-    def entry_work(self) -> float:
-        # The more letters there are, the less each image takes. A circuit's come nearly free.
-        return (
-            100.0
-            if is_circuit_like(self.problem, self.limits)
-            else min(len(self.problem.rows) / 40, 1)
-        )
-
     def for_problem(self, problem: Problem) -> IntKernel:
-        return IntKernel(problem, self.limits, self._watch)
+        if problem.rows is not self.problem.rows:
+            return IntKernel(problem, self.limits, self._watch)
+        twin = copy(self)
+        twin.problem = problem
+        return twin
 
     def pack(self, masks: Sequence[int]) -> IntBatch:
         batch = IntBatch([], range(len(masks)))
@@ -82,7 +74,7 @@ class IntKernel:
                     seen.add(mask)
                     fresh.append(mask)
                     came_from.append(origin)
-            needed = len(fresh) * self.seen_bytes + (len(fresh) + len(batch.masks)) * self.set_bytes
+            needed = (3 * len(fresh) + len(batch.masks)) * self.costs.set_bytes
             self.limits.require(needed, "the next level of sets")
         children = IntBatch(fresh, came_from)
         return cast(IntBatch, screen(children)) if screen else children
@@ -114,9 +106,8 @@ class IntKernel:
         check = self._check
         return batch.take(uncovered(batch.masks, history, self.problem.size, forward, check))
 
-    def pruned_step(self, batch: IntBatch, forward: bool, prunes: bool) -> IntBatch:
-        children = self.step(batch, forward, set())
-        return self.prune(children, (), forward) if prunes else children
+    def pruned_step(self, batch: IntBatch, forward: bool, survivors: object) -> IntBatch:
+        return self.prune(self.step(batch, forward, set()), (), forward)
 
     def best(
         self, batch: IntBatch, count: int, forward: bool, ranks: list[float] | None = None
@@ -216,14 +207,6 @@ class IntKernel:
     def inclusions(
         self, small: IntBatch, large: IntBatch, most: int, check: Check
     ) -> list[tuple[int, int]]:
-        few = self.limits.tuning.few_pairs
-        if len(small) * len(large) <= few or (few and len(small) <= 4 and len(large) < 1 << 20):
-            return [
-                (i, j)
-                for i, inner in enumerate(small.masks)
-                for j, outer in enumerate(large.masks)
-                if inner & outer == inner
-            ][:most]
         self.prepare(large)
         pairs: list[tuple[int, int]] = []
         for block, columns in enumerate(large.columns or ()):
@@ -236,7 +219,8 @@ class IntKernel:
 
     def _stepper(self, forward: bool) -> Stepper:
         if forward not in self._steppers:
-            self._steppers[forward] = stepper_for(self.problem, forward, self.limits)
+            with self._account.in_use():
+                self._steppers[forward] = stepper_for(self.problem, forward, self.limits)
         return self._steppers[forward]
 
     def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
+from threading import Event
 from typing import Any, Literal, NamedTuple, overload
 
 from ...automaton import Table
@@ -54,6 +55,7 @@ def certify(
     *,
     method: Literal["sat"] = "sat",
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
 ) -> Certificate: ...
 
@@ -69,6 +71,7 @@ def certify(
     target: State | None = None,
     region: Iterable[State] | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
 ) -> SetCertificate: ...
 
@@ -83,6 +86,7 @@ def certify(
     target: Any = None,
     region: Iterable[Any] | None = None,
     timeout: float | None = None,
+    cancel: Event | None = None,
     max_memory: int | None = None,
 ) -> Certificate | SetCertificate:
     """Write a proof that no careful word is shorter than the one found, for others to check.
@@ -100,6 +104,7 @@ def certify(
         target: The state that the word was to end in.
         region: The states that the word was to end among.
         timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use.
 
     Returns:
@@ -118,7 +123,11 @@ def certify(
     ...     certify(pfa, shortest_csw(pfa), folder, method="sets").checker.name
     'check.py'
     """
-    pfa, limits, folder = require_pfa(pfa), Limits(None, timeout, max_memory), Path(directory)
+    pfa, limits, folder = (
+        require_pfa(pfa),
+        Limits(None, timeout, max_memory, None, cancel),
+        Path(directory),
+    )
     is_by_sets = one_of("method", method, ("sat", "sets")) == "sets"
     if not isinstance(found, SyncWord) and not (found is None and is_by_sets):
         raise CertificateError(

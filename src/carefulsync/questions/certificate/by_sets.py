@@ -94,9 +94,8 @@ def _levels(problem: Problem, word: Word | None, limits: Limits) -> tuple[Levels
         for finding in ObstacleSearch(problem, target, limits).findings():
             return levels_of_family(finding.family, problem, limits)
         raise CertificateError("there is a word, so None cannot be certified")
-    found: list[Levels] = []
 
-    def work(kernel: Kernel) -> None:
+    def work(kernel: Kernel) -> tuple[Levels, Levels]:
         sides = sides_apart(kernel, math.inf if word is None else len(word) - 1)
         if isinstance(sides, int):
             claim = (
@@ -106,10 +105,9 @@ def _levels(problem: Problem, word: Word | None, limits: Limits) -> tuple[Levels
                 f"it is not true that {claim}: one of {sides} letters exists (give certify the same"
                 " states, target or region as the search)"
             )
-        found.extend(side.levels() for side in sides)
+        return sides[0].levels(), sides[1].levels()
 
-    run_on_kernel(work, problem, Ledger(problem, limits))
-    return found[0], found[1]
+    return run_on_kernel(work, problem, Ledger(problem, limits))
 
 
 def _pieces(head: dict[str, object], sides: tuple[Levels, Levels]) -> Iterator[str]:

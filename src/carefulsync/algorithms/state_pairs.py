@@ -11,9 +11,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from ...core.limits import Limits
-from ...core.problem import Row
-from ...pfa import UNDEFINED
+from ..core.limits import Limits
+from ..core.problem import Row
+from ..pfa import UNDEFINED
 
 Moves = Sequence[Sequence[tuple[int, Hashable] | None]]
 

@@ -11,16 +11,21 @@ import math
 import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import attrs
 
-from ...core.goals import goal_members, widest_goal
-from ...core.problem import Word
-from ...kernels.protocol import NEVER, Guide, Kernel, Steps
+from ...core.bitsets import mask_of, members
+from ...core.goals import SmallSets, goal_members, widest_goal
+from ...core.limits import OutOfMemory
+from ...core.problem import Word, served_start
+from ...kernels.protocol import MOVES_PER_WORK, NEVER, Guide, Kernel, Steps
+from ...runtime.threads import Workers
+from ..findings import Findings, Offers, Prefix
 from . import gathering, sweeps
 from .gathering import Course
-from .offers import Prefix, counted
+from .sweeps import counted
 
 _BEST, _SOFT = "the best word", "soft words"
 # The best word's share of the work while it is getting shorter, and once it has stalled.
@@ -38,6 +43,59 @@ _FIRST_STRETCH, _AFTER_SUCCESS, _AFTER_FAILURE, _LONGEST_SOFT = 1.4, 0.92, 1.05,
 # A word that is longer than the best by this factor is no challenger.
 _MOST_BEHIND = 1.35
 _LEAST_WIDTH = 64
+# The moves in one turn of a climber.
+_TURN = 1 << 23
+# With a finite effort the word must not depend on the threads, so there are always two climbers.
+_CLIMBERS = 2
+
+
+def unit_of_effort(run: Findings[Offers]) -> float:
+    """About the moves that take as long as a backward beam at effort 1."""
+    transitions = run.problem.size * len(run.problem.rows)
+    return max(min(250 * transitions * len(run.ledger.best or ()), 1.5e8), 1)
+
+
+def spend(run: Findings[Offers], effort: float) -> bool:
+    """Take some of the effort that is left, and say whether there was enough."""
+    run.effort_left -= effort
+    return run.effort_left >= 0
+
+
+def climb(run: Findings[Offers]) -> Iterator[float]:
+    """Several climbers search side by side, and hear of the best word between their turns."""
+    kernel, offers, limits, unit = run.kernel, run.ledger, run.limits, unit_of_effort(run)
+    is_endless = run.effort == math.inf
+    turn = _TURN if is_endless else int(min(max(unit / 16, 1 << 16), _TURN))
+    count, best = kernel.threads if is_endless else _CLIMBERS, _solution(kernel, offers)
+    # Half of the memory is left for the beams.
+    each = limits.room(2 * count * gathering.MOST_GUIDE_BYTES) // (2 * count)
+    climbers = [Climber(kernel, kernel.guide(each), best, seed) for seed in range(count)]
+    limits.hold(count * each, "the local search")
+    with Workers(min(kernel.threads, count), limits.check) as workers:
+        while spend(run, count * turn / unit):
+            if len(offers.best or ()) < len(best.word):
+                best = _solution(kernel, offers)
+            for climber in climbers:
+                climber.best = best
+            with suppress(OutOfMemory):
+                list(workers.map(lambda climber: climber.take_turn(turn), climbers))
+            found = min((climber.best for climber in climbers), key=lambda own: len(own.word))
+            if len(found.word) < len(best.word):
+                best, run.beams_lead, offers.method = found, False, sweeps.METHOD
+                offers.offer(best.word)
+            yield count * turn / MOVES_PER_WORK
+
+
+def _solution(kernel: Kernel, offers: Offers) -> Solution:
+    problem, word = kernel.problem, offers.best or ()
+    served = served_start(problem, word, offers.limits.check)
+    assert served is not None
+    start, ends = served
+    goal = sorted(ends)
+    if widest_goal(problem.goals) > 1 and not isinstance(problem.goals, SmallSets):
+        mask = mask_of(ends)
+        goal = members(next(own for own in problem.goals if own & mask == mask))
+    return Solution(word, members(start), goal)
 
 
 class Solution(NamedTuple):
@@ -146,7 +204,9 @@ class Climber:
         kernel, start = self._kernel, self.best.start
         course, beginning = Course(kernel, self._some_goal()), Prefix((), start)
         self._words[source] += 1
-        yield 10_000 + kernel.slowness * kernel.problem.size * (20 + 4 * len(kernel.problem.rows))
+        yield 10_000 + kernel.costs.slowness * kernel.problem.size * (
+            20 + 4 * len(kernel.problem.rows)
+        )
         if not 0 < course.farthest(start) < NEVER:
             return
         if source == _SOFT:

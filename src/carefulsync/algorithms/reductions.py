@@ -1,0 +1,100 @@
+"""Making a problem smaller, without changing the length of its answer.
+
+Of letters that act alike, one is enough. For careful words, a letter is also useless if another one
+agrees with it wherever it is defined. Planners call this dominance.
+
+The last letter of a shortest word enters a goal from a set that lies in no goal. For a careful word
+that letter merges two states, so only the targets of such merges can be its end. In the decoder of
+a code, that leaves only the root. The smaller problem has the same shortest words.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import compress, pairwise
+
+import attrs
+
+from ..core.bitsets import mask_of
+from ..core.goals import goal_members, single_states, widest_goal
+from ..core.ledger import Ledger
+from ..core.limits import Limits
+from ..core.paths import sources_by_target
+from ..core.problem import Problem, Row, ends_of
+from ..pfa import UNDEFINED
+from .findings import Findings
+
+# With more letters than this for each state, nearly every goal stays, and looking takes long.
+_MOST_LETTERS_PER_STATE = 8
+# Comparisons of two letters that are worth making to shrink the alphabet. Keeping a dominated
+# letter costs time but never correctness.
+_MOST_COMPARISONS = 2_000_000
+
+
+def useful_letters(rows: Sequence[Row], is_careful: bool, check: Callable[[], None]) -> list[int]:
+    """One letter for each action and, for careful words, none that another letter extends.
+
+    Wherever a careful word uses the narrower letter, the wider one does the same. Other kinds of
+    word may need the narrower one to lose states.
+    """
+    first: dict[Row, int] = {}
+    for letter, row in enumerate(rows):
+        first.setdefault(row, letter)
+    if len(first) <= 2 or not is_careful:
+        return list(first.values())
+    by_domain: dict[bytes, list[Row]] = defaultdict(list)
+    everywhere = b"\1" * len(rows[0])
+    for row in first:
+        check()
+        by_domain[bytes(map(UNDEFINED.__ne__, row)) if UNDEFINED in row else everywhere].append(row)
+    groups = [(int.from_bytes(domain, "big"), group) for domain, group in by_domain.items()]
+    comparisons = 0
+    for domain, (narrow, group) in zip(by_domain, groups, strict=True):
+        wider = [
+            row for wide, others in groups if wide & narrow == narrow != wide for row in others
+        ]
+        comparisons += len(groups) + len(wider)
+        if comparisons > _MOST_COMPARISONS:
+            break
+        check()
+        extended = {tuple(compress(row, domain)) for row in wider}
+        for row in group if extended else ():
+            if tuple(compress(row, domain)) in extended:
+                del first[row]
+    return list(first.values())
+
+
+def drop_useless_goals(run: Findings[Ledger]) -> None:
+    """If no goal is left, the ledger learns that no word exists."""
+    goals = _useful_goals(run.problem, run.limits)
+    if not goals:
+        run.ledger.method = "last letter"
+        run.ledger.rule_out_all()
+    elif len(goals) < len(run.problem.goals):
+        run.kernel = run.kernel.for_problem(attrs.evolve(run.problem, goals=goals))
+
+
+def _useful_goals(problem: Problem, limits: Limits) -> Sequence[int]:
+    is_wide = len(problem.rows) > _MOST_LETTERS_PER_STATE * problem.size
+    if len(problem.goals) == 1 or is_wide or ends_of(problem, (), limits.check) is not None:
+        return problem.goals
+    if widest_goal(problem.goals) > 1:
+        return _entered_goals(problem, limits)
+    merged = set()
+    for row in limits.each(problem.rows):
+        merged |= {p for p, q in pairwise(sorted(row)) if p == q >= 0}
+    return single_states([q for (q,) in goal_members(problem.goals) if q in merged])
+
+
+def _entered_goals(problem: Problem, limits: Limits) -> tuple[int, ...]:
+    widest, kept = widest_goal(problem.goals), set[int]()
+    goals = list(limits.each(goal_members(problem.goals)))
+    for row in limits.each(problem.rows):
+        sources = sources_by_target(problem.size, enumerate(row))
+        for place in limits.each(set(range(len(goals))) - kept):
+            parts = [sources[q] for q in goals[place]]
+            is_large = sum(map(len, parts)) > widest
+            if is_large or not problem.is_goal(mask_of(q for part in parts for q in part)):
+                kept.add(place)
+    return tuple(problem.goals[place] for place in sorted(kept))

@@ -1,1 +1,0 @@
-"""Making a problem smaller, without changing its answer."""
