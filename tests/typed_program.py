@@ -1,6 +1,7 @@
 """A user's program, for type checkers. Each ignore comment marks an error that they must find."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from typing_extensions import assert_type
 
@@ -53,3 +54,6 @@ if homing is not None:
 cs.shortest_distinguishing_word(cs.load("learned.dot", outputs=True))
 cs.shortest_homing_word(cs.load("learned.dot"))  # type: ignore[arg-type]
 assert_type(cs.certify(pfa, found, "proof", method="sets", target=2), cs.SetCertificate)
+
+assert_type(cs.load("automaton.json").to_pfa(), cs.PFA[Any, Any])
+misspelled: cs.StrategyName = "binry"  # type: ignore[assignment]

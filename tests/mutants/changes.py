@@ -30,8 +30,7 @@ TARGETS = {
         "_outcome_of test_of _serves",
         "test_closing_on|one_pool",
     ),
-    "core/parts.py": ("remaining letters", _CLOSING),
-    "core/ledger.py": ("is_open rule_out_part", _CLOSING),
+    "core/ledger.py": ("remaining letters is_open rule_out_part", _CLOSING),
     "core/problem.py": ("careful_problem pairs_decide", f"{_CLOSING}|{_BOUNDS}"),
     "algorithms/exact/triple_search.py": (
         "steps _horizon _screen _report_triple_bound _search",
@@ -86,7 +85,7 @@ TARGETS = {
     "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),
     "kernels/compiled/arrays.py": ("pruned_step", "in_slices|survivors"),
     "kernels/compiled/distances.py": ("_keep_quick", "triples.*numba"),
-    "kernels/compiled/sets/prune.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
+    "kernels/compiled/sets/columns.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
     "kernels/compiled/sets/moves.py": ("merge_runs", r"::test_closing\[numba"),
     "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
     "kernels/compiled/sets/index.py": ("pairs_inside _sketches", _JOINS),

@@ -11,7 +11,7 @@ import threading
 import pytest
 
 import carefulsync as cs
-from carefulsync.core.parts import Parts
+from carefulsync.core.ledger import Parts
 from carefulsync.questions import checkpoint
 
 import clocks

@@ -149,7 +149,7 @@ def test_short_words_into_a_region(question, effort, data):
 
 
 def test_endless_effort_returns_its_best_word_at_the_timeout():
-    pfa, seen, threads = structured.room(30, 1), [], threading.enumerate()
+    pfa, seen, threads = structured.room(24, 1), [], threading.enumerate()
     first = cs.short_csw(pfa).length
     with clocks.time_runs_out_when(lambda: seen and (seen[-1].upper or first) < first):
         found = cs.short_csw(pfa, effort=math.inf, timeout=100, threads=2, progress=seen.append)

@@ -24,7 +24,7 @@ PROGRAMS = {
     "sat": HARD_SAT,
     "external": f"cs.shortest_csw(cs.families.p_series(5), backend={BUSY_SCRIPT})",
     "batch": "cs.experiments.run(cs.families.p_series, [16, 17], backend='glucose4', workers=2)",
-    "no shell": f"watchdog._SHELL_COMMAND = ('/no/shell',); {HARD_SAT}",
+    "no shell": f"children._SHELL_COMMAND = ('/no/shell',); {HARD_SAT}",
 }
 
 
@@ -50,7 +50,7 @@ def mark():
 
 def start_until_a_child_is_busy(program, mark):
     prelude = (
-        "import signal, carefulsync as cs; from carefulsync.runtime import children, watchdog\n"
+        "import signal, carefulsync as cs; from carefulsync.runtime import children\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
     )

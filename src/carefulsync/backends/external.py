@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..errors import BackendError
 from ..labels import quote, shorten
-from .dimacs import dimacs_pieces
-from .protocol import Check, Clauses
+from .protocol import Check, Clauses, dimacs_pieces
 
 # clasp exits with 30 when it has a model and has also exhausted its search.
 _SATISFIABLE, _UNSATISFIABLE = (10, 30), 20

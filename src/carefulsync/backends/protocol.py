@@ -1,12 +1,13 @@
-"""What a SAT solver must offer."""
+"""What a SAT solver must offer, and the DIMACS text in which most of them read a formula."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, runtime_checkable
 
 Clauses = Sequence[Sequence[int]]
 Check = Callable[[], None]
+_CLAUSES_PER_PIECE = 20_000
 
 
 @runtime_checkable
@@ -66,3 +67,11 @@ class IncrementalBackend(Backend, Protocol):
 
     def session(self) -> Session:
         """Start a solver with no clauses."""
+
+
+def dimacs_pieces(clauses: Sequence[Sequence[int]], num_vars: int) -> Iterator[str]:
+    """The text in pieces, so that a writer can look at its limits between them."""
+    yield f"p cnf {num_vars} {len(clauses)}\n"
+    for start in range(0, len(clauses), _CLAUSES_PER_PIECE):
+        piece = clauses[start : start + _CLAUSES_PER_PIECE]
+        yield "".join([" ".join([*map(str, clause), "0\n"]) for clause in piece])

@@ -8,7 +8,7 @@ from typing import Any, Generic
 import attrs
 
 from ..automaton import Table
-from ..backends.dimacs import dimacs_pieces
+from ..backends.protocol import dimacs_pieces
 from ..core.limits import Limits, raising_limit_reached
 from ..core.options import Encoding
 from ..core.problem import careful_problem

@@ -1,4 +1,4 @@
-"""What a search has proven so far."""
+"""What a search has proven so far: its bounds, and the parts of a length that are ruled out."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from logging import DEBUG
 
 import attrs
 
@@ -14,10 +15,49 @@ from ..result import Attempt, Bounds
 from .directing import DirectingProblem
 from .limits import LOGGER, Limits, Stop
 from .options import Options
-from .parts import Parts
 from .problem import Problem, Word, ends_of
 
+#: The most parts into which one length is divided.
+MOST_PARTS = 1 << 14
 _PLAIN = Options()
+
+
+@attrs.frozen
+class Parts:
+    """The words of one length, divided by the letters that they have at a few positions.
+
+    A part is described by letters alone, so it means the same on every machine, whatever its
+    memory, threads and kernel. That is why a checkpoint and a task can be small.
+    """
+
+    length: int
+    #: The first of the positions, counted from 0.
+    first: int
+    #: For each position, the number of nearly equal groups into which the alphabet is cut there.
+    groups: tuple[int, ...] = ()
+    #: Bit i is set if part i is ruled out.
+    done: int = 0
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.groups)
+
+    @property
+    def end(self) -> int:
+        """The position after the last one that divides the words."""
+        return self.first + len(self.groups)
+
+    @property
+    def remaining(self) -> list[int]:
+        return [part for part in range(self.count) if not self.done >> part & 1]
+
+    def letters(self, part: int, position: int, alphabet: int) -> range:
+        """The letters that the words of a part may have at a position."""
+        if not self.first <= position < self.end:
+            return range(alphabet)
+        groups, *later = self.groups[position - self.first :]
+        group = part // math.prod(later) % groups
+        return range(alphabet * group // groups, alphabet * (group + 1) // groups)
 
 
 class Ledger:
@@ -57,7 +97,7 @@ class Ledger:
         self.method = self.settled_by = ""
         self._problem = problem
         self._report = report
-        self._is_capped = is_capped
+        self._is_capped, self._is_logged = is_capped, is_capped and LOGGER.isEnabledFor(DEBUG)
         self._attempt_started = time.perf_counter()
 
     @property
@@ -131,7 +171,7 @@ class Ledger:
             raise FalseClaim(
                 f"a word of length {upper} exists, yet the strategy or its solver ruled it out"
             )
-        if self._is_capped:
+        if self._is_logged:
             lower = math.inf if self.is_impossible else self.lower_bound
             LOGGER.debug("%s: lower bound %s, best word %s", self.method, lower, upper)
         if self._report is not None:

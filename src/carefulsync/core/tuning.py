@@ -39,7 +39,7 @@ class Tuning:
     #: A search can start from this many goals at most. Ranks with more are searched forward only.
     most_small_sets: int = _threshold(30_000, tested=(0, 30_000))
     #: The work before heuristics first look for a word, and before any cheap proof is tried.
-    first_look: int = _threshold(1500, tested=(-(10**6), 100))
+    first_look: int = _threshold(2000, tested=(-(10**6), 100))
     #: The bidirectional search gets no rival before this much work, which setting one up takes.
     rival_work: float = _threshold(8000, tested=(0, 100))
     #: Triples prune well when the slowest pair needs this share of the best word's letters.
@@ -50,7 +50,7 @@ class Tuning:
     # Levels of sets.
 
     #: Looking for covered sets is not worth its set-up in a level with fewer children than this.
-    least_children_to_prune: int = _threshold(48, tested=(0, 48))
+    least_children_to_prune: int = _threshold(128, tested=(0, 48))
     #: After this many levels with few images, one call of the kernel makes many levels.
     narrow_levels: int = _threshold(48, tested=(0, 48))
     #: Narrow levels forget the sets seen once those take this many bytes. The allowance doubles
@@ -76,7 +76,7 @@ class Tuning:
     closing_sets: int = _threshold(100, tested=(2, 6))
     closing_growth: float = _threshold(1.5, tested=(1.01, 1.1))
     #: Once a forward level has this many sets, the states that none of them reaches are dropped.
-    sets_to_restrict: int = _threshold(48, tested=(1, 6))
+    sets_to_restrict: int = _threshold(24, tested=(1, 6))
     #: Forward levels are exact until one has this many sets. Deeper ones are merged.
     exact_sets: int = _threshold(600, tested=(1, 10))
     #: A backward level this large is no longer compared with earlier ones, which cover too little.

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..automaton import Automaton, Table
 from ..formats.dot import edge_statements
-from ..formats.dot.escapes import escape
+from ..formats.dot.syntax import escape
 from ..runtime.children import child_process
 from .markup import MARK, visible
 

@@ -24,10 +24,9 @@ from ..runtime import machine
 from ..runtime.interpreter import ChildFailed
 from ..runtime.interrupts import interrupts_kept, raise_dropped
 from ..runtime.progress import progress_bar
-from .pool import InlineExecutor, local_pool
+from .pool import InlineExecutor, local_pool, solved_in_order
 from .results import Results
 from .samples import Kind, Row, Sample, checked, family_sample, fingerprint, solve_batch, takes_seed
-from .scheduling import solved_in_order
 from .settings import can_travel, describe, solver_settings
 from .store import appending, read_rows, retried
 

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import importlib
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
 from typing import IO, Any, Literal, get_args, overload
 
 from typing_extensions import Unpack
@@ -21,8 +17,9 @@ from ..options import one_of
 from ..pfa import PFA
 from ..result import Obstacle
 from ..runtime.files import replacing
-from ..runtime.interrupts import interrupts_kept, raise_dropped
-from .detection import EXTENSIONS, detect
+from ..runtime.interrupts import interrupts_kept
+from .detection import Format as Format
+from .detection import check_options, detect, extension_of, format_named_by, module_of
 from .reading import (
     Columns,
     Doubt,
@@ -36,37 +33,10 @@ from .reading import (
 )
 from .settling import settled
 from .tables.grid import OUR_CORNER
-from .text import decode, read_source
+from .text import FilePath as FilePath
+from .text import content_of, decode, name_of
 
-#: The name of a file format.
-Format = Literal[
-    "json",
-    "csv",
-    "markdown",
-    "table",
-    "edges",
-    "fsm",
-    "gap",
-    "kiss2",
-    "dot",
-    "jff",
-    "mermaid",
-    "plantuml",
-    "umdes",
-]
-#: A path, as text or as an object.
-FilePath = str | os.PathLike[str]
-
-_FORMATS: tuple[str, ...] = get_args(Format)
-_WRITABLE = ("json", "csv", "table", "gap", "dot")
-_TABLES = ("csv", "markdown", "edges")
-_MODULES = {name: f"tables.{name}" for name in (*_TABLES, "umdes")}
-_MODULES |= dict.fromkeys(("mermaid", "plantuml"), "dot.diagrams")
-_FORMATS_WITH_OPTION = {
-    "letters": (*_MODULES, "dot", "jff", "json"),
-    "columns": (*_TABLES, "json"),
-    "states_in": ("csv", "markdown", "table"),
-}
+_FORMATS, _WRITABLE = get_args(Format), ("json", "csv", "table", "gap", "dot")
 
 
 @overload
@@ -278,8 +248,8 @@ def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
     >>> sorted(load_obstacle(io.StringIO(text)).states)
     [0, 1]
     """
-    with _content_of(path) as data:
-        found: Obstacle[Any] = _module("obstacle_json").read(decode(data, None, []))
+    with content_of(path) as data:
+        found: Obstacle[Any] = module_of("obstacle_json").read(decode(data, None, []))
         return found
 
 
@@ -305,14 +275,14 @@ def dumps(automaton: Loaded | Mealy[Any, Any] | Obstacle[Any], format: Format = 
     if isinstance(automaton, Obstacle):
         if format != "json":
             raise FormatError(f"an obstacle can only be written as json, not as {quote(format)}")
-        return str(_module("obstacle_json").write(automaton))
+        return str(module_of("obstacle_json").write(automaton))
     if not isinstance(automaton, Automaton):
         raise not_an_automaton(automaton)
     if isinstance(automaton, Mealy) and format not in ("json", "dot"):
         raise FormatError(f"{format} would lose the outputs; use json or dot, or write to_pfa()")
     if one_of("format", format, _FORMATS) not in _WRITABLE:
         raise FormatError(f"{format} can only be read; to write, choose from {listing(_WRITABLE)}")
-    text: str = _module(format).write(automaton)
+    text: str = module_of(format).write(automaton)
     return text
 
 
@@ -340,55 +310,21 @@ def dump(
     ...     load(f"{folder}/loop.dot").states
     ('p',)
     """
-    format = format or _format_named_by(path)
+    format = format or format_named_by(path)
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"
         raise FormatError(cause, None, os.fspath(path))
-    is_tsv = format == "csv" and _extension(path) == "tsv" and isinstance(automaton, PFA | NFA)
-    text = _module("csv").write(automaton, "\t") if is_tsv else dumps(automaton, format)
+    is_tsv = format == "csv" and extension_of(path) == "tsv" and isinstance(automaton, PFA | NFA)
+    text = module_of("csv").write(automaton, "\t") if is_tsv else dumps(automaton, format)
     # Without the mark, Excel reads other characters than ASCII in a legacy code page.
     data = text.encode("utf-8-sig" if format == "csv" and not text.isascii() else "utf-8")
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(data)
 
 
-def _module(format: str) -> ModuleType:
-    module = importlib.import_module(f"{__name__}.{_MODULES.get(format, format)}")
-    raise_dropped()
-    return module
-
-
-def _extension(name: FilePath | None) -> str:
-    return Path(name or "").suffix[1:].lower()
-
-
-def _format_named_by(path: FilePath) -> Any:
-    return EXTENSIONS.get(_extension(path), [None])[0]
-
-
-def _name_of(source: FilePath | IO[Any]) -> str | None:
-    name = getattr(source, "name", None) if hasattr(source, "read") else source
-    return os.fspath(name) if isinstance(name, str | os.PathLike) else None
-
-
-@contextmanager
-def _content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
-    """A file's content. Errors inside the block are given its name."""
-    name = _name_of(source)
-    if name is None and not hasattr(source, "read"):
-        raise TypeError(f"expected a path or an open file, not {quote(source)}; loads() takes text")
-    try:
-        with interrupts_kept():
-            yield read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
-    except FormatError as error:
-        raise FormatError(error.cause, error.line, name) from None
-
-
-def _load(
-    source: FilePath | IO[Any], format: str | None, options: Options, *, is_one: bool
-) -> list[Any]:
-    with _content_of(source) as data:
-        return _read(data, format, _name_of(source), options, is_one=is_one)
+def _load(source: Any, format: str | None, options: Options, *, is_one: bool) -> list[Any]:
+    with content_of(source) as data:
+        return _read(data, format, name_of(source), options, is_one=is_one)
 
 
 @interrupts_kept()
@@ -401,14 +337,12 @@ def _read(
         one_of("format", given, _FORMATS)
     if not text.strip():
         raise FormatError("the file is empty", 1)
-    format = given or detect(text, _extension(file), options)
-    for option, formats in _FORMATS_WITH_OPTION.items():
-        if getattr(options, option) is not None and format not in formats:
-            raise ValueError(f"{option}= applies to {listing(formats)}, not to {quote(format)}")
-    readings: list[Reading] = _module(format).read(text, options)
+    format = given or detect(text, extension_of(file), options)
+    check_options(format, options)
+    readings: list[Reading] = module_of(format).read(text, options)
     if is_one and len(readings) > 1:
         raise FormatError(f"there are {len(readings):,} automata; use load_all to get them all", 1)
-    is_guess = not given and not _format_named_by(file or "") and not text.startswith(OUR_CORNER)
+    is_guess = not given and not format_named_by(file or "") and not text.startswith(OUR_CORNER)
     if is_guess and not any("letters" in r.certain or r.has_transitions for r in readings):
         raise FormatError(f"unknown format: read as {format}, it has no transitions", 1)
     readings[0].doubts.extend(doubts)

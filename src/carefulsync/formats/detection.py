@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import importlib
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from types import ModuleType
+from typing import Any, Literal
 
 from ..errors import FormatError
+from ..labels import listing, quote
+from ..runtime.interrupts import raise_dropped
 from .dot import diagrams
 from .reading import Options, Row
 from .tables import csv, edges, headings, umdes
@@ -16,7 +21,24 @@ from .tables.cells import unmarked
 from .tables.edges import arrow_rows, field_rows, with_sections_as_notes
 from .tables.grid import OUR_CORNER
 from .tables.markdown import RULE
+from .text import FilePath
 
+#: The name of a file format.
+Format = Literal[
+    "json",
+    "csv",
+    "markdown",
+    "table",
+    "edges",
+    "fsm",
+    "gap",
+    "kiss2",
+    "dot",
+    "jff",
+    "mermaid",
+    "plantuml",
+    "umdes",
+]
 #: The formats that an extension may stand for. The first is the usual one.
 EXTENSIONS = {
     "json": ["json"],
@@ -41,6 +63,14 @@ EXTENSIONS = {
     "gv": ["dot"],
     "jff": ["jff"],
     "jflap": ["jff"],
+}
+_TABLES = ("csv", "markdown", "edges")
+_MODULES = {name: f"tables.{name}" for name in (*_TABLES, "umdes")}
+_MODULES |= dict.fromkeys(("mermaid", "plantuml"), "dot.diagrams")
+_FORMATS_WITH_OPTION = {
+    "letters": (*_MODULES, "dot", "jff", "json"),
+    "columns": (*_TABLES, "json"),
+    "states_in": ("csv", "markdown", "table"),
 }
 _HEAD_CHARACTERS = 1 << 16
 _NOTE = re.compile(r"[^\W\d]+(?: \w+)? ?[:=](?: |\Z)")
@@ -158,6 +188,26 @@ _SIGNS: dict[str, Callable[[str], object]] = {
     "csv": _is_table,
     "edges": _is_list,
 }
+
+
+def extension_of(name: FilePath | None) -> str:
+    return Path(name or "").suffix[1:].lower()
+
+
+def format_named_by(path: FilePath) -> Any:
+    return EXTENSIONS.get(extension_of(path), [None])[0]
+
+
+def module_of(format: str) -> ModuleType:
+    module = importlib.import_module(f"{__package__}.{_MODULES.get(format, format)}")
+    raise_dropped()
+    return module
+
+
+def check_options(format: str, options: Options) -> None:
+    for option, formats in _FORMATS_WITH_OPTION.items():
+        if getattr(options, option) is not None and format not in formats:
+            raise ValueError(f"{option}= applies to {listing(formats)}, not to {quote(format)}")
 
 
 def detect(text: str, extension: str, options: Options) -> str:

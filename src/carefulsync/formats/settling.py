@@ -11,7 +11,7 @@ from ..errors import FormatError, FormatWarning, warn_user
 from ..mealy import Mealy
 from .assembly import Assembly
 from .labels.doubts import doubts_about_letters, doubts_about_states
-from .labels.outputs import with_outputs
+from .labels.edge_list import with_outputs
 from .reading import Doubt, Options, Output, Reading, StateReader
 
 _MOST_SHOWN = 3

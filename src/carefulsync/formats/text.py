@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
 from ..errors import FormatError
 from ..labels import quote
+from ..runtime.interrupts import interrupts_kept
 from .reading import Doubt
+
+#: A path, as text or as an object.
+FilePath = str | os.PathLike[str]
+
 
 MOST_BYTES = 128 << 20
 MOST_STATES = 2_000_000
@@ -66,6 +73,24 @@ def lines_of(text: str) -> Iterator[str]:
 
 def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
+
+
+def name_of(source: FilePath | IO[Any]) -> str | None:
+    name = getattr(source, "name", None) if hasattr(source, "read") else source
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else None
+
+
+@contextmanager
+def content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
+    """A file's content. Errors inside the block are given its name."""
+    name = name_of(source)
+    if name is None and not hasattr(source, "read"):
+        raise TypeError(f"expected a path or an open file, not {quote(source)}; loads() takes text")
+    try:
+        with interrupts_kept():
+            yield read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
+    except FormatError as error:
+        raise FormatError(error.cause, error.line, name) from None
 
 
 def read_source(source: Path | IO[Any]) -> str | bytes:

@@ -16,8 +16,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core.ledger import Ledger
-from ..core.parts import Parts
+from ..core.ledger import Ledger, Parts
 from ..core.problem import Word
 from ..errors import (
     CarefulSyncError,

@@ -1,26 +1,34 @@
-"""Child processes, for work that can be stopped in no other way. None outlives its parent."""
+"""Child processes, for work that can be stopped in no other way. None outlives its parent.
+
+A killed parent runs no code, and a child that is busy in native code notices nothing. So a third,
+tiny process waits on a pipe that only the parent holds open, and kills the group when it closes.
+"""
 
 from __future__ import annotations
 
 import os
 import signal
 import subprocess
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from . import system
+from .forks import kept_from_forks
 from .interrupts import interrupts_deferred
 from .machine import family_bytes
 from .threads import POLL_SECONDS
-from .watchdog import watchdog
 
 # CREATE_NEW_PROCESS_GROUP and CREATE_NO_WINDOW, which `subprocess` defines only on Windows.
 _WINDOWS_FLAGS = 0x00000200 | 0x08000000
 
 #: The thread that started each live child, by process id.
 _owners: dict[int, int] = {}
+# Both read the group's number from the pipe, and then wait for the pipe's end.
+_SHELL_COMMAND = ("/bin/sh", "-c", 'read group && { read end; kill -s KILL -- "-$group"; }')
+_PYTHON_PROGRAM = "import os, sys; os.killpg(int(sys.stdin.read()), 9)"
 
 
 def children_bytes(thread: int) -> int:
@@ -87,3 +95,28 @@ def wait_for(child: subprocess.Popen[bytes], check: Callable[[], None]) -> int:
             return child.wait(POLL_SECONDS)
         except subprocess.TimeoutExpired:
             check()
+
+
+@contextmanager
+def watchdog() -> Iterator[Callable[[int], object]]:
+    """Start a watchdog, and give the function that tells it its process group."""
+    with _start_watchdog() as process:
+        assert process.stdin is not None
+        pipe = process.stdin.fileno()
+        try:
+            with kept_from_forks(pipe):
+                yield lambda group: os.write(pipe, b"%d\n" % group)
+        finally:
+            process.kill()
+
+
+def _start_watchdog() -> subprocess.Popen[bytes]:
+    # Minimal containers have no shell.
+    has_shell = os.access(_SHELL_COMMAND[0], os.X_OK)
+    return subprocess.Popen(
+        _SHELL_COMMAND if has_shell else [sys.executable or "python3", "-Ic", _PYTHON_PROGRAM],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )

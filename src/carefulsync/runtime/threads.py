@@ -28,13 +28,12 @@ class Task(Generic[Result]):
         self._done = threading.Lock()
         self._done.acquire()
 
-    def run(self, before_done: Callable[[Self], None]) -> None:
+    def run(self) -> None:
         try:
             self._result = self._call()
         except BaseException as error:
             self._error = error
         del self._call
-        before_done(self)
         self._done.release()
 
     def result(self, check: Callable[[], None]) -> Result:
@@ -61,12 +60,7 @@ class Workers:
         self._check = check
         self._inbox: SimpleQueue[Task[Any] | None] = SimpleQueue()
         self._threads: list[threading.Thread] = []
-        self._running: set[Task[Any]] = set()
         self._closing = False
-
-    @property
-    def is_busy(self) -> bool:
-        return bool(self._running) or not self._inbox.empty()
 
     def check(self) -> None:
         """Tasks call this between short steps."""
@@ -116,8 +110,7 @@ class Workers:
 
     def _serve(self) -> None:
         while (task := self._inbox.get()) is not None:
-            self._running.add(task)
-            task.run(self._running.discard)
+            task.run()
 
     def __enter__(self) -> Self:
         return self

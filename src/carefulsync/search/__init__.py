@@ -13,12 +13,13 @@ from .bidirectional import Auto, Bidirectional, Powerset
 from .protocol import Strategy
 
 _SAT_NAMES = ("binary", "incremental", "linear")
+_ENCODINGS = get_args(Encoding)
 
 
 def checked(options: Options) -> tuple[Strategy, Options]:
     """The strategy that the options name, and the options with what follows from them."""
     strategy = _strategy(options.strategy, options.backend is not None)
-    one_of("encoding", options.encoding, get_args(Encoding))
+    one_of("encoding", options.encoding, _ENCODINGS)
     check_progress(options.progress)
     if options.executor is not None and not isinstance(options.executor, Executor):
         raise ValueError(

@@ -12,8 +12,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ...core.ledger import Ledger
-from ...core.parts import MOST_PARTS, Parts
+from ...core.ledger import MOST_PARTS, Ledger, Parts
 from ...core.tuning import Tuning
 from ...kernels.protocol import LONGEST_RUN, Costs
 from ..levels import TRAIL_BYTES

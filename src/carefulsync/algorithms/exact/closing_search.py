@@ -17,9 +17,8 @@ from itertools import count
 from operator import mul
 from random import Random
 
-from ...core.ledger import Ledger
+from ...core.ledger import Ledger, Parts
 from ...core.limits import OutOfMemory
-from ...core.parts import Parts
 from ...core.problem import restricted
 from ...kernels.protocol import Kernel
 from ...runtime.threads import Workers

@@ -13,10 +13,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ...core.ledger import Ledger
+from ...core.ledger import Ledger, Parts
 from ...core.limits import Limits, Stop
 from ...core.options import KernelName
-from ...core.parts import Parts
 from ...core.problem import Problem
 from ...core.tuning import Tuning
 from ...kernels.choice import lasting_kernel

@@ -14,8 +14,7 @@ from queue import Empty, SimpleQueue
 
 import attrs
 
-from ...core.ledger import Ledger
-from ...core.parts import Parts
+from ...core.ledger import Ledger, Parts
 from ...core.problem import Problem
 from ...runtime.threads import POLL_SECONDS
 from .closing_workers import Report, Task, end_search_here, search_part

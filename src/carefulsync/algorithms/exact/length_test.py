@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...core.bitsets import preimage
-from ...core.parts import Parts
+from ...core.ledger import Parts
 from ...core.problem import Word
 from ...kernels.protocol import LONGEST_RUN, Batch, Check
 from ...runtime.threads import Workers

@@ -62,7 +62,7 @@ def _beam_from_levels(run: Findings[Ledger]) -> None:
     own, work = Findings(run.kernel, run.ledger), 0.0
     drop_useless_goals(own)
     for step in (steps := both_ends(own)) if not run.ledger.is_settled else ():
-        if (work := work + step) > 1.5 * SHORT_WORK and own.meeting is not None:
+        if (work := work + step) > SHORT_WORK and own.meeting is not None:
             sides = own.meeting.backward.level, own.meeting.forward.level
             beam_search(*sides, max(backward_width(run), _LEAST_WIDTH // 2), run.ledger)
             steps.close()

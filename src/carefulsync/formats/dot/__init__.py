@@ -14,9 +14,8 @@ from ...mealy import Mealy
 from ..assembly import as_texts
 from ..reading import Options, Reading
 from ..sizes import Layout, refuse_if_too_large
-from .escapes import escape, escape_letter, quoted
 from .reading import MARKER_PREFIX, automaton_of_graph
-from .syntax import graphs
+from .syntax import escape, escape_letter, graphs, quoted
 
 # A node or an edge at the start of a line, with its label if that is a plain name.
 _PLAIN_STATEMENT = re.compile(

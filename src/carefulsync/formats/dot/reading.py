@@ -12,8 +12,7 @@ from ..labels.edge_list import Edge, automaton_of_edges
 from ..labels.rules import Dialect
 from ..labels.syntax import check_no_weight, is_empty_move, refuse, split_outside_brackets
 from ..reading import Doubt, LetterReader, Output, Reading
-from .escapes import escape, escape_letter, unescape
-from .syntax import LEGEND, Arc, Attributes, Graph, Html
+from .syntax import LEGEND, Arc, Attributes, Graph, Html, escape, escape_letter, unescape
 
 MARKER_PREFIX = "__start"
 _START_WORD = re.compile(r"_*(?:start|begin|init(?:ial)?|entry)_*\d*", re.I)

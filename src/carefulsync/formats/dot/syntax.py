@@ -7,10 +7,13 @@ exponential in the nesting.
 from __future__ import annotations
 
 import re
+import sys
+from html.entities import name2codepoint
 from itertools import pairwise, product
 from typing import NamedTuple
 
 from ...errors import FormatError
+from ..labels.syntax import is_empty_move
 from ..text import Scanner, check_nesting, check_size
 
 _TOKENS = re.compile(
@@ -26,6 +29,11 @@ _MOST_IMPLIED_EDGES = 1_000_000
 LEGEND = re.compile(r"legend|leyenda|légende|(?<![a-z])key(?!\w| [a-z])", re.I)
 # The only attributes that bear on the automaton.
 _WANTED = ("alphabet", "vcsn_context", "label", "xlabel", "shape", "style", "dir", "key")
+# Stands for a label that is the empty string.
+_NOTHING = "&#;"
+_ENTITY = re.compile(r"&(?:#(\d{0,7})|#[xX]([\da-fA-F]{1,6})|(\w{2,8}));", re.A)
+# Graphviz refuses a quoted string above 16,384 bytes. A piece never ends inside an escape.
+_PIECE = re.compile(r"(?:\\.|[^\\]){1,2000}", re.S)
 
 
 class Html(str):
@@ -212,3 +220,36 @@ def graphs(text: str) -> list[Graph]:
         if not scanner.accept(";"):
             found.append(_Parser(scanner).graph)
     return found
+
+
+def quoted(escaped: str) -> str:
+    return '"' + '" + "'.join(_PIECE.findall(escaped)) + '"'
+
+
+def escape(text: str, special: str) -> str:
+    """Graphviz draws a numeric entity as its character, and no rule of ours looks inside one."""
+
+    def safe(place: int, character: str) -> bool:
+        at_edge = place in (0, len(text) - 1)
+        plain = character.isprintable() and character not in special and character not in '&"'
+        return plain and not (at_edge and character == " ")
+
+    escaped = "".join(c if safe(i, c) else f"&#{ord(c)};" for i, c in enumerate(text))
+    return escaped.replace("\\", "\\\\") or _NOTHING
+
+
+def escape_letter(text: str) -> str:
+    return escape(text, text[:1] if is_empty_move(text) else ",/:;.()[]{}<>→")
+
+
+def unescape(text: str) -> str:
+    def character(entity: re.Match[str]) -> str:
+        decimal, hexadecimal, name = entity.groups()
+        if entity[0] == _NOTHING:
+            return ""
+        code = (
+            name2codepoint.get(name) if name else int(decimal or hexadecimal, 10 if decimal else 16)
+        )
+        return entity[0] if code is None or code > sys.maxunicode else chr(code)
+
+    return _ENTITY.sub(character, text.replace("\\\\", "\\"))

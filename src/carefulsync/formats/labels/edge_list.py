@@ -1,11 +1,15 @@
-"""The one path from labelled edges to an automaton, for every format that has edges."""
+"""The one path from labelled edges to an automaton, and from their outputs to a machine."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
+from ...automaton import Table, from_rows
+from ...errors import FormatError
+from ...labels import listing, quote
+from ...mealy import Mealy, Move, check_output
 from ..assembly import Assembly
 from ..reading import LetterReader, Output, Reading
 from .doubts import doubts_about_labels
@@ -154,3 +158,39 @@ def _branching_edge(
             if targets[edge.source].setdefault(letter, edge.target) != edge.target:
                 return edge
     return None
+
+
+def with_outputs(reading: Reading) -> Reading:
+    """The reading as a `Mealy` machine. The output of a state goes to the transitions into it."""
+    automaton, table = reading.automaton, Table(reading.automaton)
+    if isinstance(automaton, Mealy):
+        return reading
+    noted: dict[tuple[Hashable, Hashable, Hashable], Output] = {}
+    for note in reading.outputs():
+        check_output(note.output)
+        first = noted.setdefault(note[:3], note)
+        if first.output != note.output:
+            fault = f"two outputs, {listing((first.output, note.output))}"
+            _refuse(note.source, note.letter, fault, note)
+
+    def move(a: int, q: int) -> Move:
+        source, letter, targets = automaton.states[q], automaton.alphabet[a], table.targets(a, q)
+        if not targets:
+            return None
+        target = automaton.states[targets[0]]
+        own = noted.get((source, letter, target)) or noted.get((source, ..., target))
+        notes = (own, noted.get((None, None, target)))
+        outputs = tuple(note.output for note in notes if note and note.output is not None)
+        if len(targets) > 1:
+            _refuse(source, letter, "several targets, and a Mealy machine is deterministic", own)
+        if not outputs:
+            _refuse(source, letter, "no output; give it one, or leave out outputs=True", own)
+        return targets[0], outputs if len(outputs) > 1 else outputs[0]
+
+    rows = ([move(a, q) for q in range(table.size)] for a in range(len(table.rows)))
+    return reading._replace(automaton=from_rows(Mealy, automaton.states, automaton.alphabet, rows))
+
+
+def _refuse(source: Hashable, letter: Hashable, fault: str, note: Output | None) -> NoReturn:
+    cause = f"the input {quote(letter)} at {quote(source)} has {fault}"
+    raise FormatError(cause, note and note.line)

@@ -10,7 +10,7 @@ from ...automaton import Table, from_rows
 from ...errors import FormatError
 from ...labels import is_missing
 from ...pfa import PFA, UNDEFINED
-from ..labels.outputs import with_outputs
+from ..labels.edge_list import with_outputs
 from ..reading import Loaded, Options, Reading, Row, StatesIn
 from ..text import check_size
 from . import headings

@@ -21,13 +21,10 @@ from .distances import ArrayPairs, ArrayTriples, Sources, state_distances
 from .guide import ArrayGuide, with_a_sink
 from .jit import Ints, Sets, Shorts
 from .sets import narrow
-from .sets.batch import ArrayBatch
-from .sets.columns import BLOCK
-from .sets.index import Index, aligned, pairs_inside
-from .sets.moves import TABLE_ENTRIES, apply_letters, fill_tables, merge_runs
-from .sets.prune import drop_covered, keep_marked
+from .sets.columns import BLOCK, drop_covered, keep_marked
+from .sets.index import ArrayBatch, Index, aligned, pairs_inside
+from .sets.moves import TABLE_ENTRIES, apply_letters, apply_sliced, fill_tables, merge_runs
 from .sets.seen import Seen
-from .sets.sliced import apply_sliced
 from .sparse import ArraySparseBeam
 
 Result = TypeVar("Result")
@@ -266,14 +263,11 @@ class ArrayKernel:
         return pairs_inside(small.sets, large.indexes, most, self._tuning, check)
 
     def _shares(self, starts: range) -> bool:
-        # To hand over a single call, or any while the threads are busy, only adds delay.
-        is_free = threading.get_ident() == self._owner and not self._workers.is_busy
-        return self.threads > 1 and len(starts) > 1 and is_free
+        # Handing a single call to a thread only adds delay, and a helper is a thread already.
+        return self.threads > 1 and len(starts) > 1 and threading.get_ident() == self._owner
 
-    def _map(
-        self, function: Callable[[int], Result], starts: range, shares: bool | None = None
-    ) -> Iterable[Result]:
-        if self._shares(starts) if shares is None else shares:
+    def _map(self, function: Callable[[int], Result], starts: range) -> Iterable[Result]:
+        if self._shares(starts):
             yield from self._workers.map(function, starts)
             return
         for start in starts:
@@ -318,7 +312,7 @@ class ArrayKernel:
                 start, None if is_shared else (sets[count * self._words :], origins[count:])
             )
 
-        for piece, came_from in self._map(piece_at, starts, is_shared):
+        for piece, came_from in self._map(piece_at, starts):
             if came_from.base is not origins:
                 sets[count * self._words :][: len(piece)] = piece
                 origins[count:][: len(came_from)] = came_from

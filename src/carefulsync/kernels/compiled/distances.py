@@ -13,7 +13,7 @@ import numpy as np
 from ...core.limits import Limits
 from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Screen
 from .jit import Bytes, Floats, Ints, Sets, Shorts, entry_point, inlined
-from .sets.batch import ArrayBatch
+from .sets.index import ArrayBatch
 from .vectors import (
     bit,
     both,

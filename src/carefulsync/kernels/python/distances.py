@@ -11,7 +11,7 @@ from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
 from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Check, Screen
-from .batch import IntBatch
+from .containment import IntBatch
 
 #: ``sources[letter][state]`` holds the states that the letter sends there.
 Sources = Sequence[Sequence[Sequence[int]]]

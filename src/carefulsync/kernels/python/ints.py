@@ -13,11 +13,9 @@ from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
 from ..protocol import LONGEST_RUN, NEVER, Check, Costs, NarrowRun, Screen
-from .batch import IntBatch
-from .containment import block_size, holders, uncovered
+from .containment import IntBatch, block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
-from .guide import SLOWNESS, SetGuide
-from .sparse import SetSparseBeam
+from .guide import SLOWNESS, SetGuide, SetSparseBeam
 from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
 # Entries of a table of distances that take about as long as one image of a set.

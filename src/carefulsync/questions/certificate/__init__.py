@@ -10,8 +10,8 @@ from threading import Event
 from typing import Any, Literal, NamedTuple, overload
 
 from ...automaton import Table
-from ...backends.dimacs import dimacs_pieces
-from ...backends.remote import RemoteSolver
+from ...backends.bundled import RemoteSolver
+from ...backends.protocol import dimacs_pieces
 from ...cnf.encoding import Encoder
 from ...cnf.solving import memory_guard
 from ...core.limits import Limits, raising_limit_reached

@@ -1,4 +1,4 @@
-"""The Python side of the join, and the sketches that make a large join quicker.
+"""Batches of sets, and the Python side of their join, with the sketches that make it quicker.
 
 Forward sets whose words end alike use few of the states. A sketch of a set keeps only those, and
 so takes a fraction of the memory. A set can lie inside another only if its sketch does too.
@@ -7,16 +7,19 @@ so takes a fraction of the memory. A set can lie inside another only if its sket
 from __future__ import annotations
 
 from functools import reduce
+from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core.tuning import Tuning
+from ....runtime.forks import cached_property
 from ...protocol import Check
 from ..jit import Ints, Sets, entry_point
 from ..vectors import get, load8, put, store
 from .columns import BLOCK, flip_squares, index_sets
 from .join import FOUND, HITS_START, MISSES_LEFT, match_some
+from .moves import measure
 
 
 def aligned(words: int) -> Sets:
@@ -111,3 +114,42 @@ def _sketches(small: Sets, large: Index, tuning: Tuning) -> tuple[Ints | None, S
     # The join cannot look up an empty set.
     is_sound = reduce(np.bitwise_or, sketches.reshape(-1, words).T).all()
     return (states, sketches) if words < used and is_sound else (None, small)
+
+
+class ArrayBatch:
+    def __init__(self, sets: Sets, origins: Ints, words: int) -> None:
+        self.sets = sets
+        self.origins = origins
+        self.words = words
+        self.indexes: list[Index] | None = None
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+    def mask(self, index: int) -> int:
+        row = self.sets[index * self.words : (index + 1) * self.words]
+        return int.from_bytes(row.tobytes(), "little")
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The SHA-256 of the sets, in their order."""
+        return sha256(self.sets).digest()
+
+    @cached_property
+    def sizes(self) -> Ints:
+        sizes = np.empty(len(self), np.int64)
+        measure(self.sets, self.words, sizes)
+        return sizes
+
+    @cached_property
+    def size_counts(self) -> list[int]:
+        counts: list[int] = np.bincount(self.sizes).tolist()
+        return counts
+
+    @cached_property
+    def size_range(self) -> tuple[int, int]:
+        return int(self.sizes.min()), int(self.sizes.max())
+
+    def take(self, indices: Ints) -> ArrayBatch:
+        sets = self.sets.reshape(-1, self.words).take(indices, axis=0).ravel()
+        return ArrayBatch(sets, self.origins.take(indices), self.words)

@@ -1,6 +1,12 @@
-"""Images and preimages of batches, and the merging of neighbours."""
+"""Images and preimages of batches, and the merging of neighbours.
+
+Once a block is transposed, a letter only copies the column of each state to another place. For
+sets of many words that takes far less than a table lookup for each of their bytes.
+"""
 
 from __future__ import annotations
+
+import numpy as np
 
 from ...protocol import LONGEST_RUN
 from ..jit import Ints, Sets, entry_point, helper, inlined
@@ -15,11 +21,13 @@ from ..vectors import (
     has,
     is_empty,
     load4,
+    load8,
     lowest_bit,
     put,
     store,
     without_lowest,
 )
+from .columns import BLOCK, flip_squares, transpose
 
 #: 256 entries and some padding, without which all tables' busiest entries share one cache set.
 TABLE_ENTRIES = 262
@@ -161,3 +169,44 @@ def measure(sets: Sets, words: int, sizes: Ints) -> None:
         for w in range(0, words, 4):
             size += count_bits(load4(sets, i * words + w))
         put(sizes, i, size)
+
+
+@entry_point
+def apply_sliced(
+    targets: Ints,
+    guards: Sets,
+    size: int,
+    words: int,
+    forward: bool,
+    sets: Sets,
+    first: int,
+    stop: int,
+    out: Sets,
+    origins: Ints,
+) -> int:
+    """As `apply_letters`."""
+    count, used, written = len(sets) // words, (size + 63) // 64, 0
+    columns, moved = np.empty(BLOCK * used, np.uint64), np.empty(BLOCK * used, np.uint64)
+    while first < stop:
+        letter, parent = first // count, first % count
+        block = min(BLOCK, stop - first, count - parent)
+        transpose(sets, words, used, parent, block, columns)
+        moved[:] = 0
+        for state in range(size):
+            target = get(targets, letter * size + state)
+            if target >= 0:
+                source, result = (state, target) if forward else (target, state)
+                store(
+                    moved, 8 * result, either(load8(moved, 8 * result), load8(columns, 8 * source))
+                )
+        flip_squares(moved, 0, used)
+        for i in range(block):
+            if forward and meet(sets, (parent + i) * words, guards, (letter + 1) * words, words):
+                continue
+            to, at = written * words, (i & 63) * 8 + (i >> 6)
+            for w in range(words):
+                put(out, to + w, get(moved, at + w * BLOCK) if w < used else 0)
+            put(origins, written, first + i)
+            written += forward or meet(out, to, guards, 0, words)
+        first += block
+    return written
