@@ -133,6 +133,11 @@ class Measurements(NamedTuple):
     fits: Callable[[float], bool]
     costs: Costs
     tuning: Tuning
+    #: The forward sets at the join, going by a sample, over the estimate of them.
+    bias: float = 1
+
+    def corrected(self, length: int, ahead: int, sampled_sets: float) -> Measurements:
+        return self._replace(bias=max(sampled_sets / self._merged_sets(length, ahead), 1))
 
     def next_length(self, lower_bound: int) -> int:
         """Every k-th length is tested, ending one below the best word. The shorter tests are cheap,
@@ -256,4 +261,6 @@ class Measurements(NamedTuple):
         size = self.mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
         # How many true sets one merged set stands for.
         merged = min(max(size / self.keep_after(ahead), 1) ** 3, LONGEST_RUN)
-        return float(forward.sets * math.exp(min(levels * self._log_growth, 99)) / merged)
+        return float(
+            self.bias * forward.sets * math.exp(min(levels * self._log_growth, 99)) / merged
+        )

@@ -87,8 +87,10 @@ class ClosingSearch:
         return self._forward.depth <= parts.first and room >= 0
 
     def test(self, parts: Parts) -> LengthTest:
-        kernel = self._forward.kernel
-        plan = self._measured().plan(parts, kernel.threads, image_work(kernel.problem))
+        kernel, sides = self._forward.kernel, self._measured()
+        if parts.groups:
+            sides = self._corrected(sides, parts.length, 0)
+        plan = sides.plan(parts, kernel.threads, image_work(kernel.problem))
         self._test_account.resize(plan.bytes, "the sets of one length")
         return LengthTest(self._forward.level, self._backward.level, parts, plan)
 
@@ -196,6 +198,10 @@ class ClosingSearch:
     def _divided(self, length: int) -> Parts:
         """Settle the depth of the backward side, and cut the words if the search is shared."""
         ahead = (sides := self._measured()).levels_ahead(length)
+        if sides.is_shared:
+            # Parts are kept for good, so a backward side that is too shallow could not be mended.
+            sides = self._corrected(sides, length, ahead)
+            ahead = sides.levels_ahead(length)
         if sides.is_hopeless(ahead):
             needed = sides.bytes_to_deepen(length, ahead + 1)
             self._ledger.limits.require(needed, "the next level of sets")
@@ -205,6 +211,10 @@ class ClosingSearch:
         if not sides.is_shared or end == sides.forward.depth:
             return Parts(length, end)
         return sides.parts(length, end, self._sampled_sizes(sides, end, ahead), ahead)
+
+    def _corrected(self, sides: Measurements, length: int, ahead: int) -> Measurements:
+        sizes = self._sampled_sizes(sides, length - sides.backward.depth - ahead, ahead)
+        return sides.corrected(length, ahead, sizes[-1]) if sizes else sides
 
     def _sampled_sizes(self, sides: Measurements, end: int, ahead: int) -> list[float]:
         """The merged sets of each level of a test, going by a random run of the sets before it.
