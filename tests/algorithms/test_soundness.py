@@ -13,6 +13,7 @@ import attrs
 import pytest
 
 import carefulsync as cs
+from carefulsync.algorithms import least_rank
 from carefulsync.algorithms.bounds import pair_distances
 from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import greedy_backward, greedy_forward
@@ -190,7 +191,10 @@ def periodic_question(period, rng):
 @pytest.mark.parametrize("encoding", ["paper", "tuned"])
 def test_sat_where_only_some_lengths_have_words(strategy, encoding):
     for rng in map(random.Random, range(10)):
-        assert_right(periodic_question(3, rng), strategy=strategy, encoding=encoding)
+        question = periodic_question(3, rng)
+        # With this limit, a search that misses the word ends with an error, and does not go on.
+        longest = question.length and question.length + 1
+        assert_right(question, strategy=strategy, encoding=encoding, max_length=longest)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -337,7 +341,11 @@ def test_levels_with_any_goals(trial):
 def test_the_least_rank(trial):
     trial.redraw(closing_sets=10**9, level_room=4)
     rows, states = trial.question.rows, trial.question.options["states"]
-    if trial.rng.random() < 0.6:
+    # The answer may rest neither on the merging of pairs nor on room for their table.
+    if trial.rng.random() < 0.5:
+        trial.monkeypatch.setattr(least_rank, "merge_pairs", lambda _: ())
+    trial.monkeypatch.setattr(least_rank, "table_fits", lambda _: trial.rng.random() < 0.6)
+    if trial.rng.random() < 0.5:
         rows, states = shapes.one_way(10, trial.rng), trial.rng.sample(range(6), 4)
     assert_right(shapes.Question(rows, trial.question.function, {"rank": None, "states": states}))
 
