@@ -2,7 +2,7 @@
 
 A search can drop a set that it needs and still give the right answer, because another shortest word
 survives or a heuristic finds one. So the guard does not wait for the answer. After each level,
-screen and merge it checks that a shortest word is still there, and it checks each bound as it is
+screen and part it checks that a shortest word is still there, and it checks each bound as it is
 claimed. It shares no code with the searches, and suits automata of a few dozen states.
 """
 
@@ -14,7 +14,6 @@ from carefulsync.algorithms.exact.frontier import Frontier
 from carefulsync.core.ledger import Ledger
 from carefulsync.core.problem import Problem
 from carefulsync.kernels.loading import LOADER
-from carefulsync.kernels.protocol import LONGEST_RUN
 from carefulsync.kernels.python.ints import IntKernel
 
 
@@ -103,7 +102,6 @@ class Guard:
 
             kernels.append(ArrayKernel)
         for kernel in kernels:
-            self._after(kernel, "merged_images", self._runs_merged)
             self._after(kernel, "triple_table", self._watch_screens)
 
     def _before(self, owner, name, check):
@@ -164,20 +162,6 @@ class Guard:
             return screen and watched
 
         table.screen = watched_screen_for
-
-    def _runs_merged(self, merged, kernel, batch, letters, _):
-        truth, stands_for = distances_in(kernel.problem), {}
-        for states, span in zip(masks(merged), merged.origins, strict=True):
-            first, more = divmod(int(span), LONGEST_RUN)
-            stands_for |= dict.fromkeys(range(first, first + more + 1), states)
-        lost = [
-            image
-            for i, parent in enumerate(masks(batch))
-            for letter in letters
-            if (image := truth.image(parent, letter))
-            and stands_for.get(letter * len(batch) + i, -1) & ~image
-        ]
-        self._require("merge", not lost, f"no merged set lies inside {lost}")
 
     def _length_claimed(self, ledger, length):
         if isinstance(ledger._problem, Problem):

@@ -6,6 +6,7 @@
 import itertools
 import math
 import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
@@ -23,6 +24,8 @@ from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.breadth_first_search import plain_steps
 from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle, both_ends
+from carefulsync.algorithms.exact.rank_split import RankSplit
+from carefulsync.algorithms.exact.split_size import SplitSize
 from carefulsync.algorithms.exact.triple_search import TripleSearch
 from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
@@ -136,17 +139,50 @@ def test_levels_from_the_goals_alone(trial, kernel):
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@trials(4, wanted=suits_closing, reaches=[*LEVELS, "merge", "part"])
+@trials(4, wanted=suits_closing, reaches=[*LEVELS, "part"])
 def test_closing(trial, kernel):
     strategy = Only(closing_alone, trial.rng, kernel=kernel)
     assert_right(trial.question, strategy=strategy, threads=trial.rng.choice([1, 2]))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_closing_at_every_split_size(monkeypatch, kernel):
+    """At size 1 no image is small, and at the last size none is large."""
+    found_by, guard = Counter(), Guard(monkeypatch)
+
+    def split_at(split, *_):
+        split.size, split.changes_after = size, lambda *_, **__: False
+
+    def watched(half):
+        def outcomes(*arguments):
+            for outcome in half(*arguments):
+                found_by[half.__name__, min(size, 3)] += outcome.word is not None
+                yield outcome
+
+        return outcomes
+
+    monkeypatch.setattr(SplitSize, "__init__", split_at)
+    for half in (RankSplit._small_half, RankSplit._large_half):
+        monkeypatch.setattr(RankSplit, half.__name__, watched(half))
+    questions = filter(suits_closing, map(shapes.small_question, itertools.count()))
+    for seed, question in zip(range(20), questions, strict=False):
+        for size in range(1, len(question.rows[0]) + 2):
+            draw_thresholds(monkeypatch, rng := random.Random(seed + size), methods_off=HEURISTICS)
+            assert_right(question, strategy=Only(closing_alone, rng, kernel=kernel))
+    assert not guard.faults
+    assert (
+        found_by["_small_half", 1]
+        == 0
+        < min(found_by["_small_half", 3], found_by["_large_half", 1])
+    )
+    assert found_by["_large_half", 3]
 
 
 class Paused(Exception):
     pass
 
 
-@trials(2, wanted=suits_closing, reaches=["merge", "part"])
+@trials(2, wanted=suits_closing, reaches=["part"])
 def test_closing_in_slices(trial, tmp_path):
     """Each slice has other thresholds and perhaps another kernel, and ends after a few parts."""
     path, kernels = tmp_path / "search", ["python", "numba"] if has("numba") else ["python"]
@@ -162,7 +198,7 @@ def test_closing_in_slices(trial, tmp_path):
                     raise Paused
 
     for most in itertools.count(2):
-        trial.redraw(least_chunk=1)
+        trial.redraw(least_part_work=1e-3)
         strategy = Only(
             few_parts, trial.rng if most == 2 else None, kernel=trial.rng.choice(kernels)
         )
@@ -172,9 +208,9 @@ def test_closing_in_slices(trial, tmp_path):
 
 
 @pytest.mark.filterwarnings("error:the search goes on without its executor")
-@trials(2, wanted=suits_closing, reaches=["merge", "part"])
+@trials(2, wanted=suits_closing, reaches=["part"])
 def test_closing_on_an_executor(trial):
-    trial.redraw(least_chunk=1)
+    trial.redraw(least_part_work=1e-3)
     with ThreadPoolExecutor(trial.rng.choice([1, 2])) as pool:
         strategy = Only(closing_alone, trial.rng, kernel="python")
         assert_right(trial.question, strategy=strategy, executor=pool)
@@ -206,7 +242,7 @@ def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period)
         draw_thresholds(monkeypatch, rng, **fixed)
         if has_a_word(question := periodic_question(period, rng)):
             assert_right(question, strategy=Only(closing_alone, rng, kernel=kernel))
-    assert guard.checked["merge"]
+    assert guard.checked["part"]
 
 
 @trials(4, reaches=["bound"])

@@ -228,7 +228,7 @@ def test_the_python_kernel_is_kept_to_in_every_stage():
             with contextlib.suppress(cs.LimitReached), clocks.ticking():
                 function(pfa, strategy=python, timeout=5)
         from carefulsync.core.limits import Limits, Tuning
-        Limits.tuning = Tuning(least_chunk=16)
+        Limits.tuning = Tuning(least_part_work=100)
         with ThreadPoolExecutor(1) as pool:
             cs.shortest_csw(cs.families.random_pfa(110, seed=5), strategy=python, executor=pool)
         print("numba" in sys.modules)

@@ -14,7 +14,8 @@ import carefulsync
 
 PACKAGE = Path(carefulsync.__file__).parent
 
-_CLOSING = r"::test_closing(\[python|_where.*python|_in_slices)"
+_CLOSING = r"::test_closing(\[python|_where.*python|_in_slices|_at_every.*python)"
+_HALVES = "test_the_(listing|refutation)"
 _LEVELS = "test_(levels|whole|triples).*python|any_goals"
 _BOUNDS = "test_(bounds|deciding).*python"
 _JOINS = r"::test_closing\[numba|test_joins.*(agree|sketches|large_join.*numba)"
@@ -22,13 +23,23 @@ _SAT = "test_sat_|test_encoding|only_some_lengths"
 #: For each file, the functions to change, and a pattern for the tests to run on their mutants.
 TARGETS = {
     "algorithms/exact/closing_search.py": (
-        "steps leaves_room _exact_side _deepen _outcomes _record",
+        "__init__ steps leaves_room test _deepen _outcomes _record",
         f"{_CLOSING}|test_closing_on",
     ),
-    "algorithms/exact/length_test.py": ("_tasks _letter_groups _images _joined _traced", _CLOSING),
+    "algorithms/exact/rank_split.py": ("outcomes _small_half", _CLOSING),
+    "kernels/words.py": ("strides", f"{_HALVES}.*python"),
+    "kernels/python/rank_split.py": ("moved smaller_than run _tested", f"{_HALVES}.*python"),
+    "kernels/compiled/sets/small.py": (
+        "_load_group _rename _count_down _list_small _make_sets",
+        "test_the_listing.*numba",
+    ),
+    "kernels/compiled/sets/large.py": (
+        "run _sifted _lanes_of _sharing _unite_columns _sift",
+        "test_the_refutation.*numba",
+    ),
     "algorithms/exact/closing_workers.py": (
         "_outcome_of test_of _serves",
-        "test_closing_on|one_pool",
+        "test_closing_on|one_pool|keeps_no_sides",
     ),
     "core/ledger.py": ("remaining letters is_open rule_out_part", _CLOSING),
     "core/problem.py": ("careful_problem pairs_decide", f"{_CLOSING}|{_BOUNDS}"),
@@ -78,7 +89,7 @@ TARGETS = {
     "cnf/solving.py": ("word_of_length words_of_length", _SAT),
     "search/sat.py": ("solve _search _count_up", _SAT),
     "kernels/python/ints.py": (
-        "step narrow_run merged_images inclusions",
+        "step narrow_run inclusions",
         rf"{_LEVELS}|::test_closing\[python|large_join.*python",
     ),
     "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|large_join.*python"),
@@ -86,7 +97,6 @@ TARGETS = {
     "kernels/compiled/arrays.py": ("pruned_step", "in_slices|survivors"),
     "kernels/compiled/distances.py": ("_keep_quick", "triples.*numba"),
     "kernels/compiled/sets/columns.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
-    "kernels/compiled/sets/moves.py": ("merge_runs", r"::test_closing\[numba"),
     "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
     "kernels/compiled/sets/index.py": ("pairs_inside _sketches", _JOINS),
 }

@@ -75,28 +75,26 @@ class Tuning:
     #: A forward side with fewer sets, or slower growth, gains more from dropping repeated sets.
     closing_sets: int = _threshold(100, tested=(2, 6))
     closing_growth: float = _threshold(1.5, tested=(1.01, 1.1))
-    #: Once a forward level has this many sets, the states that none of them reaches are dropped.
-    sets_to_restrict: int = _threshold(24, tested=(1, 6))
-    #: Forward levels are exact until one has this many sets. Deeper ones are merged.
-    exact_sets: int = _threshold(600, tested=(1, 10))
+    #: The states are dropped that no set reaches of the last forward level with at most so many.
+    sets_to_restrict: int = _threshold(48, tested=(1, 12))
+    #: Forward levels are exact until one has about this many sets, and further in a long test.
+    exact_sets: int = _threshold(256, tested=(1, 100))
     #: A backward level this large is no longer compared with earlier ones, which cover too little.
     #: From there on, a length is also divided into parts before the last levels are made.
     sets_to_forget: int = _threshold(1 << 15, tested=(0, 50))
-    #: How often a merged set may be expected to lie inside a backward set by chance. A lower figure
-    #: keeps merged sets larger, and so more numerous.
-    false_hits: float = _threshold(0.02, tested=(0.01, 1e9))
-    #: A join traces this many hits, and more for a large chunk, before it asks for less merging.
-    traced_hits: int = _threshold(64, tested=(1, 64))
-    #: Steps back through the runs, for each hit that is worth tracing.
-    steps_per_hit: int = _threshold(32, tested=(0, 32))
-    #: A merged set keeps this share more states for each level to come. Merging late loses least.
-    keep_slope: float = _threshold(0.2, tested=(0, 0.4))
     #: From one length tested to the next, the forward side grows by about e to this power.
     log_growth_per_test: float = _threshold(6.5, tested=(1, 20))
     #: The backward side grows until it has this share of the cost of the forward side.
-    backward_share: float = _threshold(1.2, tested=(0, 10))
-    #: The fewest merged sets that are joined at once.
-    least_chunk: int = _threshold(1 << 16, tested=(1, 64))
+    backward_share: float = _threshold(1, tested=(0, 10**4))
+    #: A part has at least this much work, since each repeats some.
+    least_part_work: float = _threshold(400_000, tested=(1e-3, 100))
+    #: The most small images that are joined at once. Four times as many take only twice as long.
+    most_chunk: int = _threshold(1 << 22, tested=(1, 64))
+    #: The most words that a refutation tries at once, and sets that a listing moves at once.
+    lanes: int = _threshold(1000, tested=(1, 1000))
+    listed_group: int = _threshold(8192, tested=(1, 8192))
+    #: A half of the rank split may take this many times its sample before the size is changed.
+    surprise: float = _threshold(8, tested=(0.1, 1000))
 
     # The kernels.
 

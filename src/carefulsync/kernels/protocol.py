@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Generator, Iterable, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from ..core.limits import Limits
 from ..core.problem import Problem, Word
+from .words import Pattern
 
 Check = Callable[[], None]
 #: Gives the sets of a batch that are worth keeping. Several threads may call it at once.
 Screen = Callable[[Any], "Batch"]
 
-#: The most neighbours that `Kernel.merged_images` turns into one set.
-LONGEST_RUN = 64
 #: The distance of a pair that no careful word takes into a goal.
 NEVER = 2**31 - 1
 #: In an array of lengths, an automaton that was too hard for the search of many at once.
@@ -95,6 +94,39 @@ class SubsetTable(Protocol):
         """A letter, and a set of the piece that it takes to this one."""
 
     def joined(self, pieces: Sequence[Any]) -> Any: ...
+
+
+class Listing(Protocol):
+    """Lists the small careful images of a batch under the words of a pattern.
+
+    An image's *id* is ``number * len(batch) + i``, for set i and the word that `spell` gives for
+    the number. One thread uses a listing at a time.
+    """
+
+    #: The images are in an order of the kernel's own, with places from 0 up to this.
+    end: int
+
+    def run(self, place: int, below: int, most_work: float) -> tuple[Any, int, float]:
+        """From a place on, for about so much work, the ids of the images with fewer states than
+        `below`, and perhaps of others. Also the next place, and the work that was done."""
+
+    def sets(self, listed: Sequence[Any], check: Check) -> Batch:
+        """The images for some results of `run`, with their ids as origins. One that holds another
+        may be left out."""
+
+
+#: Some work, and perhaps a forward set, a word and a backward set that holds the image.
+Found = tuple[float, tuple[int, Word, int] | None]
+
+
+class Refutation(Protocol):
+    """Looks for large images of forward sets inside backward sets. Threads may share it."""
+
+    def run(self, pattern: Pattern, least: int, every: int, room: int) -> Iterator[Found]:
+        """Find a word of the pattern, at least if it gives an image of `least` or more states.
+
+        A sample takes only `every` so many backward sets. At most `room` sets wait at each step.
+        """
 
 
 class SparseBeam(Protocol):
@@ -187,8 +219,10 @@ class Costs(NamedTuple):
     slowness: int
     #: The time of one entry of a table of pairs, over that of one image.
     entry_work: float
-    #: How many merged forward sets cost as much as one backward set, to make and to join.
+    #: How many images the listing goes through in the time that one backward set takes in all.
     balance: float
+    #: The forward sets that a refutation tests at once.
+    lanes: int
     #: How much narrower its beams are than the compiled kernel's, at the same effort.
     narrowing: int
 
@@ -237,15 +271,14 @@ class SetKernel(Protocol):
     def subset_table(self) -> SubsetTable | None:
         """None if the kernel has none. The problem must have at most 32 states."""
 
-    def merged_images(self, batch: Any, letters: range, keep: int) -> Batch:
-        """Careful images, with each run of similar neighbours replaced by its intersection.
+    def listing(self, batch: Any, pattern: Pattern, group: int) -> Listing:
+        """`group` sets are moved at once, if the kernel has a use for groups."""
 
-        A run grows while the intersection has `keep` states or equals one of its two operands.
-        Its origin is ``first * LONGEST_RUN + (last - first)``, from the origins of its ends.
-        """
+    def refutation(self, forward: Any, backward: Any, lanes: int) -> Refutation:
+        """`lanes` words are tried at once, if the kernel has a use for that."""
 
     def prepare(self, large: Any) -> None:
-        """Build what `inclusions` and `merged_images` cache, so that threads may share it."""
+        """Build what `inclusions` caches, so that threads may share it."""
 
     def inclusions(self, small: Any, large: Any, most: int, check: Check) -> list[tuple[int, int]]:
         """Pairs (i, j) with set i of `small` inside set j of `large`: all, or `most` of them."""

@@ -1,5 +1,6 @@
 """One search on an executor."""
 
+import math
 import multiprocessing
 import os
 import threading
@@ -10,8 +11,11 @@ import pytest
 import carefulsync as cs
 from carefulsync.algorithms.exact import closing_workers, cluster
 from carefulsync.algorithms.exact.closing_plan import Measurements
-from carefulsync.algorithms.exact.length_test import LengthTest
+from carefulsync.algorithms.exact.closing_workers import Task, search_part
+from carefulsync.algorithms.exact.rank_split import RankSplit
+from carefulsync.core.ledger import Parts
 from carefulsync.core.limits import Limits
+from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.runtime import machine
 
@@ -25,7 +29,7 @@ PFA = cs.families.random_pfa(110, undefined=0, seed=5)
 def length(monkeypatch):
     """The right answer. After it, even this automaton is searched in many parts."""
     length = cs.shortest_csw(PFA).length
-    monkeypatch.setattr(Limits, "tuning", Tuning(least_chunk=16, backward_share=0.05))
+    monkeypatch.setattr(Limits, "tuning", Tuning(least_part_work=100, backward_share=0.05))
     return length
 
 
@@ -112,7 +116,7 @@ def test_the_caller_helps_an_executor_that_never_answers(length, monkeypatch):
 
 
 def test_no_more_threads_search_than_the_memory_has_room_for(length, monkeypatch):
-    outcomes, searching, crowds = LengthTest.outcomes, [], set()
+    outcomes, searching, crowds = RankSplit.outcomes, [], set()
 
     def counted(test, *arguments):
         searching.append(test)
@@ -122,12 +126,25 @@ def test_no_more_threads_search_than_the_memory_has_room_for(length, monkeypatch
         finally:
             searching.remove(test)
 
-    monkeypatch.setattr(LengthTest, "outcomes", counted)
+    monkeypatch.setattr(RankSplit, "outcomes", counted)
     plan = Measurements.plan
     monkeypatch.setattr(Measurements, "plan", lambda *own: plan(*own)._replace(part_bytes=1 << 60))
     with ThreadPoolExecutor(8) as pool:
         assert cs.shortest_csw(PFA, executor=pool).length == length
     assert crowds == {1}
+
+
+def test_a_worker_keeps_no_sides_for_another_search(monkeypatch):
+    """The first automaton needs 9 letters, and the second needs 4."""
+    monkeypatch.setattr(closing_workers, "_IDLE_SECONDS", 1000)
+    for name, rows, has_word in (
+        (b"first", [(1, 2, 3, 0), (1, 1, 2, 3)], False),
+        (b"second", [(0, 0, 1, 2, 3), (0, 1, 2, 3, 4)], True),
+    ):
+        problem = careful_problem(len(rows[0]), rows)
+        task = Task(name, problem, Tuning(), "python", None, math.inf, 4, Parts(6, 4, (1,)))
+        assert (search_part(task, 0, 1).outcome.word is not None) == has_word
+    closing_workers.end_search_here(name)
 
 
 def has_sides():
@@ -140,7 +157,7 @@ def has_sides():
 def test_several_searches_on_one_pool_of_processes(monkeypatch):
     automata = [cs.families.random_pfa(100, undefined=0, seed=seed) for seed in range(3)]
     lengths = [cs.shortest_csw(pfa).length for pfa in automata]
-    tuning = Tuning(least_chunk=16, backward_share=0.2, methods_off=frozenset(["beam search"]))
+    tuning = Tuning(least_part_work=100, backward_share=0.2, methods_off=frozenset(["beam search"]))
     monkeypatch.setattr(Limits, "tuning", tuning)
     monkeypatch.setattr(closing_workers, "_IDLE_SECONDS", 0.5)
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:

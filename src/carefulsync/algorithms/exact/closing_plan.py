@@ -7,35 +7,26 @@ fitted to random automata.
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
 from ...core.ledger import MOST_PARTS, Ledger, Parts
 from ...core.tuning import Tuning
-from ...kernels.protocol import LONGEST_RUN, Costs
-from ..levels import TRAIL_BYTES
+from ...kernels.protocol import Costs
 from .frontier import Frontier
 
-# Each chunk repeats some work on the backward sets, but threads need several to share.
-_CHUNKS = 8
 # The fewest parts of a large test. More take longer, but a pause loses the part that it cuts off.
-_SHARED_PARTS, _PAUSED_PARTS = 7, 14
-# The most merged sets that are joined at once. Four times as many take only twice as long.
-_MOST_CHUNK = 1 << 22
-# With more words than 2 to this power left to try depth-first, going on is hopeless.
-_HOPELESS_BITS = 50
+_PARTS, _PAUSED_PARTS = 8, 16
+# Each backward set costs about so much work, and so do the forward sets that balance it. Those give
+# about so many small images.
+_WORK_PER_SET, _SMALL_IMAGES = 15, 0.3
+# The words of a test are numbered in 63 bits, and so many could never be tried anyway.
+_MOST_WORDS = 2**60
 # A length is divided into parts once the backward side has at most this factor left to grow.
 _AHEAD = 16
-# A merged set must keep about so many more states for each further backward level.
-_KEEP_PER_LEVEL = 0.7
-# The levels of a test, and its threads, take about this many chunks of memory.
-_LEVEL_CHUNKS = 24
-# The memory of a thread's sets and sketches.
-_CHUNKS_PER_THREAD = 2
-# What making or joining a batch costs besides its sets.
-_CALL_WORK = 200
+# What the tables of a refutation take for each lane, besides the targets of its word.
+_LANE_BYTES = 2200
 
 
 def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
@@ -56,56 +47,25 @@ def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float
     return math.exp(min(log_sets, 99)) if log_sets < math.log(possible) else 0
 
 
-def safe_keep(size_counts: Sequence[int], states: int, false_hits: float) -> int:
-    """The fewest states at which a set is unlikely to lie inside a backward one by chance."""
-    shares = [(size / states, sets) for size, sets in enumerate(size_counts) if sets]
-
-    def is_safe(keep: int) -> bool:
-        return sum([sets * share**keep for share, sets in shares]) <= false_hits
-
-    return bisect_left(range(states), True, lo=min(2, states), key=is_safe)
-
-
-def _level_size(chunk: float, levels_left: int, tuning: Tuning) -> float:
-    """How many sets a level of a test should have, so that a chunk of them reaches the join.
-
-    The last three levels shrink, so that their letters are fixed one by one. Then the sets at the
-    join use few states, which makes it quick. Earlier levels are small, which saves memory.
-    """
-    size = chunk * math.pow(1.35, min(levels_left, 6 - levels_left))
-    return max(size, min(chunk / 4, tuning.least_chunk))
-
-
 class Plan(NamedTuple):
     """How the test of one length is carried out."""
 
-    #: The states that a merged set keeps at the join.
-    keep: float
-    #: The most images that are made at once for the join.
-    chunk: float
-    #: The memory of the test, and of each further part that is searched beside it.
+    #: The work that a part is expected to take, and that of making and joining one small image.
+    part_work: float
+    listed_work: float
+    #: A guess at the best size to split at, and a size at which every image is small.
+    first_size: int
+    most_size: int
+    #: The most images that are joined at once, and the most backward sets that wait in a step.
+    chunk: int
+    #: The words that a refutation tries at once, and the forward sets that a listing moves at once.
+    lanes: int
+    group: int
+    #: The memory of the test with one part under way, and of each further part beside it.
     bytes: int
     part_bytes: float
     threads: int
     tuning: Tuning
-    image_work: float
-
-    def states_to_keep(self, levels_left: int) -> int:
-        return int(self.keep * (1 + self.tuning.keep_slope * levels_left))
-
-    def images_at_once(self, levels_left: int) -> int:
-        return int(_level_size(self.chunk, levels_left, self.tuning))
-
-    def most_hits(self, sets: int) -> int:
-        """How many hits of a join are worth tracing."""
-        return self.tuning.traced_hits + sets // 128
-
-    def most_steps(self, hits: int, levels: int) -> int:
-        """How many steps back through the runs are worth taking. A true hit needs one a level."""
-        return int(self.tuning.steps_per_hit * hits / self.image_work) + levels + 1
-
-    def work(self, merged_sets: float, backward_sets: int) -> float:
-        return (merged_sets + backward_sets / 8) * self.image_work + _CALL_WORK
 
 
 class Side(NamedTuple):
@@ -120,9 +80,9 @@ class Measurements(NamedTuple):
     forward: Side
     backward: Side
     letters: int
-    #: The mean size of a forward set, and the states that a merged set must keep.
+    states: int
+    #: The mean size of a forward set.
     mean_size: float
-    keep: int
     #: The longest word that is still wanted.
     last_length: int
     may_deepen: bool
@@ -133,11 +93,6 @@ class Measurements(NamedTuple):
     fits: Callable[[float], bool]
     costs: Costs
     tuning: Tuning
-    #: The forward sets at the join, going by a sample, over the estimate of them.
-    bias: float = 1
-
-    def corrected(self, length: int, ahead: int, sampled_sets: float) -> Measurements:
-        return self._replace(bias=max(sampled_sets / self._merged_sets(length, ahead), 1))
 
     def next_length(self, lower_bound: int) -> int:
         """Every k-th length is tested, ending one below the best word. The shorter tests are cheap,
@@ -151,9 +106,9 @@ class Measurements(NamedTuple):
             return self._is_worth_deepening(length, 0)
         return self.backward_sets(self.levels_ahead(length)) > _AHEAD * self.backward.sets
 
-    def is_hopeless(self, ahead: int) -> bool:
-        """Whether the search could never end if the backward side stopped so many levels on."""
-        return (self._levels(self.last_length) - ahead) * math.log2(self.letters) > _HOPELESS_BITS
+    def has_too_many_words(self, length: int, ahead: int) -> bool:
+        bits = (self._levels(length) - ahead) * math.log2(self.letters)
+        return bits + math.log2(self.forward.sets) > math.log2(_MOST_WORDS)
 
     def levels_ahead(self, length: int) -> int:
         return next(ahead for ahead in count() if not self._is_worth_deepening(length, ahead))
@@ -161,59 +116,74 @@ class Measurements(NamedTuple):
     def backward_sets(self, ahead: int) -> float:
         return self.backward.sets * math.exp(min(ahead * math.log(self.backward.growth), 99))
 
-    def keep_after(self, ahead: int) -> float:
-        return self.keep + _KEEP_PER_LEVEL * ahead
+    def is_worth_a_forward_level(self, length: int) -> bool:
+        """Exact levels spare the listing repeated sets, and those that a letter is undefined on."""
+        ahead, sets = self.levels_ahead(length), self.forward.sets * self.letters
+        wanted = max(math.sqrt(self._images(length, ahead)), self.tuning.exact_sets)
+        room = self._bytes_after(ahead) + 16 * sets * self.costs.seen_bytes
+        return sets <= 2 * wanted and ahead < self._levels(length) and self.fits(room)
+
+    def work(self, length: int, ahead: int) -> float:
+        sets = self.backward_sets(ahead) + self._images(length, ahead) / self.costs.balance
+        return sets * _WORK_PER_SET
 
     def bytes_to_deepen(self, length: int, ahead: int) -> float:
-        """The forward chunks need room too: all that they want, or as much as this side."""
-        least = self._levels(length) * self.forward.sets
-        wanted = _LEVEL_CHUNKS * self._wanted_images(self._merged_sets(length, ahead))
-        fair = min(wanted, 2 * self.backward_sets(ahead))
-        return self._bytes_after(ahead) + max(least, fair) * self.costs.set_bytes
+        """The small images need room too."""
+        images = min(self._small_images(length, ahead), self.tuning.most_chunk)
+        return self._bytes_after(ahead) + self._chunk_bytes(
+            min(images, self.backward_sets(ahead) / 8)
+        )
 
-    def parts(self, length: int, end: int, sizes: Sequence[float], ahead: int) -> Parts:
-        """Cut the words by their letters, as late as keeps each part's levels near a chunk. `sizes`
-        has the merged sets of each level up to the position `end`."""
-        chunk = self.most_images(sizes[-1] * _CHUNKS, len(sizes), self._bytes_after(ahead))
-        least_parts, groups = _PAUSED_PARTS if self.is_paused else _SHARED_PARTS, list[int]()
-        part = max(sizes[-1] / least_parts, self.tuning.least_chunk)
-        for left, size in zip(reversed(range(len(sizes))), sizes, strict=True):
-            most = _level_size(chunk, left, self.tuning)
-            # A call that resumes the search makes the levels before a part again.
-            most = min(most, 1.5 * part) if self.is_paused else most
-            # The join is quickest for sets whose last letters are the same, so those are cut.
-            for_join = sizes[-1] / min(chunk, part) / self.letters ** min(left, 16)
-            excess, count = max(for_join, size / most), math.prod(groups)
-            cuts = min(math.ceil(excess / count), self.letters, MOST_PARTS // count)
-            if groups or cuts > 1:
-                groups.append(cuts)
+    def parts(self, length: int, end: int, first: int, ahead: int) -> Parts:
+        """Cut the words by their last letters before `end`, and by none before `first`. Images
+        whose words end alike use few states, which makes the join quick."""
+        images, groups = self._small_images(length, ahead), list[int]()
+        wanted = min(
+            self.work(length, ahead) / self.tuning.least_part_work,
+            max(_PAUSED_PARTS if self.is_paused else _PARTS, images / self.tuning.most_chunk),
+            MOST_PARTS,
+        )
+        while wanted >= 2 and end - len(groups) > first:
+            groups.insert(0, min(int(wanted), self.letters))
+            wanted /= groups[0]
         return Parts(length, end - len(groups), tuple(groups))
 
     def plan(self, parts: Parts, threads: int, image_work: float) -> Plan:
-        levels, expected = self._levels(parts.length), self._merged_sets(parts.length, 0)
-        index_bytes = self.backward.sets * self.costs.set_bytes + levels * TRAIL_BYTES
-        # The chunk must not depend on the number of threads, or the word would.
-        chunk = self.most_images(expected, levels, index_bytes)
-        level_bytes = self._level_bytes(chunk, levels)
-        each, size = _CHUNKS_PER_THREAD * chunk * self.costs.set_bytes, index_bytes + level_bytes
-        threads = threads if parts.groups or expected > chunk else 1
-        while threads > 1 and not self.fits(size + threads * each):
-            threads -= 1
-        return Plan(
-            self.keep, chunk, size, level_bytes + 2 * each, threads, self.tuning, image_work
-        )
+        forward, tuning, levels = self.forward, self.tuning, self._levels(parts.length)
+        part_work = self.work(parts.length, 0) / parts.count
+        chunk = min(part_work + 1000, tuning.most_chunk)
+        lanes, group = tuning.lanes, min(tuning.listed_group, forward.sets)
 
-    def most_images(self, merged_sets: float, levels: int, other_bytes: float) -> float:
-        """How many images to make at once for a join, given the room that there is."""
-        chunk, each = (
-            self._wanted_images(merged_sets),
-            2 * _CHUNKS_PER_THREAD * self.costs.set_bytes,
+        def shared_bytes() -> float:
+            lane_bytes = _LANE_BYTES + (16 + levels // 2) * self.states
+            return self.backward.sets * self.costs.set_bytes + lanes * lane_bytes
+
+        def part_bytes() -> float:
+            tables = self.states * (levels + 1) * (32 + 8 * self.letters)
+            return self._chunk_bytes(chunk + group) + tables + group * self.states / 4
+
+        # These must not depend on the number of threads, or the word would.
+        while not self.fits(shared_bytes() + 2 * part_bytes()) and chunk > 1:
+            chunk *= 0.7
+            lanes, group = min(lanes, int(chunk / 8) + 1), min(group, int(chunk) + 1)
+        threads = min(threads, parts.count)
+        while threads > 1 and not self.fits(shared_bytes() + threads * part_bytes()):
+            threads -= 1
+        # An image under t random letters has about c / (t + 3) states.
+        size = self.mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
+        return Plan(
+            part_work=part_work,
+            listed_work=image_work * (0.7 + math.sqrt(self.backward.sets / 2e5)),
+            first_size=max(round(0.72 * size), 1),
+            most_size=self.states + 1,
+            chunk=int(chunk) + 1,
+            lanes=lanes,
+            group=group,
+            bytes=int(shared_bytes() + part_bytes()),
+            part_bytes=part_bytes(),
+            threads=threads,
+            tuning=tuning,
         )
-        while chunk > 1 and not self.fits(
-            other_bytes + self._level_bytes(chunk, levels) + chunk * each
-        ):
-            chunk *= 0.8
-        return chunk
 
     @property
     def _log_growth(self) -> float:
@@ -222,29 +192,27 @@ class Measurements(NamedTuple):
     def _levels(self, length: int) -> int:
         return length - self.forward.depth - self.backward.depth
 
-    def _wanted_images(self, merged_sets: float) -> float:
-        """Twice the sets that are expected, so that a level is seldom split by a small error."""
-        least = min(self.tuning.least_chunk, merged_sets + self.forward.sets)
-        return 2 * min(max(merged_sets / _CHUNKS, least), _MOST_CHUNK)
+    def _images(self, length: int, ahead: int) -> float:
+        """An estimate of the forward sets that meet the backward side."""
+        levels = self._levels(length) - ahead
+        return self.forward.sets * math.exp(min(levels * self._log_growth, 99))
 
-    def _level_bytes(self, chunk: float, levels: int) -> int:
-        """The most that the levels of a test can take."""
-        sets, total = float(self.forward.sets), 0.0
-        for left in reversed(range(levels)):
-            sets = max(min(sets * self.letters, _level_size(chunk, left, self.tuning)), sets)
-            total += sets
-        return int(total * self.costs.set_bytes)
+    def _small_images(self, length: int, ahead: int) -> float:
+        return _SMALL_IMAGES * self._images(length, ahead) / self.costs.balance
+
+    def _chunk_bytes(self, images: float) -> float:
+        """Their ids and sets, the join's sketches of them, and as many entries in a few strides."""
+        return images * (2.5 * self.costs.set_bytes + 48)
 
     def _is_worth_deepening(self, length: int, ahead: int) -> bool:
         """Whether, after so many more backward levels, another is cheaper than a forward one."""
+        if ahead >= self._levels(length) or not self.may_deepen:
+            return False
         # Every worker, and every call that resumes the search, makes the backward side again.
         share = self.tuning.backward_share / self.costs.balance / (2 if self.is_shared else 1)
-        return (
-            ahead < self._levels(length)
-            and self.may_deepen
-            and self.backward_sets(ahead + 1) < share * self._merged_sets(length, ahead)
-            and (not ahead or self.fits(self.bytes_to_deepen(length, ahead + 1)))
-        )
+        is_cheaper = self.backward_sets(ahead + 1) < share * self._images(length, ahead)
+        has_room = not ahead or self.fits(self.bytes_to_deepen(length, ahead + 1))
+        return (is_cheaper and has_room) or self.has_too_many_words(length, ahead)
 
     def _bytes_after(self, ahead: int) -> float:
         """The further memory that so many more backward levels take, with the last one's index."""
@@ -253,14 +221,3 @@ class Measurements(NamedTuple):
             2.25 * self.backward_sets(ahead) - self.backward.sets if ahead else self.backward.sets
         )
         return sets * self.costs.set_bytes
-
-    def _merged_sets(self, length: int, ahead: int) -> float:
-        """An estimate of the forward sets at the join."""
-        forward, levels = self.forward, self._levels(length) - ahead
-        # An image under t random letters has about c / (t + 3) states.
-        size = self.mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
-        # How many true sets one merged set stands for.
-        merged = min(max(size / self.keep_after(ahead), 1) ** 3, LONGEST_RUN)
-        return float(
-            self.bias * forward.sets * math.exp(min(levels * self._log_growth, 99)) / merged
-        )

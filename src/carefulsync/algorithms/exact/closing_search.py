@@ -1,11 +1,11 @@
 """The closing search, which proves a known word shortest, or finds a shorter one.
 
-It keeps a small forward level and a large backward one, and tests a length by trying all the
-letters between the two, depth-first and so in bounded memory. The words of that length are divided
-into *parts*, so that the test can be paused or shared among machines. The depth-first end phase and
-the dropping of unreachable states are Szykuła and Zyzik's.
+It keeps some small forward levels and a large backward one, and tests a length by trying all the
+letters between the two, in bounded memory. The words of that length are divided into *parts*, so
+that the test can be paused or shared among threads and machines. The depth-first end phase and the
+dropping of unreachable states are Szykuła and Zyzik's.
 
-This file and `length_test` are the whole proof, and their numbered comments are the steps of
+This file and `rank_split` are the whole proof, and their numbered comments are the steps of
 docs/algorithms.md. What they ask of `closing_plan` decides only how long it takes.
 """
 
@@ -13,9 +13,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from operator import mul
-from random import Random
 
 from ...core.ledger import Ledger, Parts
 from ...core.limits import OutOfMemory
@@ -23,14 +22,14 @@ from ...core.problem import restricted
 from ...kernels.protocol import Kernel
 from ...runtime.threads import Workers
 from ..heuristics.beam_search import beam_search
-from ..levels import Level, first_level, image_work
-from .closing_plan import Measurements, Side, safe_keep
-from .frontier import Frontier, sides_meet
-from .length_test import LengthTest, Outcome, TooManyFalseHits
+from ..levels import Level, first_level, image_work, meeting_word
+from .closing_plan import Measurements, Side
+from .frontier import Frontier
+from .rank_split import Outcome, RankSplit
 
 METHOD = "closing search"
-# Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
-_BACKWARD_SETS_PER_BEAM_SET = 64
+# Before a test, a beam search looks for a shorter word, with one set for so much of its work.
+_WORK_PER_BEAM_SET = 3000
 
 #: Has the remaining parts searched on other machines, and returns those that it leaves to us.
 Elsewhere = Callable[[Parts], Generator[Outcome, None, list[int]]]
@@ -41,22 +40,24 @@ class ClosingSearch:
 
     def __init__(self, kernel: Kernel, ledger: Ledger) -> None:
         self._ledger, self._is_monotone = ledger, kernel.problem.is_monotone
-        limits = ledger.limits
+        limits, early = ledger.limits, Frontier(first_level(kernel, True), remembers=False)
         # 1. States are dropped that no set of an early forward level can reach.
-        early = self._exact_side(first_level(kernel, True), limits.tuning.sets_to_restrict).level
-        indices = range(len(early.sets))
-        core = kernel.for_problem(
-            restricted(kernel.problem, list(map(early.sets.mask, indices)), limits)
+        deepest = min(
+            ledger.lower_bound, ledger.parts.first if ledger.parts else ledger.lower_bound
         )
-        start = first_level(core, True, list(map(early.word, indices)))
-        self._forward = self._exact_side(start, limits.tuning.exact_sets)
+        while (
+            early.depth < deepest and len(early) * early.letters <= limits.tuning.sets_to_restrict
+        ):
+            early.advance()
+        indices = range(len(early))
+        starts = list(map(early.level.sets.mask, indices))
+        self._kernel = core = kernel.for_problem(restricted(kernel.problem, starts, limits))
+        start = first_level(core, True, list(map(early.level.word, indices)))
+        # 2. The forward side compares no set with those of earlier levels.
+        self._forward, self._levels = Frontier(start, remembers=False), [start]
         self._backward = Frontier(first_level(core, False))
-        #: How often there were too many false hits, which shows that the estimates are wrong.
-        self.surprises = 0
         self._test_account, self._may_deepen = limits.scope(), True
         self._beam_width = self._planned_depth = 0
-        #: The backward depth at which the states to keep were last worked out, and their number.
-        self._keep = -1, 0
 
     def steps(self, elsewhere: Elsewhere | None = None) -> Generator[float, None, None]:
         """Settle the ledger, which must have a word. Each step gives the work that it took."""
@@ -67,70 +68,66 @@ class ClosingSearch:
                 length = ledger.lower_bound
                 # Only where words can be padded does a failed test rule out shorter lengths too.
                 if self._is_monotone:
-                    length = self._measured().next_length(length)
-                yield from self._deepen(length, partial(self._is_too_shallow_to_plan, length))
+                    length = self._measured(length).next_length(length)
+                yield from self._deepen(length, length, partial(self._is_too_shallow, length))
                 if ledger.is_open(length) and not self._improve_best(length):
                     ledger.parts = self._divided(length)
             if ledger.parts is not None:
-                try:
-                    yield from self._record(self._outcomes(ledger.parts, elsewhere))
-                except TooManyFalseHits:
-                    self.surprises += 1
-                    yield 0
+                yield from self._record(self._outcomes(ledger.parts, elsewhere))
 
     def deepen_for(self, parts: Parts) -> Iterator[float]:
         """Both sides must leave the positions that divide the words to the test between them."""
-        return self._deepen(parts.length, partial(self.leaves_room, parts, 1))
+        return self._deepen(parts.length, parts.first, partial(self.leaves_room, parts, 1))
 
     def leaves_room(self, parts: Parts, more_levels: int = 0) -> bool:
         room = parts.length - parts.end - self._backward.depth - more_levels
-        return self._forward.depth <= parts.first and room >= 0
+        return self._levels[0].depth <= parts.first and room >= 0
 
-    def test(self, parts: Parts) -> LengthTest:
-        kernel, sides = self._forward.kernel, self._measured()
-        if parts.groups:
-            sides = self._corrected(sides, parts.length, 0)
+    def test(self, parts: Parts) -> RankSplit:
+        kernel, levels = self._kernel, self._levels_up_to(parts.first)
+        sides = self._measured(parts.first)
+        if sides.has_too_many_words(parts.length, 0):
+            raise OutOfMemory("the two sides are too far apart to try the words between them")
         plan = sides.plan(parts, kernel.threads, image_work(kernel.problem))
         self._test_account.resize(plan.bytes, "the sets of one length")
-        return LengthTest(self._forward.level, self._backward.level, parts, plan)
+        near = [levels[0], *(level for level in levels if len(level.sets) <= kernel.costs.lanes)]
+        return RankSplit(near[-1], levels[-1], self._backward.level, parts, plan)
 
-    def _exact_side(self, level: Level, wanted_sets: int) -> Frontier:
-        # 2. The forward side keeps no history, and no word ends before its depth.
-        forward, parts = Frontier(level, remembers=False), self._ledger.parts
-        deepest = min(self._ledger.lower_bound, parts.first if parts else self._ledger.lower_bound)
-        room = 16 * forward.letters * level.kernel.costs.seen_bytes
-        while forward.depth < deepest and len(forward) < wanted_sets:
-            if not self._ledger.limits.fits(room * len(forward)):
-                break
-            forward.advance()
-        return forward
+    def _levels_up_to(self, depth: int) -> list[Level]:
+        return self._levels[: max(depth - self._levels[0].depth, 0) + 1]
 
-    def _deepen(self, length: int, wants_more: Callable[[], bool]) -> Iterator[float]:
-        # 3. The backward side keeps only the endings of shortest words, so it may grow only after
-        # the sum of the two depths is ruled out.
+    def _deepen(self, length: int, first: int, wants_more: Callable[[], bool]) -> Iterator[float]:
+        """Grow the forward side, to the depth `first` at most, and the backward side."""
         ledger, forward, backward = self._ledger, self._forward, self._backward
-        limits = ledger.limits
+        limits, start = ledger.limits, self._levels[0]
         while ledger.is_open(length):
-            reach = forward.depth + backward.depth
-            if reach >= ledger.lower_bound:
+            # 3. The backward side keeps only the endings of shortest words, so it may grow only
+            # after the sum of its depth and that of the early level is ruled out.
+            if (reach := start.depth + backward.depth) >= ledger.lower_bound:
                 ledger.method = METHOD
-                ledger.record(reach, sides_meet(forward, backward))
-            if not ledger.is_open(length) or not self._may_deepen or not wants_more():
+                ledger.record(reach, meeting_word(start, backward.level))
+                continue
+            sides = self._measured(first)
+            if forward.depth < first and sides.is_worth_a_forward_level(length):
+                limits.hold(len(forward) * self._kernel.costs.set_bytes, "the forward levels")
+                forward.advance()
+                self._levels.append(forward.level)
+                yield len(forward) * image_work(self._kernel.problem)
+                continue
+            if not self._may_deepen or not wants_more():
                 return
             try:
                 is_tight = not limits.fits(8 * backward.account.held)
                 if len(backward) > limits.tuning.sets_to_forget / (32 if is_tight else 1):
                     backward.forget()
-                limits.require(
-                    self._measured().bytes_to_deepen(length, 1), "the next level of sets"
-                )
+                limits.require(sides.bytes_to_deepen(length, 1), "the next level of sets")
                 backward.advance(survivors=ledger.survivors)
             except OutOfMemory:
                 # The remaining levels are left to the forward side, unless there are far too many.
                 self._may_deepen = False
-                if self._measured().is_hopeless(0):
+                if sides.has_too_many_words(sides.last_length, 0):
                     raise
-            yield len(backward) * image_work(backward.kernel.problem)
+            yield len(backward) * image_work(self._kernel.problem)
 
     def _outcomes(
         self, parts: Parts, elsewhere: Elsewhere | None
@@ -141,7 +138,10 @@ class ClosingSearch:
         if ours and self._ledger.parts is not None:
             test = self.test(parts)
             with Workers(test.plan.threads, self._ledger.check) as workers:
-                yield from test.outcomes(ours, workers)
+                # A helper thread runs a whole part. Without one, the part pauses after each step.
+                run = iter if workers.count == 1 else list
+                each = workers.map(lambda part: run(test.outcomes(part, workers.check)), ours)
+                yield from chain.from_iterable(each)
 
     def _record(self, outcomes: Generator[Outcome, None, None]) -> Iterator[float]:
         ledger = self._ledger
@@ -159,75 +159,51 @@ class ClosingSearch:
 
     # What follows only measures and plans.
 
-    def _measured(self) -> Measurements:
-        """Each measurement is for a new test, so the memory of the last one is given back."""
-        ledger, forward, backward = self._ledger, self._forward, self._backward
-        limits = ledger.limits
+    def _measured(self, depth: int) -> Measurements:
+        """The sides, without the forward levels past a depth. Each measurement is for a new test,
+        so the memory of the last one is given back."""
+        ledger, backward, levels = self._ledger, self._backward, self._levels_up_to(depth)
         self._test_account.resize(0, "")
-        if self._keep[0] != backward.depth:
-            counts, states = backward.level.sets.size_counts, forward.kernel.problem.size
-            self._keep = backward.depth, safe_keep(counts, states, limits.tuning.false_hits)
-        counts, is_paused = forward.level.sets.size_counts, ledger.survivors is not None
+        sets, is_paused = levels[-1].sets, ledger.survivors is not None
+        growth = len(sets) / len(levels[-2].sets) if len(levels) > 1 else backward.letters
         return Measurements(
-            forward=Side(forward.depth, len(forward), forward.growth),
+            forward=Side(levels[-1].depth, len(sets), growth),
             backward=Side(backward.depth, len(backward), backward.growth),
-            letters=forward.letters,
-            mean_size=sum(map(mul, count(), counts)) / len(forward),
-            keep=self._keep[1] + (2 << self.surprises) - 2,
-            last_length=min(len(ledger.best or ()) - 1, limits.max_length),
+            letters=backward.letters,
+            states=self._kernel.problem.size,
+            mean_size=sum(map(mul, count(), sets.size_counts)) / len(sets),
+            last_length=min(len(ledger.best or ()) - 1, ledger.limits.max_length),
             may_deepen=self._may_deepen,
             is_paused=is_paused,
             is_shared=is_paused or ledger.options.executor is not None,
-            fits=limits.fits,
-            costs=forward.kernel.costs,
-            tuning=limits.tuning,
+            fits=ledger.limits.fits,
+            costs=self._kernel.costs,
+            tuning=ledger.limits.tuning,
         )
 
-    def _is_too_shallow_to_plan(self, length: int) -> bool:
-        return self._measured().is_too_shallow_to_plan(length)
+    def _for_length(self, length: int) -> Measurements:
+        return self._measured(length - self._backward.depth)
+
+    def _is_too_shallow(self, length: int) -> bool:
+        return self._for_length(length).is_too_shallow_to_plan(length)
 
     def _improve_best(self, length: int) -> bool:
         """Look for a shorter word if the search has grown enough, and say whether there was one."""
-        before, sides = self._ledger.best, self._measured()
-        width = int(sides.backward_sets(sides.levels_ahead(length))) // _BACKWARD_SETS_PER_BEAM_SET
+        before, sides = self._ledger.best, self._for_length(length)
+        work = sides.work(length, sides.levels_ahead(length))
+        width = int(min(work / _WORK_PER_BEAM_SET, sides.backward.sets))
         if width > 2 * self._beam_width + 32:
-            self._beam_width = width
-            beam_search(self._backward.level, self._forward.level, width, self._ledger)
+            self._beam_width, levels = width, self._levels
+            forward = [levels[0], *(level for level in levels if len(level.sets) <= width)][-1]
+            beam_search(self._backward.level, forward, width, self._ledger)
         return self._ledger.best != before
 
     def _divided(self, length: int) -> Parts:
-        """Settle the depth of the backward side, and cut the words if the search is shared."""
-        ahead = (sides := self._measured()).levels_ahead(length)
-        if sides.is_shared:
-            # Parts are kept for good, so a backward side that is too shallow could not be mended.
-            sides = self._corrected(sides, length, ahead)
-            ahead = sides.levels_ahead(length)
-        if sides.is_hopeless(ahead):
-            needed = sides.bytes_to_deepen(length, ahead + 1)
-            self._ledger.limits.require(needed, "the next level of sets")
+        """Settle the depth of the backward side, and cut the words."""
+        ahead, first = (
+            (sides := self._for_length(length)).levels_ahead(length),
+            self._levels[0].depth,
+        )
         # Workers keep their backward level, so it must serve the next length too.
         self._planned_depth = max(self._planned_depth, sides.backward.depth + ahead)
-        end = max(length - self._planned_depth, sides.forward.depth)
-        if not sides.is_shared or end == sides.forward.depth:
-            return Parts(length, end)
-        return sides.parts(length, end, self._sampled_sizes(sides, end, ahead), ahead)
-
-    def _corrected(self, sides: Measurements, length: int, ahead: int) -> Measurements:
-        sizes = self._sampled_sizes(sides, length - sides.backward.depth - ahead, ahead)
-        return sides.corrected(length, ahead, sizes[-1]) if sizes else sides
-
-    def _sampled_sizes(self, sides: Measurements, end: int, ahead: int) -> list[float]:
-        """The merged sets of each level of a test, going by a random run of the sets before it.
-        Parts cannot be joined again, so they need a better estimate than the plan's."""
-        kernel, levels, random = self._forward.kernel, end - sides.forward.depth, Random(0)
-        sets, sizes = self._forward.level.sets, [float(sides.forward.sets)]
-        most = sides.most_images(sides.tuning.least_chunk, levels, 0) / 2 / sides.letters + 1
-        for left in reversed(range(levels)):
-            taken = min(len(sets), int(most))
-            start = random.randint(0, len(sets) - taken)
-            sample = kernel.part(sets, start, start + taken)
-            keep = int(sides.keep_after(ahead) * (1 + sides.tuning.keep_slope * left))
-            images = kernel.merged_images(sample, range(sides.letters), keep)
-            sets = images if len(images) else sets
-            sizes.append(min(sizes[-1] * len(sets) / taken, 1e99))
-        return sizes[1:]
+        return sides.parts(length, max(length - self._planned_depth, first), first, ahead)

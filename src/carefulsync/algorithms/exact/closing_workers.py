@@ -22,9 +22,9 @@ from ...kernels.choice import lasting_kernel
 from ...runtime import machine
 from ...runtime.forks import after_fork
 from ...runtime.native.glibc import freed_memory_reused, return_freed_memory
-from ...runtime.threads import POLL_SECONDS, Workers
+from ...runtime.threads import POLL_SECONDS
 from .closing_search import ClosingSearch
-from .length_test import LengthTest, Outcome, TooManyFalseHits
+from .rank_split import Outcome, RankSplit
 
 # An idle worker keeps its sides for this long, and for as long as they took to build.
 _IDLE_SECONDS = 2.0
@@ -61,27 +61,19 @@ def search_part(task: Task, part: int, _tries: int) -> Report:
 
 
 def _outcome_of(task: Task, part: int) -> Outcome:
-    while True:
-        with _Sides.lock:
-            sides = _Sides.for_task(task)
-            test, seats = sides.test_of(task)
-        if isinstance(test, Outcome):
-            return test
-        while not seats.acquire(timeout=POLL_SECONDS):
-            sides.limits.check()
-        try:
-            work = 0.0
-            for outcome in test.outcomes([part], Workers(1, sides.limits.check)):
-                if outcome.word is not None:
-                    return outcome
-                work += outcome.work
-            return Outcome(work, finished=part)
-        except TooManyFalseHits:
-            with _Sides.lock:
-                sides.merge_less(test)
-        finally:
-            _Sides.tidy()
-            seats.release()
+    with _Sides.lock:
+        sides = _Sides.for_task(task)
+        test, seats = sides.test_of(task)
+    if isinstance(test, Outcome):
+        return test
+    while not seats.acquire(timeout=POLL_SECONDS):
+        sides.limits.check()
+    try:
+        outcomes = list(test.outcomes(part, sides.limits.check))
+        return outcomes[-1]._replace(work=sum(outcome.work for outcome in outcomes))
+    finally:
+        _Sides.tidy()
+        seats.release()
 
 
 def end_search_here(search: bytes) -> None:
@@ -169,10 +161,10 @@ class _Sides:
         kernel = lasting_kernel(task.problem, self.limits, task.kernel)
         self.limits.keep_within(machine.dask_room())
         self._search = ClosingSearch(kernel, self._ledger)
-        self._test: tuple[Parts, LengthTest, threading.Semaphore] | None = None
+        self._test: tuple[Parts, RankSplit, threading.Semaphore] | None = None
         self._seconds = 0.0
 
-    def test_of(self, task: Task) -> tuple[LengthTest | Outcome, threading.Semaphore]:
+    def test_of(self, task: Task) -> tuple[RankSplit | Outcome, threading.Semaphore]:
         """The test of the task's parts, or a word that the two sides gave by themselves. Only as
         many threads may search as the memory has room for."""
         ledger, started = self._ledger, time.monotonic()
@@ -184,17 +176,10 @@ class _Sides:
                 return Outcome(word=ledger.best), threading.Semaphore()
             test = self._search.test(task.parts)
             self.tidy()
-            self._test = task.parts, test, threading.Semaphore(self._seats(test))
+            seats = 1 + int(self.limits.room(1 << 50) / (test.plan.part_bytes + 1))
+            self._test = task.parts, test, threading.Semaphore(seats)
             self._seconds += time.monotonic() - started
         return self._test[1:]
-
-    def _seats(self, test: LengthTest) -> int:
-        return 1 + int(self.limits.room(1 << 50) / (test.plan.part_bytes + 1))
-
-    def merge_less(self, failed: LengthTest) -> None:
-        if self._test is not None and self._test[1] is failed:
-            self._test = None
-            self._search.surprises += 1
 
     def _serves(self, task: Task) -> bool:
         return self.search == task.search and self._search.leaves_room(task.parts)

@@ -18,7 +18,7 @@ from ...core.ledger import Ledger, Parts
 from ...core.problem import Problem
 from ...runtime.threads import POLL_SECONDS
 from .closing_workers import Report, Task, end_search_here, search_part
-from .length_test import Outcome
+from .rank_split import Outcome
 
 # The tasks that an executor is given at first. Each takes time to cancel, so there are more only
 # once workers turn out to be waiting for them.

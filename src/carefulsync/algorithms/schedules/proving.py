@@ -26,8 +26,7 @@ from .deciding import FIRST_WORD, HELPERS, LAST_LETTER
 from .shortening import short_word_steps
 from .time_sharing import Outlook
 
-# While the closing search leads, the levels get this share of the work and of the memory. Both grow
-# fourfold whenever its own estimates prove wrong.
+# While the closing search leads, the levels get this share of the work and of the memory.
 _REVIEW_WORK, _REVIEW_MEMORY = 1 / 64, 1 / 16
 # The proof's share of the timeout where the user has asked for a short word only.
 _PROOF_SHARE = 0.04
@@ -37,7 +36,8 @@ class Proof(Findings[Ledger]):
     def __init__(self, kernel: Kernel, ledger: Ledger, outlook: Outlook) -> None:
         super().__init__(kernel, ledger)
         self.outlook = outlook
-        self.closing: ClosingSearch | None = None
+        #: Whether the closing search has begun, and has not ended.
+        self.is_closing = False
 
     def review(self) -> None:
         if self.meeting is not None and not self.has_many_goals:
@@ -46,20 +46,19 @@ class Proof(Findings[Ledger]):
             )
 
     @property
-    def doubt(self) -> int:
-        """0 unless the closing search leads, and otherwise how far it is distrusted."""
-        return 4**self.closing.surprises if self.closing and self.closing_work else 0
+    def closing_leads(self) -> bool:
+        return self.is_closing and self.closing_work > 0
 
 
 def _levels_have_room(run: Proof) -> bool:
-    if not run.doubt or run.meeting is None:
+    if not run.closing_leads or run.meeting is None:
         return True
     held = run.meeting.forward.account.held + run.meeting.backward.account.held
-    return run.limits.fits(max(1 / (run.doubt * _REVIEW_MEMORY), 2) * held)
+    return run.limits.fits(held / _REVIEW_MEMORY)
 
 
 def _levels_share(run: Proof) -> float:
-    return run.doubt * _REVIEW_WORK or 1
+    return _REVIEW_WORK if run.closing_leads else 1
 
 
 def _plain_search(run: Proof) -> Iterator[float]:
@@ -86,23 +85,23 @@ def _triples_start(run: Proof) -> float:
 def _triples_share(run: Proof) -> float:
     if not run.closing_work:
         return 4
-    return ALL if run.work_of[triple_search.METHOD] < run.closing_work and not run.closing else 1
+    return ALL if run.work_of[triple_search.METHOD] < run.closing_work and not run.is_closing else 1
 
 
 def _closing_search(run: Proof) -> Iterator[float]:
     try:
-        run.closing = ClosingSearch(run.kernel, run.ledger)
+        search, run.is_closing = ClosingSearch(run.kernel, run.ledger), True
         # This ends the turn, so that levels which take too much memory are closed first.
         yield max(run.work, run.tuning.first_look, 1)
         if (executor := run.ledger.options.executor) is None:
-            yield from run.closing.steps()
+            yield from search.steps()
             return
         from ..exact.cluster import Cluster
 
         with closing(Cluster(executor, run.kernel.problem, run.ledger)) as cluster:
-            yield from run.closing.steps(cluster.outcomes)
+            yield from search.steps(cluster.outcomes)
     finally:
-        run.closing = None
+        run.is_closing = False
 
 
 def _is_hopeless(run: Proof) -> bool:

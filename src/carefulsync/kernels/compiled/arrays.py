@@ -16,6 +16,7 @@ from ...core.problem import Problem
 from ...runtime.forks import cached_property
 from ...runtime.threads import Workers
 from ..protocol import Check, Costs, NarrowRun, Screen
+from ..words import Pattern
 from .bit_table import BitTable
 from .distances import ArrayPairs, ArrayTriples, Sources, state_distances
 from .guide import ArrayGuide, with_a_sink
@@ -23,8 +24,10 @@ from .jit import Ints, Sets, Shorts
 from .sets import narrow
 from .sets.columns import BLOCK, drop_covered, keep_marked
 from .sets.index import ArrayBatch, Index, aligned, pairs_inside
-from .sets.moves import TABLE_ENTRIES, apply_letters, apply_sliced, fill_tables, merge_runs
+from .sets.large import ArrayRefutation
+from .sets.moves import TABLE_ENTRIES, apply_letters, apply_sliced, fill_tables
 from .sets.seen import Seen
+from .sets.small import ArrayListing
 from .sparse import ArraySparseBeam
 
 Result = TypeVar("Result")
@@ -48,7 +51,7 @@ class ArrayKernel:
         self._used = -(-problem.size // 64)
         self._words = words = -(-self._used // 4) * 4
         # A growing memory holds its old and new arrays together for a moment.
-        self.costs = Costs(8 * words + 16, 16 * words + 56, 1.5, 12, 1, 1 / 40, 4, 1)
+        self.costs = Costs(8 * words + 16, 16 * words + 56, 1.5, 12, 1, 1 / 40, 1500, 512, 1)
         self._account = limits.account
         self._tuning = tuning = limits.tuning
         self._slices = tuning.sliced_words <= words <= _MOST_SLICED_WORDS and tuning.uses("slicing")
@@ -111,17 +114,11 @@ class ArrayKernel:
             fresh.append(seen.add(sets, origins))
         return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
 
-    def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
-        origins = range(letters.start * len(batch), letters.stop * len(batch))
-        self._table(True)
+    def listing(self, batch: ArrayBatch, pattern: Pattern, group: int) -> ArrayListing:
+        return ArrayListing(self._table_with_a_sink, batch, pattern, group)
 
-        def merged(first: int, room: Piece | None) -> Piece:
-            sets, spans = self._results(batch, True, first, min(first + step, origins.stop), room)
-            count = merge_runs(sets, spans, len(spans), self._words, len(batch), keep)
-            return sets[: count * self._words], spans[:count]
-
-        step = 2 * self._per_call
-        return self._joined(merged, origins[::step], len(origins))
+    def refutation(self, forward: ArrayBatch, backward: ArrayBatch, lanes: int) -> ArrayRefutation:
+        return ArrayRefutation(self._table_with_a_sink, forward, backward, lanes)
 
     def prune(self, batch: ArrayBatch, older: Sequence[ArrayBatch], forward: bool) -> ArrayBatch:
         words, block = self._words, self._block
@@ -245,7 +242,6 @@ class ArrayKernel:
         return Sources(self._targets, self.problem.size)
 
     def prepare(self, large: ArrayBatch) -> None:
-        self._table(True)
         if large.indexes is None:
             step = max(self._tuning.words_per_index // self._words, BLOCK) * self._words
 

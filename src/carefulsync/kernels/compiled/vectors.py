@@ -120,12 +120,17 @@ store = _operation(
 both = _operation(None, 2, lambda b, x, y: b.and_(x, y))
 either = _operation(None, 2, lambda b, x, y: b.or_(x, y))
 differ = _operation(None, 2, lambda b, x, y: b.xor(x, y))
+inverted = _operation(None, 1, lambda b, x: b.not_(x))
+without = _operation(None, 2, lambda b, x, y: b.and_(x, b.not_(y)))
 #: These three apply one number to every word of a vector.
 masked = _operation(None, 2, lambda b, x, word: b.and_(x, _splat(b, word, x.type)))
 shifted_up = _operation(None, 2, lambda b, x, by: b.shl(x, _splat(b, by, x.type)))
 shifted_down = _operation(None, 2, lambda b, x, by: b.lshr(x, _splat(b, by, x.type)))
 is_empty = _operation(
     types.boolean, 1, lambda b, x: b.icmp_unsigned("==", _reduce(b, "or", x), _WORD(0))
+)
+is_full = _operation(
+    types.boolean, 1, lambda b, x: b.icmp_unsigned("==", _reduce(b, "and", x), _WORD(-1))
 )
 count_bits = _operation(types.int64, 1, _count_bits)
 #: A bit for each word of a vector that is not 0.

@@ -12,10 +12,12 @@ from ...core.bitsets import members, transpose
 from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
-from ..protocol import LONGEST_RUN, NEVER, Check, Costs, NarrowRun, Screen
+from ..protocol import NEVER, Check, Costs, NarrowRun, Screen
+from ..words import Pattern, count_words
 from .containment import IntBatch, block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
 from .guide import SLOWNESS, SetGuide, SetSparseBeam
+from .rank_split import IntListing, IntRefutation
 from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
 # Entries of a table of distances that take about as long as one image of a set.
@@ -36,7 +38,7 @@ class IntKernel:
         # The more letters there are, the less each image takes. A circuit's come nearly free.
         entry_work = 100 if is_circuit_like(problem, limits) else min(len(problem.rows) / 40, 1)
         set_bytes = 64 + problem.size // 7
-        self.costs = Costs(set_bytes, set_bytes + 72, 5, 100, SLOWNESS, entry_work, 1, 12)
+        self.costs = Costs(set_bytes, set_bytes + 72, 5, 100, SLOWNESS, entry_work, 300, 4096, 12)
         self._account, self._watch, self._moves = limits.account, watch, 0
         self._everything = (1 << problem.size) - 1
         self._block = block_size(problem.size)
@@ -77,27 +79,13 @@ class IntKernel:
         children = IntBatch(fresh, came_from)
         return cast(IntBatch, screen(children)) if screen else children
 
-    def merged_images(self, batch: IntBatch, letters: range, keep: int) -> IntBatch:
-        parents = len(batch)
-        merged: list[int] = []
-        spans: list[int] = []
-        for results, origins in self._runs(batch, True, letters):
-            first = reach = -1
-            for mask, origin in zip(results, origins, strict=True):
-                if mask > self._everything:
-                    continue
-                if origin < reach:
-                    common = merged[-1] & mask
-                    if common.bit_count() >= keep or common in (mask, merged[-1]):
-                        merged[-1] = common
-                        spans[-1] = first * LONGEST_RUN + origin - first
-                        continue
-                first = origin
-                # A run stays within one letter.
-                reach = min(first + LONGEST_RUN, first - first % parents + parents)
-                merged.append(mask)
-                spans.append(first * LONGEST_RUN)
-        return IntBatch(merged, spans)
+    def listing(self, batch: IntBatch, pattern: Pattern, group: int) -> IntListing:
+        self._announce(len(batch) + count_words(pattern) * 16)
+        return IntListing(self.problem, batch, pattern)
+
+    def refutation(self, forward: IntBatch, backward: IntBatch, lanes: int) -> IntRefutation:
+        self._announce(8 * len(backward))
+        return IntRefutation(self.problem, forward, backward)
 
     def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
         history = [mask for level in older for mask in level.masks]

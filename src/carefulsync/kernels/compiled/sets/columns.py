@@ -120,20 +120,10 @@ def index_sets(sets: Sets, words: int, columns: Sets, holders: Ints) -> None:
 
 @helper
 def list_holders(columns: Sets, used: int, state: int, count: int) -> Ints:
-    """The positions of the `count` sets that hold a state.
-
-    It writes eight positions at a time instead of branching, and the next word overwrites the rest.
-    """
-    places, written = np.empty(count + 8, np.int64), 0
-    for block in range(len(columns) // (BLOCK * used)):
-        for k in range(8):
-            word = get(columns, block * BLOCK * used + 8 * state + k)
-            at, written = written, written + word_bits(word)
-            while at < written:
-                for i in range(8):
-                    put(places, at + i, block * BLOCK + 64 * k + lowest_bit(word))
-                    word = np.int64(without_lowest(word))
-                at += 8
+    """The positions of the `count` sets that hold a state."""
+    places, written = np.empty(count + 3, np.int64), 0
+    for first in range(0, len(columns) // used, BLOCK):
+        written = append_members(load8(columns, first * used + 8 * state), first, places, written)
     return places[:count]
 
 
@@ -178,6 +168,24 @@ def lies_inside(small: Sets, i: int, large: Sets, j: int, words: int) -> bool:
         inner = load4(small, i * words + w)
         outside = either(outside, differ(inner, both(inner, load4(large, j * words + w))))
     return bool(is_empty(outside))
+
+
+@inlined
+def append_members(found: Vector, first: int, out: Ints, count: int) -> int:
+    """Append the places of a vector's bits, counted from `first`, and give the new count.
+
+    It writes four places at a time instead of branching, so the array needs room for three more.
+    """
+    lanes = lanes_in_use(found)
+    while lanes:
+        word, start = np.int64(lane(found, lowest_bit(lanes))), first + 64 * lowest_bit(lanes)
+        at, count, lanes = count, count + word_bits(word), lanes & lanes - 1
+        while at < count:
+            for k in range(4):
+                put(out, at + k, start + lowest_bit(word))
+                word &= word - 1
+            at += 4
+    return count
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Images and preimages of batches, and the merging of neighbours.
+"""Images and preimages of batches.
 
 Once a block is transposed, a letter only copies the column of each state to another place. For
 sets of many words that takes far less than a table lookup for each of their bytes.
@@ -8,14 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...protocol import LONGEST_RUN
 from ..jit import Ints, Sets, entry_point, helper, inlined
 from ..vectors import (
     bit,
     both,
     byte,
     count_bits,
-    differ,
     either,
     get,
     has,
@@ -130,35 +128,6 @@ def apply_letters(
                 _look_up(tables, table * words, width, sets, at, words, out, to)
             put(origins, written, base + parent)
             written += forward or meet(out, to, guards, 0, words)
-    return written
-
-
-@entry_point
-def merge_runs(sets: Sets, origins: Ints, count: int, words: int, parents: int, keep: int) -> int:
-    """Replace runs of neighbours by their intersections, in place. See `Kernel.merged_images`."""
-    written, first, reach, letter_end = 0, -1, -1, 0
-    for i in range(count):
-        at, last, origin = i * words, (written - 1) * words, get(origins, i)
-        if origin < reach:
-            shared, leaves_last, leaves_this = 0, False, False
-            for w in range(0, words, 4):
-                old, new = load4(sets, last + w), load4(sets, at + w)
-                common = both(old, new)
-                shared += count_bits(common)
-                leaves_last |= not is_empty(differ(common, old))
-                leaves_this |= not is_empty(differ(common, new))
-            if (shared >= keep) | (not leaves_last) | (not leaves_this):
-                for w in range(0, words, 4):
-                    store(sets, last + w, both(load4(sets, last + w), load4(sets, at + w)))
-                put(origins, written - 1, first * LONGEST_RUN + origin - first)
-                continue
-        if origin >= letter_end:
-            letter_end = origin - origin % parents + parents
-        first, reach = origin, min(origin + LONGEST_RUN, letter_end)
-        for w in range(0, words, 4):
-            store(sets, written * words + w, load4(sets, at + w))
-        put(origins, written, first * LONGEST_RUN)
-        written += 1
     return written
 
 

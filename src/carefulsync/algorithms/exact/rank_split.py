@@ -1,0 +1,100 @@
+"""The rank split, which tests one length. It is the second half of the closing search's proof.
+
+A word exists if some image of a forward set lies inside a backward set. Choose any size. Images
+with fewer states are rare, so we list them and join them. A larger image lies inside the image of
+all states under each ending of its word, and few backward sets share so many states with that. So
+the larger images are refuted, ending by ending, without being made. The method is our own.
+
+The size comes from `split_size`, and decides only how long a test takes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...core.ledger import Parts
+from ...core.problem import Word
+from ...kernels.protocol import Check, Listing
+from ...kernels.words import Pattern, spell
+from ..levels import Level
+from .closing_plan import Plan
+from .split_size import SplitSize
+
+# The most work of the listing between two looks at the limits.
+_RUN_WORK = 500_000
+
+
+class Outcome(NamedTuple):
+    """What one step of a test gave."""
+
+    #: The time that it took, in images of a small set.
+    work: float = 0
+    word: Word | None = None
+    #: A part that is ruled out.
+    finished: int | None = None
+
+
+class RankSplit:
+    """Looks for a word of one length. Several threads may ask for `outcomes` at once.
+
+    Args:
+        near, far: Two exact forward levels, of which the second was made from the first.
+    """
+
+    def __init__(self, near: Level, far: Level, backward: Level, parts: Parts, plan: Plan) -> None:
+        self._near, self._far, self._backward = near, far, backward
+        self._kernel, self._parts, self.plan = near.kernel, parts, plan
+        self._kernel.prepare(backward.sets)
+        self._refutation = self._kernel.refutation(near.sets, backward.sets, plan.lanes)
+
+    def outcomes(self, part: int, check: Check) -> Iterator[Outcome]:
+        """End with a word, or with the news that the part has none which ends as a shortest word
+        does."""
+        from_near, from_far = (self._pattern(part, level) for level in (self._near, self._far))
+        listing = self._kernel.listing(self._far.sets, from_far, self.plan.group)
+        split = SplitSize(listing, self._refutation, from_near, self.plan, check)
+        while True:
+            halves = (
+                self._small_half(listing, from_far, split.size, check),
+                self._large_half(from_near, split.size),
+            )
+            for is_large, outcome in ((n, step) for n, half in enumerate(halves) for step in half):
+                check()
+                yield outcome
+                if outcome.word is not None:
+                    return
+                if split.changes_after(outcome.work, is_large=bool(is_large)):
+                    break
+            else:
+                yield Outcome(finished=part)
+                return
+
+    def _pattern(self, part: int, forward: Level) -> Pattern:
+        alphabet, end = len(self._kernel.problem.rows), self._parts.length - self._backward.depth
+        return [self._parts.letters(part, at, alphabet) for at in range(forward.depth, end)]
+
+    def _small_half(
+        self, listing: Listing, pattern: Pattern, size: int, check: Check
+    ) -> Iterator[Outcome]:
+        # 4. Every image with fewer than `size` states is listed, or one that lies inside it.
+        place, listed, count = 0, [], 0
+        while place < listing.end:
+            ids, place, work = listing.run(place, size, min(self.plan.chunk / 8, _RUN_WORK))
+            listed.append(ids)
+            count += len(ids)
+            yield Outcome(work + len(ids) * self.plan.listed_work)
+            if count and (count >= self.plan.chunk or place == listing.end):
+                images, listed, count = listing.sets(listed, check), [], 0
+                for i, j in self._kernel.inclusions(images, self._backward.sets, 1, check):
+                    number, index = divmod(int(images.origins[i]), len(self._far.sets))
+                    yield self._found(self._far, index, spell(number, pattern), j)
+                del images
+
+    def _large_half(self, pattern: Pattern, size: int) -> Iterator[Outcome]:
+        # 5. Every other image is refuted, or shown to lie inside a backward set.
+        for work, hit in self._refutation.run(pattern, size, 1, self.plan.chunk):
+            yield Outcome(work) if hit is None else self._found(self._near, *hit)
+
+    def _found(self, forward: Level, i: int, middle: Word, j: int) -> Outcome:
+        return Outcome(word=forward.word(i) + middle + self._backward.word(j))

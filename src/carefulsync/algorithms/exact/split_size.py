@@ -1,0 +1,69 @@
+"""Choosing the size at which the rank split divides the images. No choice can change an answer."""
+
+from __future__ import annotations
+
+import math
+from random import Random
+
+from ...kernels.protocol import Check, Listing, Refutation
+from ...kernels.words import Pattern
+from .closing_plan import Plan
+
+# On random automata, one more state gives about so many times the small images, and divides the
+# work of refuting the large ones by so much.
+_MORE_SMALL, _LESS_LARGE = 5.0, 2.6
+# The listing is sampled in runs of this much work, which take this share of it.
+_RUN_WORK, _SAMPLE = 1500, 1 / 100
+
+
+class SplitSize:
+    """Samples both halves until they are in balance, and then watches the work that they take."""
+
+    def __init__(
+        self, listing: Listing, refutation: Refutation, pattern: Pattern, plan: Plan, check: Check
+    ) -> None:
+        self._listing, self._refutation, self._pattern = listing, refutation, pattern
+        self._plan, self._check = plan, check
+        low, high, size, stride = 1, plan.most_size, plan.first_size, 1
+        while True:
+            small = self._small_work(size)
+            large = self._large_work(size, 100 * (small + plan.part_work))
+            balance = large * math.log(_LESS_LARGE) / (small * math.log(_MORE_SMALL))
+            move = round(math.log(balance, _MORE_SMALL * _LESS_LARGE))
+            low, high = (size + (move > 1), high) if move > 0 else (low, size - (move < -1))
+            if abs(move) <= 1 or low >= high:
+                break
+            size, stride = min(max(size + move * stride, low), high), stride + 1
+        self.size = max(min(size + move, high, plan.most_size), 1)
+        self._allowance = plan.tuning.surprise * (small + large + plan.part_work)
+        self._spent = [0.0, 0.0]
+
+    def changes_after(self, work: float, *, is_large: bool) -> bool:
+        """Whether a half has taken so much more than its sample that the part should begin again,
+        with another size."""
+        self._spent[is_large] += work
+        if self._spent[is_large] <= self._allowance:
+            return False
+        self.size = max(self.size + (1 if is_large else -1), 1)
+        self._allowance, self._spent = 2 * self._allowance + 1, [0.0, 0.0]
+        return True
+
+    def _small_work(self, size: int) -> float:
+        listing, random, density = self._listing, Random(0), 0.0
+        runs = int(self._plan.part_work * _SAMPLE / _RUN_WORK) + 2
+        for run in range(runs):
+            self._check()
+            start = min(int((run + random.random()) * listing.end / runs), listing.end - 1)
+            ids, end, _ = listing.run(start, size, _RUN_WORK)
+            # A sample that finds none shows only that they are rare.
+            density += (len(ids) + 0.5 / runs) / (end - start) / runs
+        return density * listing.end * self._plan.listed_work
+
+    def _large_work(self, size: int, most: float) -> float:
+        plan, total = self._plan, 1.0
+        every = 31 if plan.part_work < 3e6 else 127
+        for work, _ in self._refutation.run(self._pattern, size, every, plan.chunk):
+            self._check()
+            if (total := total + work * every) > most:
+                break
+        return total
