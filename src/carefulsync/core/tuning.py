@@ -78,7 +78,7 @@ class Tuning:
     #: The states are dropped that no set reaches of the last forward level with at most so many.
     sets_to_restrict: int = _threshold(48, tested=(1, 12))
     #: Forward levels are exact until one has about this many sets, and further in a long test.
-    exact_sets: int = _threshold(256, tested=(1, 100))
+    exact_sets: int = _threshold(1000, tested=(1, 100))
     #: A backward level this large is no longer compared with earlier ones, which cover too little.
     #: From there on, a length is also divided into parts before the last levels are made.
     sets_to_forget: int = _threshold(1 << 15, tested=(0, 50))

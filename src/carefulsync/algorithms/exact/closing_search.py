@@ -28,8 +28,8 @@ from .frontier import Frontier
 from .rank_split import Outcome, RankSplit
 
 METHOD = "closing search"
-# Before a test, a beam search looks for a shorter word, with one set for so much of its work.
-_WORK_PER_BEAM_SET = 3000
+# Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
+_BACKWARD_SETS_PER_BEAM_SET = 64
 
 #: Has the remaining parts searched on other machines, and returns those that it leaves to us.
 Elsewhere = Callable[[Parts], Generator[Outcome, None, list[int]]]
@@ -90,8 +90,12 @@ class ClosingSearch:
             raise OutOfMemory("the two sides are too far apart to try the words between them")
         plan = sides.plan(parts, kernel.threads, image_work(kernel.problem))
         self._test_account.resize(plan.bytes, "the sets of one length")
-        near = [levels[0], *(level for level in levels if len(level.sets) <= kernel.costs.lanes)]
-        return RankSplit(near[-1], levels[-1], self._backward.level, parts, plan)
+        return RankSplit(self._near(levels), levels[-1], self._backward.level, parts, plan)
+
+    def _near(self, levels: list[Level]) -> Level:
+        """The deepest level whose sets the kernel can test at once."""
+        most = self._kernel.costs.lanes
+        return next((level for level in levels[::-1] if len(level.sets) <= most), levels[0])
 
     def _levels_up_to(self, depth: int) -> list[Level]:
         return self._levels[: max(depth - self._levels[0].depth, 0) + 1]
@@ -190,12 +194,10 @@ class ClosingSearch:
     def _improve_best(self, length: int) -> bool:
         """Look for a shorter word if the search has grown enough, and say whether there was one."""
         before, sides = self._ledger.best, self._for_length(length)
-        work = sides.work(length, sides.levels_ahead(length))
-        width = int(min(work / _WORK_PER_BEAM_SET, sides.backward.sets))
+        width = int(sides.backward_sets(sides.levels_ahead(length))) // _BACKWARD_SETS_PER_BEAM_SET
         if width > 2 * self._beam_width + 32:
-            self._beam_width, levels = width, self._levels
-            forward = [levels[0], *(level for level in levels if len(level.sets) <= width)][-1]
-            beam_search(self._backward.level, forward, width, self._ledger)
+            self._beam_width = width
+            beam_search(self._backward.level, self._near(self._levels), width, self._ledger)
         return self._ledger.best != before
 
     def _divided(self, length: int) -> Parts:

@@ -38,7 +38,7 @@ class IntKernel:
         # The more letters there are, the less each image takes. A circuit's come nearly free.
         entry_work = 100 if is_circuit_like(problem, limits) else min(len(problem.rows) / 40, 1)
         set_bytes = 64 + problem.size // 7
-        self.costs = Costs(set_bytes, set_bytes + 72, 5, 100, SLOWNESS, entry_work, 300, 4096, 12)
+        self.costs = Costs(set_bytes, set_bytes + 72, 5, 100, SLOWNESS, entry_work, 150, 4096, 12)
         self._account, self._watch, self._moves = limits.account, watch, 0
         self._everything = (1 << problem.size) - 1
         self._block = block_size(problem.size)
