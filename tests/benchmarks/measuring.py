@@ -56,7 +56,7 @@ def with_growth(call):
 def duration(seconds):
     if seconds < 1e-3:
         return f"{1e6 * seconds:.3g} µs"
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 
 def print_row(*cells):

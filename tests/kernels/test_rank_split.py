@@ -7,6 +7,7 @@ import pytest
 
 from carefulsync.core.bitsets import mask_of
 from carefulsync.core.problem import careful_problem
+from carefulsync.kernels.protocol import Sieve
 from carefulsync.kernels.words import count_words, spell, strides
 
 from support import KERNELS, on_kernel
@@ -95,10 +96,11 @@ def test_the_refutation_misses_no_large_image_and_invents_none(kernel, shape):
         outers = [outer for outer in outers if all(image & ~outer for image in large)]
         for has_word in (False, True):
             outers.insert(rng.randint(0, len(outers)), planted if has_word else 0)
-            refutation = kernel.refutation(kernel.pack(sets), kernel.pack(outers), lanes)
+            refutation = kernel.refutation(kernel.pack(sets))
+            backward, sieve = kernel.pack(outers), Sieve(least, lanes, room)
             # What was kept from another pattern must not be used for this one.
-            list(refutation.run([letters[:1] for letters in pattern], least, 1, room))
-            hits = [hit for _, hit in refutation.run(pattern, least, 1, room) if hit]
+            list(refutation.run(backward, [letters[:1] for letters in pattern], sieve))
+            hits = [hit for _, hit in refutation.run(backward, pattern, sieve) if hit]
             assert all(not images[i, word] & ~outers[j] for i, word, j in hits)
             assert not has_word or any(outers[j] == planted for *_, j in hits)
 

@@ -34,7 +34,7 @@ TARGETS = {
         "test_the_listing.*numba",
     ),
     "kernels/compiled/sets/large.py": (
-        "run _sifted _lanes_of _sharing _unite_columns _sift",
+        "run _lanes_for _lanes_of _sharing _unite_columns _sift",
         "test_the_refutation.*numba",
     ),
     "algorithms/exact/closing_workers.py": (

@@ -93,6 +93,8 @@ class Tuning:
     #: The most words that a refutation tries at once, and sets that a listing moves at once.
     lanes: int = _threshold(1000, tested=(1, 1000))
     listed_group: int = _threshold(8192, tested=(1, 8192))
+    #: With fewer images than this, listing them all is quicker than setting up a refutation.
+    listed_whole: int = _threshold(5000, tested=(0, 50))
     #: A half of the rank split may take this many times its sample before the size is changed.
     surprise: float = _threshold(8, tested=(0.1, 1000))
 

@@ -119,14 +119,23 @@ class Listing(Protocol):
 Found = tuple[float, tuple[int, Word, int] | None]
 
 
+class Sieve(NamedTuple):
+    """What a refutation looks for, and how."""
+
+    #: The fewest states of an image that must not be missed.
+    least: int
+    #: The most words that are tried at once, and the most backward sets that wait in a step.
+    lanes: int
+    room: int
+    #: A sample takes only one of so many backward sets.
+    every: int = 1
+
+
 class Refutation(Protocol):
-    """Looks for large images of forward sets inside backward sets. Threads may share it."""
+    """Looks for large images of some forward sets inside backward sets. Threads may share it."""
 
-    def run(self, pattern: Pattern, least: int, every: int, room: int) -> Iterator[Found]:
-        """Find a word of the pattern, at least if it gives an image of `least` or more states.
-
-        A sample takes only `every` so many backward sets. At most `room` sets wait at each step.
-        """
+    def run(self, backward: Any, pattern: Pattern, sieve: Sieve) -> Iterator[Found]:
+        """Find a word of the pattern, at least if its image is large."""
 
 
 class SparseBeam(Protocol):
@@ -274,8 +283,7 @@ class SetKernel(Protocol):
     def listing(self, batch: Any, pattern: Pattern, group: int) -> Listing:
         """`group` sets are moved at once, if the kernel has a use for groups."""
 
-    def refutation(self, forward: Any, backward: Any, lanes: int) -> Refutation:
-        """`lanes` words are tried at once, if the kernel has a use for that."""
+    def refutation(self, forward: Any) -> Refutation: ...
 
     def prepare(self, large: Any) -> None:
         """Build what `inclusions` caches, so that threads may share it."""

@@ -37,8 +37,11 @@ def pair_work(problem: Problem) -> int:
 
 def is_within_reach(problem: Problem, width: int = 2) -> bool:
     """Whether a table of pairs, or of triples, can be started."""
-    in_a_goal = math.comb(widest_goal(problem.goals) + width - 1, width)
-    return problem.size <= _MOST_STATES and len(problem.goals) * in_a_goal <= _MOST_GOAL_TUPLES
+    return problem.size <= _MOST_STATES and _goal_tuple_count(problem, width) <= _MOST_GOAL_TUPLES
+
+
+def _goal_tuple_count(problem: Problem, width: int) -> int:
+    return len(problem.goals) * math.comb(widest_goal(problem.goals) + width - 1, width)
 
 
 def goal_tuples(problem: Problem, width: int) -> Iterator[Sequence[int]]:
@@ -60,7 +63,8 @@ def work_of_triples(run: Findings[Ledger]) -> float:
 def work_before(run: Findings[Ledger]) -> float:
     """Pairs show whether triples would beat the closing search, so they may be due sooner."""
     costs, problem = run.kernel.costs, run.problem
-    work = costs.entry_work * pair_work(problem) + _STATE_WORK * problem.size / costs.slowness
+    in_python = _STATE_WORK * problem.size + 2 * _goal_tuple_count(problem, 2)
+    work = costs.entry_work * pair_work(problem) + in_python / costs.slowness
     return min(run.tuning.first_look + work, work_of_triples(run) - run.closing_work)
 
 

@@ -101,7 +101,7 @@ def plain_steps(problem: Problem, ledger: Ledger) -> Iterator[float]:
                     came_from[image] = states, letter
                     level.append(image)
                     spare -= (size := sys.getsizeof(image) + _ENTRY_BYTES)
-                    if spare < 0 or not limits.fits(size):
+                    if spare < 0:
                         return
                     limits.hold(size, "the sets seen")
             yield len(problem.rows) * (1 + len(states) / _STATES_PER_WORK)

@@ -17,7 +17,7 @@ from ...kernels.protocol import Costs
 from .frontier import Frontier
 
 # The fewest parts of a large test. More take longer, but a pause loses the part that it cuts off.
-_PARTS, _PAUSED_PARTS = 8, 16
+_PARTS, _PAUSED_PARTS = 8, 32
 # Each backward set costs about so much work, and so do the forward sets that balance it. Those give
 # about so many small images.
 _WORK_PER_SET, _SMALL_IMAGES = 15, 0.3
@@ -116,12 +116,16 @@ class Measurements(NamedTuple):
     def backward_sets(self, ahead: int) -> float:
         return self.backward.sets * math.exp(min(ahead * math.log(self.backward.growth), 99))
 
-    def is_worth_a_forward_level(self, length: int) -> bool:
-        """Exact levels spare the listing repeated sets, and those that a letter is undefined on."""
-        ahead, sets = self.levels_ahead(length), self.forward.sets * self.letters
-        wanted = max(math.sqrt(self._images(length, ahead)), self.tuning.exact_sets)
+    def is_worth_a_forward_level(self, length: int, is_backward_deep: bool) -> bool:
+        """Exact levels spare the listing repeated sets, and those that a letter is undefined on.
+        Large ones wait for the backward side, which shows how many images there will be."""
+        sets, ahead = self.forward.sets * self.letters, 0
+        if sets > 2 * self.tuning.exact_sets:
+            ahead = self.levels_ahead(length) if is_backward_deep else 0
+            if not is_backward_deep or sets**2 > 4 * self._images(length, ahead):
+                return False
         room = self._bytes_after(ahead) + 16 * sets * self.costs.seen_bytes
-        return sets <= 2 * wanted and ahead < self._levels(length) and self.fits(room)
+        return ahead < self._levels(length) and self.fits(room)
 
     def work(self, length: int, ahead: int) -> float:
         sets = self.backward_sets(ahead) + self._images(length, ahead) / self.costs.balance
@@ -171,10 +175,12 @@ class Measurements(NamedTuple):
             threads -= 1
         # An image under t random letters has about c / (t + 3) states.
         size = self.mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
+        listed_work = image_work * (1 + math.sqrt(self.backward.sets / 2e5))
+        is_short = self._images(parts.length, 0) * listed_work < tuning.listed_whole * image_work
         return Plan(
             part_work=part_work,
-            listed_work=image_work * (0.7 + math.sqrt(self.backward.sets / 2e5)),
-            first_size=max(round(0.72 * size), 1),
+            listed_work=listed_work,
+            first_size=self.states + 1 if is_short else max(round(0.72 * size), 1),
             most_size=self.states + 1,
             chunk=int(chunk) + 1,
             lanes=lanes,
@@ -187,7 +193,8 @@ class Measurements(NamedTuple):
 
     @property
     def _log_growth(self) -> float:
-        return math.log(max(self.forward.growth, 1.5))
+        # The listing makes the repeated sets too, which an exact level drops.
+        return math.log(max(min(1.2 * self.forward.growth, self.letters), 1.5))
 
     def _levels(self, length: int) -> int:
         return length - self.forward.depth - self.backward.depth
@@ -209,8 +216,10 @@ class Measurements(NamedTuple):
         if ahead >= self._levels(length) or not self.may_deepen:
             return False
         # Every worker, and every call that resumes the search, makes the backward side again.
-        share = self.tuning.backward_share / self.costs.balance / (2 if self.is_shared else 1)
-        is_cheaper = self.backward_sets(ahead + 1) < share * self._images(length, ahead)
+        images, share = self._images(length, ahead), 0.25 if self.is_shared else 1
+        # A short test gains little from the rank split, so there the two sides should be alike.
+        wanted = max(share * images / self.costs.balance, 3 * math.sqrt(images))
+        is_cheaper = self.backward_sets(ahead + 1) < self.tuning.backward_share * wanted
         has_room = not ahead or self.fits(self.bytes_to_deepen(length, ahead + 1))
         return (is_cheaper and has_room) or self.has_too_many_words(length, ahead)
 

@@ -19,7 +19,7 @@ from operator import mul
 from ...core.ledger import Ledger, Parts
 from ...core.limits import OutOfMemory
 from ...core.problem import restricted
-from ...kernels.protocol import Kernel
+from ...kernels.protocol import Kernel, Refutation
 from ...runtime.threads import Workers
 from ..heuristics.beam_search import beam_search
 from ..levels import Level, first_level, image_work, meeting_word
@@ -58,6 +58,8 @@ class ClosingSearch:
         self._backward = Frontier(first_level(core, False))
         self._test_account, self._may_deepen = limits.scope(), True
         self._beam_width = self._planned_depth = 0
+        #: It keeps tables that the next length can use again.
+        self._refutation: tuple[Level, Refutation] | None = None
 
     def steps(self, elsewhere: Elsewhere | None = None) -> Generator[float, None, None]:
         """Settle the ledger, which must have a word. Each step gives the work that it took."""
@@ -90,7 +92,10 @@ class ClosingSearch:
             raise OutOfMemory("the two sides are too far apart to try the words between them")
         plan = sides.plan(parts, kernel.threads, image_work(kernel.problem))
         self._test_account.resize(plan.bytes, "the sets of one length")
-        return RankSplit(self._near(levels), levels[-1], self._backward.level, parts, plan)
+        near = self._near(levels)
+        if self._refutation is None or self._refutation[0] is not near:
+            self._refutation = near, kernel.refutation(near.sets)
+        return RankSplit((near, levels[-1], self._backward.level), self._refutation[1], parts, plan)
 
     def _near(self, levels: list[Level]) -> Level:
         """The deepest level whose sets the kernel can test at once."""
@@ -111,14 +116,14 @@ class ClosingSearch:
                 ledger.method = METHOD
                 ledger.record(reach, meeting_word(start, backward.level))
                 continue
-            sides = self._measured(first)
-            if forward.depth < first and sides.is_worth_a_forward_level(length):
+            sides, is_deep = self._measured(first), not (self._may_deepen and wants_more())
+            if forward.depth < first and sides.is_worth_a_forward_level(length, is_deep):
                 limits.hold(len(forward) * self._kernel.costs.set_bytes, "the forward levels")
-                forward.advance()
+                forward.advance(survivors=ledger.survivors)
                 self._levels.append(forward.level)
                 yield len(forward) * image_work(self._kernel.problem)
                 continue
-            if not self._may_deepen or not wants_more():
+            if is_deep:
                 return
             try:
                 is_tight = not limits.fits(8 * backward.account.held)

@@ -11,11 +11,12 @@ The size comes from `split_size`, and decides only how long a test takes.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from ...core.ledger import Parts
 from ...core.problem import Word
-from ...kernels.protocol import Check, Listing
+from ...kernels.protocol import Check, Listing, Refutation, Sieve
 from ...kernels.words import Pattern, spell
 from ..levels import Level
 from .closing_plan import Plan
@@ -39,21 +40,24 @@ class RankSplit:
     """Looks for a word of one length. Several threads may ask for `outcomes` at once.
 
     Args:
-        near, far: Two exact forward levels, of which the second was made from the first.
+        levels: Two exact forward levels, the second made from the first, and the backward level.
+        refutation: For the sets of the first level.
     """
 
-    def __init__(self, near: Level, far: Level, backward: Level, parts: Parts, plan: Plan) -> None:
-        self._near, self._far, self._backward = near, far, backward
-        self._kernel, self._parts, self.plan = near.kernel, parts, plan
-        self._kernel.prepare(backward.sets)
-        self._refutation = self._kernel.refutation(near.sets, backward.sets, plan.lanes)
+    def __init__(
+        self, levels: tuple[Level, Level, Level], refutation: Refutation, parts: Parts, plan: Plan
+    ) -> None:
+        self._near, self._far, self._backward = levels
+        self._kernel, self._parts, self.plan = self._near.kernel, parts, plan
+        self._kernel.prepare(self._backward.sets)
+        self._refute = partial(refutation.run, self._backward.sets)
 
     def outcomes(self, part: int, check: Check) -> Iterator[Outcome]:
         """End with a word, or with the news that the part has none which ends as a shortest word
         does."""
         from_near, from_far = (self._pattern(part, level) for level in (self._near, self._far))
         listing = self._kernel.listing(self._far.sets, from_far, self.plan.group)
-        split = SplitSize(listing, self._refutation, from_near, self.plan, check)
+        split = SplitSize(listing, partial(self._refute, from_near), self.plan, check)
         while True:
             halves = (
                 self._small_half(listing, from_far, split.size, check),
@@ -93,7 +97,7 @@ class RankSplit:
 
     def _large_half(self, pattern: Pattern, size: int) -> Iterator[Outcome]:
         # 5. Every other image is refuted, or shown to lie inside a backward set.
-        for work, hit in self._refutation.run(pattern, size, 1, self.plan.chunk):
+        for work, hit in self._refute(pattern, Sieve(size, self.plan.lanes, self.plan.chunk)):
             yield Outcome(work) if hit is None else self._found(self._near, *hit)
 
     def _found(self, forward: Level, i: int, middle: Word, j: int) -> Outcome:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from random import Random
 
-from ...kernels.protocol import Check, Listing, Refutation
-from ...kernels.words import Pattern
+from ...kernels.protocol import Check, Found, Listing, Sieve
 from .closing_plan import Plan
 
 # On random automata, one more state gives about so many times the small images, and divides the
@@ -14,28 +14,23 @@ from .closing_plan import Plan
 _MORE_SMALL, _LESS_LARGE = 5.0, 2.6
 # The listing is sampled in runs of this much work, which take this share of it.
 _RUN_WORK, _SAMPLE = 1500, 1 / 100
+# Small images come in clusters, so most samples find too few.
+_MISSED = 2
+# With less work than this, no better size can repay another sample.
+_SMALL_WORK = 10_000
 
 
 class SplitSize:
     """Samples both halves until they are in balance, and then watches the work that they take."""
 
     def __init__(
-        self, listing: Listing, refutation: Refutation, pattern: Pattern, plan: Plan, check: Check
+        self, listing: Listing, refute: Callable[[Sieve], Iterator[Found]], plan: Plan, check: Check
     ) -> None:
-        self._listing, self._refutation, self._pattern = listing, refutation, pattern
-        self._plan, self._check = plan, check
-        low, high, size, stride = 1, plan.most_size, plan.first_size, 1
-        while True:
-            small = self._small_work(size)
-            large = self._large_work(size, 100 * (small + plan.part_work))
-            balance = large * math.log(_LESS_LARGE) / (small * math.log(_MORE_SMALL))
-            move = round(math.log(balance, _MORE_SMALL * _LESS_LARGE))
-            low, high = (size + (move > 1), high) if move > 0 else (low, size - (move < -1))
-            if abs(move) <= 1 or low >= high:
-                break
-            size, stride = min(max(size + move * stride, low), high), stride + 1
-        self.size = max(min(size + move, high, plan.most_size), 1)
-        self._allowance = plan.tuning.surprise * (small + large + plan.part_work)
+        self._listing, self._refute, self._plan, self._check = listing, refute, plan, check
+        self.size, expected = plan.first_size, 0.0
+        if self.size < plan.most_size:
+            self.size, expected = self._balanced()
+        self._allowance = plan.tuning.surprise * (expected + plan.part_work + _SMALL_WORK)
         self._spent = [0.0, 0.0]
 
     def changes_after(self, work: float, *, is_large: bool) -> bool:
@@ -48,6 +43,20 @@ class SplitSize:
         self._allowance, self._spent = 2 * self._allowance + 1, [0.0, 0.0]
         return True
 
+    def _balanced(self) -> tuple[int, float]:
+        """A size, and about the work that it leads to."""
+        plan = self._plan
+        low, high, size, stride = 1, plan.most_size, plan.first_size, 1
+        while True:
+            small = self._small_work(size)
+            large = self._large_work(size, 100 * (small + plan.part_work))
+            balance = large * math.log(_LESS_LARGE) / (small * math.log(_MORE_SMALL))
+            move = round(math.log(balance, _MORE_SMALL * _LESS_LARGE))
+            low, high = (size + (move > 1), high) if move > 0 else (low, size - (move < -1))
+            if abs(move) <= 1 or low >= high or small + large < _SMALL_WORK:
+                return max(min(size + move, high), 1), small + large
+            size, stride = min(max(size + move * stride, low), high), stride + 1
+
     def _small_work(self, size: int) -> float:
         listing, random, density = self._listing, Random(0), 0.0
         runs = int(self._plan.part_work * _SAMPLE / _RUN_WORK) + 2
@@ -57,12 +66,12 @@ class SplitSize:
             ids, end, _ = listing.run(start, size, _RUN_WORK)
             # A sample that finds none shows only that they are rare.
             density += (len(ids) + 0.5 / runs) / (end - start) / runs
-        return density * listing.end * self._plan.listed_work
+        return _MISSED * density * listing.end * self._plan.listed_work
 
     def _large_work(self, size: int, most: float) -> float:
         plan, total = self._plan, 1.0
         every = 31 if plan.part_work < 3e6 else 127
-        for work, _ in self._refutation.run(self._pattern, size, every, plan.chunk):
+        for work, _ in self._refute(Sieve(size, plan.lanes, plan.chunk, every)):
             self._check()
             if (total := total + work * every) > most:
                 break

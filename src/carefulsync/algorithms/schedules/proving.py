@@ -72,7 +72,11 @@ def _plain_search(run: Proof) -> Iterator[float]:
 def _plain_share(run: Proof) -> float:
     # Its steps stay in Python, so beside a compiled kernel they must be fewer.
     is_first_turn = run.work_of["breadth-first search"] < breadth_first_search.first_turn(run)
-    return ALL if is_first_turn else min(run.kernel.costs.slowness, 4) / 128
+    return (
+        ALL
+        if is_first_turn
+        else min(run.kernel.costs.slowness, 4) / (512 if run.closing_leads else 128)
+    )
 
 
 def _triples_start(run: Proof) -> float:

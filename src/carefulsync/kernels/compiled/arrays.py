@@ -117,8 +117,8 @@ class ArrayKernel:
     def listing(self, batch: ArrayBatch, pattern: Pattern, group: int) -> ArrayListing:
         return ArrayListing(self._table_with_a_sink, batch, pattern, group)
 
-    def refutation(self, forward: ArrayBatch, backward: ArrayBatch, lanes: int) -> ArrayRefutation:
-        return ArrayRefutation(self._table_with_a_sink, forward, backward, lanes)
+    def refutation(self, forward: ArrayBatch) -> ArrayRefutation:
+        return ArrayRefutation(self._table_with_a_sink, forward)
 
     def prune(self, batch: ArrayBatch, older: Sequence[ArrayBatch], forward: bool) -> ArrayBatch:
         words, block = self._words, self._block

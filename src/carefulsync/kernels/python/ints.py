@@ -80,12 +80,11 @@ class IntKernel:
         return cast(IntBatch, screen(children)) if screen else children
 
     def listing(self, batch: IntBatch, pattern: Pattern, group: int) -> IntListing:
-        self._announce(len(batch) + count_words(pattern) * 16)
+        self._announce(len(batch) * (1 + count_words(pattern) // 32))
         return IntListing(self.problem, batch, pattern)
 
-    def refutation(self, forward: IntBatch, backward: IntBatch, lanes: int) -> IntRefutation:
-        self._announce(8 * len(backward))
-        return IntRefutation(self.problem, forward, backward)
+    def refutation(self, forward: IntBatch) -> IntRefutation:
+        return IntRefutation(self.problem, forward)
 
     def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
         history = [mask for level in older for mask in level.masks]

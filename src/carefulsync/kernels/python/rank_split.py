@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ...core.bitsets import lowest, mask_of, members, transpose
 from ...core.problem import Problem, Word
-from ..protocol import Check, Found
+from ..protocol import Check, Found, Sieve
 from ..words import Pattern, count_words, spell, strides
 from .containment import IntBatch
 
@@ -100,7 +100,8 @@ class IntListing:
         return ids, place, steps / _STEPS_PER_WORK
 
     def sets(self, listed: Iterable[list[int]], check: Check) -> IntBatch:
-        images, known, targets = dict[int, int](), -1, self._states
+        images, known = dict[int, int](), -1
+        targets: Targets = self._states
         for origin in chain.from_iterable(listed):
             check()
             number, index = divmod(origin, len(self._batch))
@@ -113,28 +114,29 @@ class IntListing:
 
 
 class IntRefutation:
-    def __init__(self, problem: Problem, forward: IntBatch, backward: IntBatch) -> None:
-        self._problem, self._backward = problem, backward.masks
-        self._everything = (1 << len(forward)) - 1
+    def __init__(self, problem: Problem, forward: IntBatch) -> None:
+        self._problem, self._everything = problem, (1 << len(forward)) - 1
         self._first = _columns(forward, problem.size)
 
-    def run(self, pattern: Pattern, least: int, every: int, room: int) -> Iterator[Found]:
-        problem = self._problem
+    def run(self, backward: IntBatch, pattern: Pattern, sieve: Sieve) -> Iterator[Found]:
+        problem, least = self._problem, sieve.least
         endings: list[tuple[Word, Targets, list[int]]]
-        endings = [((), (*range(problem.size), -1), self._backward[::every])]
+        endings = [((), (*range(problem.size), -1), backward.masks[:: sieve.every])]
         while endings:
             ending, targets, sets = endings.pop()
             targets = _targets(problem, ending[:1], targets)
             image, work = mask_of({*targets} - {-1}), 2 * len(sets) / _STEPS_PER_WORK
             sets = [outer for outer in sets if (outer & image).bit_count() >= least]
             if sets and len(ending) == len(pattern):
-                yield from self._tested(ending, targets, sets)
+                yield from self._tested(ending, targets, sets, backward)
             elif sets:
                 letters = pattern[-1 - len(ending)]
                 endings += [((letter, *ending), targets, sets) for letter in reversed(letters)]
             yield work, None
 
-    def _tested(self, word: Word, targets: Targets, sets: list[int]) -> Iterator[Found]:
+    def _tested(
+        self, word: Word, targets: Targets, sets: list[int], backward: IntBatch
+    ) -> Iterator[Found]:
         """Each state outside a backward set rules out the images that hold it."""
         columns = {-1: 0}
         for state, column in self._first.items():
@@ -148,6 +150,6 @@ class IntRefutation:
                 if not outer & state and not (inside := inside & without_it):
                     break
             else:
-                yield 0, (lowest(inside), word, self._backward.index(outer))
+                yield 0, (lowest(inside), word, backward.masks.index(outer))
             if not place % 256:
                 yield min(len(sets) - place, 256) * 12 / _STEPS_PER_WORK, None

@@ -39,6 +39,15 @@ PICKS = 8
 _FEW_LANES, _FEW_WORDS = 3, 16
 
 
+@helper
+def counted(count: int, step: int) -> Ints:
+    """0, step, 2 * step and so on. NumPy's own ways to make these take long to compile."""
+    numbers = np.empty(count, np.int64)
+    for i in range(count):
+        put(numbers, i, i * step)
+    return numbers
+
+
 @inlined
 def _exchange(low: Vector, high: Vector, distance: int, mask: int) -> tuple[Vector, Vector]:
     moved = masked(differ(shifted_down(low, distance), high), mask)
@@ -128,7 +137,7 @@ def list_holders(columns: Sets, used: int, state: int, count: int) -> Ints:
 
 
 @helper
-def pick_columns(sets: Sets, words: int, used: int, queries: Ints, count: int, known: Sets) -> Ints:
+def pick_columns(sets: Sets, words: int, used: int, queries: Ints, count: int, known: Ints) -> Ints:
     """For each query, the offsets of `PICKS` of its columns, avoiding the states in `known`.
 
     It writes past each query's picks instead of branching, and the next query overwrites that.
@@ -209,8 +218,7 @@ def drop_covered(pool: Sets, origins: Ints, words: int, used: int, forward: bool
     """
     own, total = len(origins), len(pool) // words
     queries, indexed = (total, own) if forward else (own, total)
-    rows = np.arange(total)
-    picks = pick_columns(pool, words, used, rows, queries, np.zeros(used, np.uint64))
+    picks = pick_columns(pool, words, used, counted(total, 1), queries, counted(used, 0))
     columns = np.empty(BLOCK * used, np.uint64)
     alive = np.empty(total // 64 + 8, np.uint64)
     for w in range(len(alive)):

@@ -9,13 +9,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..jit import Ints, Sets, entry_point, helper, inlined
-from ..vectors import bit, get, has, is_empty, lane, lowest_bit, prefetch, put, without_lowest
+from ..vectors import get, has, is_empty, lane, lowest_bit, prefetch, put, without_lowest
 from .columns import (
     BLOCK,
     candidates,
     column_words,
     confirmed,
     count_holders,
+    counted,
     lies_inside,
     list_holders,
     pick_columns,
@@ -51,10 +52,10 @@ def _scan(
 ) -> None:
     used = len(holders) // 64
     # A state that all the large sets hold tells nothing.
-    known = np.zeros(used, np.uint64)
+    known = counted(used, 0)
     for state in range(len(holders)):
         if get(holders, state) == len(rows):
-            known[state >> 6] |= bit(state)
+            put(known, state >> 6, get(known, state >> 6) | 1 << (state & 63))
     picks = pick_columns(small, words, used, queries, len(queries), known)
     for first in range(0, len(rows), BLOCK):
         base = first * used
@@ -86,7 +87,7 @@ def _best_state(small: Sets, words: int, queries: Ints, holders: Ints, large_cou
     """The state whose bucket is cheapest for each query in it, or -1 if no split would pay."""
     if len(queries) * large_count < 4 * _SPLIT_COST:
         return -1
-    tally = np.zeros(len(holders), np.int64)
+    tally = counted(len(holders), 0)
     sample = min(_SAMPLE, len(queries))
     for k in range(sample):
         at = get(queries, k * len(queries) // sample) * words
@@ -174,7 +175,7 @@ def match_some(
     state = _best_state(small, words, queries, holders, count)
     if state < 0:
         left = max(len(queries) - most_pairs // count - 1, 0)
-        _scan(small, words, queries[left:], columns, holders, np.arange(count), whole, hits)
+        _scan(small, words, queries[left:], columns, holders, counted(count, 1), whole, hits)
         return left
     bucket, others = _peel(small, words, queries, state, most_pairs // (holders[state] + 1) + 1)
     waiting = [(bucket, _narrow(large, words, columns, holders, rows, state))]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.problem import Word
-from ...protocol import Found
+from ...protocol import Found, Sieve
 from ...words import Pattern, spell, strides
 from ..jit import Ints, Sets, Shorts, Vector, entry_point, helper, inlined
 from ..vectors import (
@@ -65,70 +65,63 @@ class _Lanes(NamedTuple):
 
 
 class ArrayRefutation:
-    def __init__(self, table: Shorts, forward: ArrayBatch, backward: ArrayBatch, lanes: int):
-        self._table, self._forward, self._backward, self._lanes = table, forward, backward, lanes
-        self._size = table.shape[1]
-        #: The newest lanes for each stride, which most parts of a length have in common.
+    def __init__(self, table: Shorts, forward: ArrayBatch) -> None:
+        self._table, self._forward, self._size = table, forward, table.shape[1]
+        self._states = np.arange(self._size, dtype=np.int32)
+        #: The newest lanes for each stride, which most parts and lengths have in common.
         self._newest: dict[int, list[_Lanes]] = {}
 
-    def run(self, pattern: Pattern, least: int, every: int, room: int) -> Iterator[Found]:
+    def run(self, backward: ArrayBatch, pattern: Pattern, sieve: Sieve) -> Iterator[Found]:
         fixed = next((i for i, letters in enumerate(pattern[::-1]) if len(letters) > 1), 0)
         free, ending = pattern[: len(pattern) - fixed], pattern[len(pattern) - fixed :]
-        stages = []
-        for number, stride in enumerate(strides(free, self._lanes)):
-            lanes = self._newest.get(number)
-            if lanes is None or lanes[0].pattern != stride:
-                lanes = []
-                for some in self._lanes_of(stride, is_last=not number):
-                    lanes.append(some)
-                    yield 0.0, None
-                self._newest[number] = lanes
-            stages.append(lanes)
-        backward, maps = self._backward, maps_of(self._table, ending).ravel()
+        above = _Lanes(ending, 0, maps_of(self._table, ending).ravel(), _NO_COLUMNS)
         image = np.zeros(64 * backward.words + 1, np.bool_)
-        image[maps], image[self._size - 1] = True, False
+        image[above.maps], image[self._size - 1] = True, False
         mask = np.packbits(image[:-1], bitorder="little").view(np.uint64)
-        above = _Lanes(ending, 0, maps, _NO_COLUMNS)
-        states, pool = np.arange(self._size, dtype=np.int32), aligned(8 * self._size)
-        place = 0
-        while place < len(backward):
-            entries = np.empty(min(room, len(backward) // every + 1), np.int64)
-            start = place
-            count, place = _sharing(backward.sets, mask, least, place, every, entries)
-            yield (place - start) / every * backward.words / _OPERATIONS_PER_WORK, None
-            yield from self._sifted(stages, above, states, (), entries[:count], least, room, pool)
+        stages, place = strides(free, sieve.lanes), 0
+        pool = aligned(8 * self._size)
 
-    def _sifted(
-        self,
-        stages: list[list[_Lanes]],
-        above: _Lanes,
-        targets: Shorts,
-        ending: Word,
-        entries: Ints,
-        least: int,
-        room: int,
-        pool: Sets,
-    ) -> Iterator[Found]:
-        """Go on from entries in the lanes `above`, after which the `ending` has these `targets`."""
-        backward, is_last = self._backward, len(stages) == 1
-        for lanes in stages[-1]:
-            left = entries
-            while len(left):
-                kept = np.empty(3 * BLOCK + (0 if is_last else min(room, 8 * len(left))), np.int64)
-                given = backward.sets, backward.words, left, targets, above.maps, least
-                done, count, operations = _sift(*given, *lanes[2:4], *lanes[5:], pool, kept)
-                lane, place = divmod(int(left[done - 1]), 1 << _LANE_SHIFT)
-                left, hit = left[done:], None
-                longer = spell(above.first + lane, above.pattern) + ending if count else ()
-                if count and is_last:
-                    middle = spell(lanes.first + int(kept[0]), lanes.pattern) + longer
-                    hit = lanes.first_set + int(kept[1]), middle, place
-                yield operations / _OPERATIONS_PER_WORK, hit
-                if count and not is_last:
-                    kept[:count].sort()
-                    moved = targets.take(above.maps[lane * self._size :][: self._size])
-                    deeper = stages[:-1], lanes, moved, longer, kept[:count]
-                    yield from self._sifted(*deeper, least, room, pool)
+        def sifted(
+            stage: int, above: _Lanes, targets: Shorts, ending: Word, entries: Ints
+        ) -> Iterator[Found]:
+            """Go on from entries in the lanes `above`, whose words come before the `ending`. That
+            takes each state to its place in `targets`."""
+            for lanes in self._lanes_for(stage, stages[stage]):
+                left = entries
+                while len(left):
+                    room = min(sieve.room, 8 * len(left)) if stage else 0
+                    kept = np.empty(room + 3 * BLOCK, np.int64)
+                    given = backward.sets, backward.words, left, targets, above.maps, sieve.least
+                    done, count, operations = _sift(*given, *lanes[2:4], *lanes[5:], pool, kept)
+                    lane, place = divmod(int(left[done - 1]), 1 << _LANE_SHIFT)
+                    left, longer = left[done:], spell(above.first + lane, above.pattern) + ending
+                    yield operations / _OPERATIONS_PER_WORK, None
+                    if count and stage:
+                        kept[:count].sort()
+                        moved = targets.take(above.maps[lane * self._size :][: self._size])
+                        yield from sifted(stage - 1, lanes, moved, longer, kept[:count])
+                    elif count:
+                        middle = spell(lanes.first + int(kept[0]), lanes.pattern) + longer
+                        yield 0, (lanes.first_set + int(kept[1]), middle, place)
+
+        while place < len(backward):
+            entries = np.empty(min(sieve.room, len(backward) // sieve.every + 1), np.int64)
+            count, end = _sharing(backward.sets, mask, sieve.least, place, sieve.every, entries)
+            yield (end - place) / sieve.every * backward.words / _OPERATIONS_PER_WORK, None
+            if count:
+                yield from sifted(len(stages) - 1, above, self._states, (), entries[:count])
+            place = end
+
+    def _lanes_for(self, stage: int, stride: Pattern) -> Iterator[_Lanes]:
+        made = self._newest.get(stage, [])
+        if made and made[0].pattern == stride:
+            yield from made
+            return
+        made = []
+        for lanes in self._lanes_of(stride, is_last=not stage):
+            made.append(lanes)
+            yield lanes
+        self._newest[stage] = made
 
     def _lanes_of(self, stride: Pattern, *, is_last: bool) -> Iterator[_Lanes]:
         size, forward, all_maps = self._size, self._forward, maps_of(self._table, stride)
@@ -146,7 +139,7 @@ class ArrayRefutation:
                 sets[-8:] = np.packbits(unused, bitorder="little").view(np.uint64)
                 common = np.empty(len(maps) // size * _COMMON, np.int32)
                 common_columns = aligned(8 * len(common))
-                _find_common(maps, sets, aligned(8 * size), common, common_columns)
+                _find_common(maps, self._states, sets, aligned(8 * size), common, common_columns)
                 yield _Lanes(stride, first, maps, columns, start, sets, common, common_columns)
 
 
@@ -210,11 +203,10 @@ def _unite_columns(
 
 
 @entry_point
-def _find_common(maps: Shorts, sets: Sets, pool: Sets, common: Shorts, columns: Sets) -> None:
-    size = len(sets) // 8
-    states, slots = np.empty(size, np.int32), np.empty(3 * size + 1, np.int64)
-    for state in range(size):
-        put(states, state, state)
+def _find_common(
+    maps: Shorts, states: Shorts, sets: Sets, pool: Sets, common: Shorts, columns: Sets
+) -> None:
+    size, slots = len(states), np.empty(3 * len(states) + 1, np.int64)
     for lane in range(len(maps) // size):
         count = _unite_columns(maps, lane, states, sets, pool, slots)
         for slot in range(count):

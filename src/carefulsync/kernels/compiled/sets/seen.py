@@ -7,6 +7,7 @@ import numpy as np
 from ...protocol import Check
 from ..jit import Ints, Sets, entry_point, inlined
 from ..vectors import differ, either, get, is_empty, load4, prefetch, put, store
+from .columns import counted
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
@@ -80,7 +81,7 @@ def _are_equal(left: Sets, left_at: int, right: Sets, right_at: int, words: int)
 
 @entry_point
 def insert(slots: Ints, known: Sets, count: int, words: int, sets: Sets, origins: Ints) -> int:
-    tags = np.zeros(len(origins) + _LOOKAHEAD, np.int64)
+    tags = counted(len(origins) + _LOOKAHEAD, 0)
     for i in range(len(origins)):
         mixed = _MULTIPLIER
         for w in range(i * words, (i + 1) * words):

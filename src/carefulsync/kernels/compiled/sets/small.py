@@ -34,7 +34,7 @@ from ..vectors import (
     without_lowest,
     word_bits,
 )
-from .columns import BLOCK, append_members, lies_inside, transpose
+from .columns import BLOCK, append_members, counted, lies_inside, transpose
 from .index import ArrayBatch, aligned
 
 # A counter has seven digits, and then a bit for "fell below 0". One that starts too low, because it
@@ -142,7 +142,7 @@ def _rename(
     new, merged = old + size, 0
     for i in range(count):
         state = get(held, old + i)
-        target, own = get(maps, row + state), get(column_of, old + state) & 0xFFFFFFFF
+        target, own = get(maps, row + state), get(column_of, old + state) & (1 << 40) - 1
         other = get(column_of, new + target) - stamp
         if other < 0:
             put(column_of, new + target, stamp + own)
@@ -188,8 +188,9 @@ def _count_down(
         d64, borrow = _subtract(d64, borrow)
         small = either(small, borrow)
     if new:
-        for digit, value in enumerate((d1, d2, d4, d8, d16, d32, d64, small)):
-            store(pool, new + 8 * digit, value)
+        digits = d1, d2, d4, d8, d16, d32, d64, small
+        for digit in range(8):
+            store(pool, new + 8 * digit, digits[digit])
     return small
 
 
@@ -216,9 +217,7 @@ def _list_small(
     empty, counters = 2 * size * width, (2 * size + 1) * width
     # For each depth: the states in use, how many they are, and the place of each one's column.
     held, in_use = np.empty((steps + 1) * size + 1, np.int64), np.empty(steps + 1, np.int64)
-    column_of, merges = np.empty((steps + 1) * size, np.int64), np.empty(2 * size + 2, np.int64)
-    for at in range(len(column_of)):
-        put(column_of, at, at * width if at < size else 0)
+    column_of, merges = counted((steps + 1) * size, width), np.empty(2 * size + 2, np.int64)
     put(in_use, 0, _load_group(sets, words, first, count, size, below, pool, held))
     path, tables = np.empty(steps, np.int64), np.empty(steps, np.int64)
     table = len(maps)
@@ -229,7 +228,7 @@ def _list_small(
         start //= get(choices, depth)
     depth = written = operations = stamp = 0
     while True:
-        stamp += 1 << 32
+        stamp += 1 << 40
         row, old = get(tables, depth) + get(path, depth) * size, depth * size
         made, moving = (2 * size - get(in_use, depth)) * width, get(in_use, depth)
         merged = _rename(maps, row, held, column_of, old, size, moving, stamp, made, width, merges)
@@ -285,7 +284,7 @@ def _make_sets(
     """Append the sets of some ids. Of two neighbours, one that holds the other is left out."""
     steps, count, known = len(choices), len(sets) // words, -1
     # Row d has the targets of the states under the word's steps from d on.
-    targets, path = np.empty((steps + 1) * size, np.int32), np.empty(steps, np.int64)
+    targets, path = np.empty((steps + 1) * size, np.int64), np.empty(steps, np.int64)
     for state in range(size):
         put(targets, steps * size + state, state)
     for i in range(first, stop):
