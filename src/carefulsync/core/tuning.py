@@ -73,7 +73,7 @@ class Tuning:
     # The closing search.
 
     #: A forward side with fewer sets, or slower growth, gains more from dropping repeated sets.
-    closing_sets: int = _threshold(100, tested=(2, 6))
+    closing_sets: int = _threshold(800, tested=(2, 6))
     closing_growth: float = _threshold(1.5, tested=(1.01, 1.1))
     #: The states are dropped that no set reaches of the last forward level with at most so many.
     sets_to_restrict: int = _threshold(48, tested=(1, 12))
@@ -87,7 +87,7 @@ class Tuning:
     #: The backward side grows until it has this share of the cost of the forward side.
     backward_share: float = _threshold(1, tested=(0, 10**4))
     #: A part has at least this much work, since each repeats some.
-    least_part_work: float = _threshold(400_000, tested=(1e-3, 100))
+    least_part_work: float = _threshold(200_000, tested=(1e-3, 100))
     #: The most small images that are joined at once. Four times as many take only twice as long.
     most_chunk: int = _threshold(1 << 22, tested=(1, 64))
     #: The most words that a refutation tries at once, and sets that a listing moves at once.

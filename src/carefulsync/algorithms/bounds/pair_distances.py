@@ -57,7 +57,7 @@ def pair_distances(kernel: Kernel) -> PairTable:
 def work_of_triples(run: Findings[Ledger]) -> float:
     entries = len(run.problem.rows) * run.problem.size**3 // 6
     work = run.tuning.triple_entry * run.kernel.costs.entry_work * entries
-    return max(work, run.tuning.rival_work)
+    return max(work + 4 * _goal_tuple_count(run.problem, 3), run.tuning.rival_work)
 
 
 def work_before(run: Findings[Ledger]) -> float:

@@ -16,7 +16,7 @@ _MORE_SMALL, _LESS_LARGE = 5.0, 2.6
 _RUN_WORK, _SAMPLE = 1500, 1 / 100
 # Small images come in clusters, so most samples find too few.
 _MISSED = 2
-# With less work than this, no better size can repay another sample.
+# With less work than this, no better size can repay a sample.
 _SMALL_WORK = 10_000
 
 
@@ -28,7 +28,7 @@ class SplitSize:
     ) -> None:
         self._listing, self._refute, self._plan, self._check = listing, refute, plan, check
         self.size, expected = plan.first_size, 0.0
-        if self.size < plan.most_size:
+        if self.size < plan.most_size and plan.part_work > _SMALL_WORK:
             self.size, expected = self._balanced()
         self._allowance = plan.tuning.surprise * (expected + plan.part_work + _SMALL_WORK)
         self._spent = [0.0, 0.0]

@@ -83,7 +83,8 @@ def _triples_start(run: Proof) -> float:
     has_bit_table = "bit table" in run.work_of
     if has_bit_table or not triple_search.is_promising(run):
         return NOT_YET
-    return pair_distances.work_of_triples(run) - run.closing_work
+    # Once the closing search is under way, it usually ends before triples could gain on it.
+    return (4 if run.is_closing else 1) * pair_distances.work_of_triples(run) - run.closing_work
 
 
 def _triples_share(run: Proof) -> float:
