@@ -19,10 +19,12 @@ from releases import against_release
 from short_words import effort, floors, heuristic
 from worth import worth
 
+from record import record
+
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
     *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
-    *(proofs_by_sets, homing, against_release),
+    *(proofs_by_sets, homing, against_release, record),
 )
 
 
@@ -36,6 +38,8 @@ def main():
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
     parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
     parser.add_argument("--seconds", type=float, default=60, help="the time limit for 'reach'")
+    parser.add_argument("--states", type=int, nargs="*", default=[], help="the sizes for 'record'")
+    parser.add_argument("--seeds", type=int, nargs="*", default=range(3), help="and its seeds")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(by_name):
         parser.error(f"unknown sections: {', '.join(unknown)}")

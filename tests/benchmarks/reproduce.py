@@ -106,14 +106,14 @@ def undefined():
 
 
 def onward():
-    results = run("onward", families.random_pfa, [20, *range(50, 401, 50)], 30)
+    results = run("onward", families.random_pfa, [20, *range(50, 601, 50)], 10)
     root = results.fit(powers=(0, 0.5))
     print_header("n", "Solved", "Hit a limit", "Mean", "Square-root fit", "Paper's cubic")
     for s in results.summary():
         print_row(s.n, s.solved, s.limited, mean(s), f"{root(s.n):.1f}", f"{PAPER_FIT(s.n):.1f}")
     axes = pyplot.subplots(figsize=(6, 3.6), layout="constrained")[1]
-    axes.plot(range(20, 401), [PAPER_FIT(n) for n in range(20, 401)], "k--", label="paper's cubic")
-    results.plot(fit=root, label="measured", ax=axes).set_ylim(0, 70)
+    axes.plot(range(20, 201), [PAPER_FIT(n) for n in range(20, 201)], "k--", label="paper's cubic")
+    results.plot(fit=root, label="measured", ax=axes).set_ylim(0, 80)
     save("onward")
     print(f"\n{root}")
 

@@ -15,6 +15,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...core.ledger import Parts
+from ...core.limits import LOGGER
 from ...core.problem import Word
 from ...kernels.protocol import Check, Listing, Refutation, Sieve
 from ...kernels.words import Pattern, spell
@@ -59,6 +60,14 @@ class RankSplit:
         listing = self._kernel.listing(self._far.sets, from_far, self.plan.group)
         split = SplitSize(listing, partial(self._refute, from_near), self.plan, check)
         while True:
+            shape = (
+                self._parts.length,
+                part + 1,
+                self._parts.count,
+                self._backward.depth,
+                split.size,
+            )
+            LOGGER.debug("length %s, part %s of %s: backward depth %s, split size %s", *shape)
             halves = (
                 self._small_half(listing, from_far, split.size, check),
                 self._large_half(from_near, split.size),

@@ -1,0 +1,50 @@
+"""The section of the benchmark for automata that no other program can confirm."""
+
+import logging
+from functools import partial
+from types import SimpleNamespace
+
+import attrs
+from measuring import duration, isolated, prepare, print_header, print_row, with_growth
+
+import carefulsync as cs
+from carefulsync.core.limits import Limits
+
+HOUR, MEMORY = 3600, 14 << 30
+
+
+def solve(states, seed, memory, backward_share):
+    """The time, the memory and the result, then the last test's backward depth and split sizes."""
+    prepare()
+    Limits.tuning, parts = attrs.evolve(Limits.tuning, backward_share=backward_share), []
+
+    def note(record):
+        if "split size" in record.msg:
+            parts.append(record.args)
+
+    logger = logging.getLogger("carefulsync")
+    logger.setLevel(logging.DEBUG)
+    logger.addHandler(SimpleNamespace(level=logging.DEBUG, handle=note))
+    pfa = cs.families.random_pfa(states, undefined=0, seed=seed)
+    run = with_growth(partial(cs.shortest_csw, pfa, threads=1, timeout=HOUR, max_memory=memory))
+    sizes = [size for length, *_, size in parts if length == parts[-1][0]]
+    return *run, f"{parts[-1][3]}, {min(sizes)} to {max(sizes)}"
+
+
+def record(arguments):
+    """Random DFAs on one thread, with an hour for each. Each is then proven again with half the
+    memory and a shallower backward side. It runs only for the sizes that `--states` names."""
+    prepare()
+    print_header("States", "Seed", "Length", *["Time", "Memory", "Depth, split size"] * 2)
+    for states, seed in ((n, seed) for n in arguments.states for seed in arguments.seeds):
+        cells, lengths = [], set()
+        for memory, share in ((MEMORY, 1), (MEMORY // 2, 0.25)):
+            seconds, mib, found, shape = isolated(solve, states, seed, memory, share)
+            if isinstance(found, cs.LimitReached):
+                lengths = lengths or {f"{found.lower_bound} to {found.best.length}"}
+                cells += [found.limit, "", ""]
+                break
+            lengths.add(found.length)
+            cells += [duration(seconds), f"{mib / 1024:.1f} GiB", shape]
+        (length,) = lengths
+        print_row(states, seed, length, *cells)
