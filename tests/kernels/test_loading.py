@@ -16,13 +16,13 @@ pytestmark = needs("numba")
 COMPILED, CONSTANTS = "kernels/compiled", "kernels/protocol.py"
 PROBE = """
 from __future__ import annotations
-from ..protocol import LONGEST_RUN
+from ..protocol import MOVES_PER_WORK
 from .jit import entry_point
 from .offset import offset
 
 @entry_point
 def probe(x: int) -> int:
-    return x + offset() + LONGEST_RUN
+    return x + offset() + MOVES_PER_WORK
 """
 OFFSET = "from .jit import helper\n\n@helper\ndef offset():\n    return 1000\n"
 LOAD = """
@@ -67,8 +67,8 @@ def installed(tmp_path):
 
 
 def test_an_upgrade_never_runs_old_code_and_leaves_no_old_cache(installed):
-    assert [installed.load(), installed.load()] == ["False 1064", "True 1064"]
-    installed.edit(CONSTANTS, "LONGEST_RUN = 64", "LONGEST_RUN = 32")
+    assert [installed.load(), installed.load()] == ["False 1050", "True 1050"]
+    installed.edit(CONSTANTS, "MOVES_PER_WORK = 50", "MOVES_PER_WORK = 32")
     assert installed.load() == "False 1032"
     installed.edit(f"{COMPILED}/offset.py", "1000", "2000")
     assert installed.load() == "False 2032"
@@ -76,8 +76,8 @@ def test_an_upgrade_never_runs_old_code_and_leaves_no_old_cache(installed):
 
 
 def test_each_processor_has_its_own_cache(installed):
-    assert installed.load() == installed.load(NUMBA_CPU_NAME="generic") == "False 1064"
-    assert installed.load() == "True 1064"
+    assert installed.load() == installed.load(NUMBA_CPU_NAME="generic") == "False 1050"
+    assert installed.load() == "True 1050"
     assert len(installed.caches()) == 2
 
 
@@ -86,8 +86,8 @@ def test_a_damaged_cache_is_compiled_again(installed):
     for kept in (0, 100):
         (file,) = installed.package.rglob("probe.*.compiled")
         file.write_bytes(file.read_bytes()[:kept])
-        assert installed.load() == "False 1064"
-    assert installed.load() == "True 1064"
+        assert installed.load() == "False 1050"
+    assert installed.load() == "True 1050"
 
 
 @posix_only
@@ -99,21 +99,21 @@ def test_an_installation_where_nothing_can_be_written(installed, tmp_path):
     home, scratch = str(tmp_path / "home"), str(tmp_path / "scratch")
     hear = "warnings.showwarning = lambda message, *_: print('NUMBA_CACHE_DIR' in str(message))"
     printed = installed.load(hear, HOME=home, XDG_CACHE_HOME=home, TMPDIR=scratch)
-    assert printed == "True\nFalse 1064"
+    assert printed == "True\nFalse 1050"
     assert not list((tmp_path / "scratch").iterdir())
 
 
 def test_an_installations_kernel_is_found_whatever_else_is_configured(installed, tmp_path):
     installed.load()
-    assert installed.load(NUMBA_CACHE_DIR=str(tmp_path / "other")) == "True 1064"
+    assert installed.load(NUMBA_CACHE_DIR=str(tmp_path / "other")) == "True 1050"
     # The superuser can write anywhere, so a read-only installation is one that refuses us so.
     read_only = "import os, tempfile; os.mkdir = os.utime = tempfile.TemporaryFile = os.rmdir"
-    assert installed.load(f"import numba; {read_only}") == "True 1064"
+    assert installed.load(f"import numba; {read_only}") == "True 1050"
 
 
 def test_numbas_own_cache_settings_do_not_matter(installed):
     settings = {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
-    assert [installed.load(**settings), installed.load(**settings)] == ["False 1064", "True 1064"]
+    assert [installed.load(**settings), installed.load(**settings)] == ["False 1050", "True 1050"]
 
 
 def test_a_compilation_goes_on_from_the_functions_that_were_finished(installed):
@@ -123,7 +123,7 @@ def test_a_compilation_goes_on_from_the_functions_that_were_finished(installed):
     first, last = sorted(installed.package.rglob("probe.*.compiled"))
     last.unlink()
     written = first.stat().st_mtime_ns
-    assert installed.load() == "False 1064"
+    assert installed.load() == "False 1050"
     assert (first.stat().st_mtime_ns, last.exists()) == (written, True)
 
 
@@ -133,7 +133,7 @@ def test_progress_shows_the_compilation(installed):
 
 
 def test_a_kernel_that_is_insisted_on_compiles_without_a_child(installed):
-    assert installed.load("sys.executable = None") == "False 1064"
+    assert installed.load("sys.executable = None") == "False 1050"
 
 
 def test_a_failed_compilation_is_reported_with_its_cause(installed):

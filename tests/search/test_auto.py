@@ -13,9 +13,9 @@ from support import checked_length, needs, pfa_of, random_rows, rows_of
 
 
 @needs("numba")
-@pytest.mark.parametrize("seed", range(2))
-def test_a_maze_is_settled_by_distances(fast, seed):
-    maze = structured.maze(6, seed)
+@pytest.mark.parametrize(("side", "seed"), [(6, 1), (7, 1)])
+def test_a_maze_is_settled_by_distances(fast, side, seed):
+    maze = structured.maze(side, seed)
     found = cs.shortest_csw(maze, threads=1)
     assert found.stats.method in ("triple distances", "pair distances", "beam search")
     assert found.length == cs.shortest_csw(maze, strategy="binary").length

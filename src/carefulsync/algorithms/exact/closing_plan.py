@@ -133,10 +133,9 @@ class Measurements(NamedTuple):
 
     def bytes_to_deepen(self, length: int, ahead: int) -> float:
         """The small images need room too."""
-        images = min(self._small_images(length, ahead), self.tuning.most_chunk)
-        return self._bytes_after(ahead) + self._chunk_bytes(
-            min(images, self.backward_sets(ahead) / 8)
-        )
+        images = min(self._small_images(length, ahead), self.backward_sets(ahead) / 8)
+        part = self._part_bytes(self._levels(length), min(images, self.tuning.most_chunk))
+        return self._bytes_after(ahead) + 2 * part
 
     def parts(self, length: int, end: int, first: int, ahead: int) -> Parts:
         """Cut the words by their last letters before `end`, and by none before `first`. Images
@@ -163,8 +162,7 @@ class Measurements(NamedTuple):
             return self.backward.sets * self.costs.set_bytes + lanes * lane_bytes
 
         def part_bytes() -> float:
-            tables = self.states * (levels + 1) * (32 + 8 * self.letters)
-            return self._chunk_bytes(chunk + group) + tables + group * self.states / 4
+            return self._part_bytes(levels, chunk + group) + group * self.states / 4
 
         # These must not depend on the number of threads, or the word would.
         while not self.fits(shared_bytes() + 2 * part_bytes()) and chunk > 1:
@@ -207,9 +205,11 @@ class Measurements(NamedTuple):
     def _small_images(self, length: int, ahead: int) -> float:
         return _SMALL_IMAGES * self._images(length, ahead) / self.costs.balance
 
-    def _chunk_bytes(self, images: float) -> float:
-        """Their ids and sets, the join's sketches of them, and as many entries in a few strides."""
-        return images * (2.5 * self.costs.set_bytes + 48)
+    def _part_bytes(self, levels: int, images: float) -> float:
+        """The listing's tables, and then the ids and sets of some small images, with as many
+        entries in each of a few strides."""
+        tables = self.states * (levels + 1) * (32 + 8 * self.letters)
+        return tables + images * (2.5 * self.costs.set_bytes + 48)
 
     def _is_worth_deepening(self, length: int, ahead: int) -> bool:
         """Whether, after so many more backward levels, another is cheaper than a forward one."""
