@@ -279,12 +279,7 @@ def random_pfa(
 
 
 def random_nfa(
-    n: int,
-    *,
-    letters: int = 2,
-    branching: float = 0.1,
-    undefined: int = 0,
-    seed: int | None = None,
+    n: int, *, letters: int = 2, branching: float = 0.1, undefined: int = 0, seed: int | None = None
 ) -> NFA[int, str]:
     """Draw a random automaton in which each transition has one target, and perhaps more.
 

@@ -33,8 +33,7 @@ class Plain:
 
 @pytest.mark.parametrize("strategy", SAT_STRATEGIES)
 @pytest.mark.parametrize(
-    "backend",
-    [*cs.available_backends(), *map(external, ["cadical", "minisat", "clasp"]), Plain()],
+    "backend", [*cs.available_backends(), *map(external, ["cadical", "minisat", "clasp"]), Plain()]
 )
 def test_every_pairing_works_or_is_refused(strategy, backend):
     options = {"strategy": strategy, "backend": backend}

@@ -44,19 +44,15 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
 
 
 @needs("numba")
-@pytest.mark.parametrize("misses", [0, 1000])
-@pytest.mark.parametrize("stray", [0, 1])
 @pytest.mark.parametrize(("n", "common"), [(200, 40), (300, 110), (600, 170)])
-def test_a_join_on_sketches_finds_exactly_the_inclusions(monkeypatch, n, common, stray, misses):
-    tuning = Tuning(sketched_sets=1, sketch_misses=misses, words_per_index=1 << 17)
+def test_a_join_with_several_indexes_finds_exactly_the_inclusions(monkeypatch, n, common):
+    tuning = Tuning(words_per_index=1 << 17)
     monkeypatch.setattr(Limits, "tuning", tuning)
     rng = random.Random(n)
     outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(40_000)]
     states = rng.sample(range(n), n)
     weights = [1 / (3 + rank) for rank in range(common)]
     inners = [{*rng.choices(states[:common], weights, k=14), rng.randrange(n)} for _ in range(9000)]
-    # The sketch of a stray set is empty.
-    inners += [states[-3:]] * stray
     holders = transpose(outers, n)
     expected = [
         (i, j)

@@ -18,7 +18,7 @@ _CLOSING = r"::test_closing(\[python|_where.*python|_in_slices|_at_every.*python
 _HALVES = "test_the_(listing|refutation)"
 _LEVELS = "test_(levels|whole|triples).*python|any_goals"
 _BOUNDS = "test_(bounds|deciding).*python"
-_JOINS = r"::test_closing\[numba|test_joins.*(agree|sketches|large_join.*numba)"
+_JOINS = r"::test_closing\[numba|test_joins.*(agree|indexes|large_join.*numba)"
 _SAT = "test_sat_|test_encoding|only_some_lengths"
 #: For each file, the functions to change, and a pattern for the tests to run on their mutants.
 TARGETS = {
@@ -98,7 +98,7 @@ TARGETS = {
     "kernels/compiled/distances.py": ("_keep_quick", "triples.*numba"),
     "kernels/compiled/sets/columns.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
     "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
-    "kernels/compiled/sets/index.py": ("pairs_inside _sketches", _JOINS),
+    "kernels/compiled/sets/index.py": ("pairs_inside", _JOINS),
 }
 _NEIGHBOURS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
 #: Calls whose first argument is a length that is ruled out.

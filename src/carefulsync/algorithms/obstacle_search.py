@@ -26,7 +26,7 @@ from ..core.problem import Problem, mask_bytes
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import NEVER, Kernel, PairTable
 from ..pfa import UNDEFINED
-from .bounds.closed_components import closed_components, successors_in
+from .bounds.closed_components import closed_components
 from .bounds.pair_distances import is_within_reach, pair_distances
 from .exact.frontier import Frontier, sides_meet
 from .exact.meet_in_the_middle import MeetInTheMiddle
@@ -121,7 +121,8 @@ class ObstacleSearch:
 
     def _closed_sets(self) -> Finding | None:
         in_start = set(self._start)
-        closed = (frozenset(c) for c in self._disjoint_closed_sets() if not in_start.isdisjoint(c))
+        components = closed_components(self._problem, self._start, self._limits)
+        closed = (frozenset(c) for c in components if not in_start.isdisjoint(c))
         two = list(islice(closed, 2))
         if len(two) < 2:
             return None
@@ -130,31 +131,6 @@ class ObstacleSearch:
         # under preimages.
         outsides = ClosedFamily(pair, "backward", [self._everything - states for states in two])
         return Finding(self._forward_from(pair, _FEW_PAIRS) or outsides, "closed sets", two)
-
-    def _disjoint_closed_sets(self) -> Iterator[Iterable[int]]:
-        problem = self._problem
-        # Where whole levels of states can be followed at once, that is far quicker than Tarjan's.
-        if len(problem.rows) > _FEW_PAIRS // 8:
-            first = self._reached_from(self._reached_from(self._start[0])[-1])
-            outside = sorted(set(self._start).difference(first))
-            second = self._reached_from(self._reached_from(outside[-1])[-1]) if outside else first
-            if set(first).isdisjoint(second) and problem.is_monotone:
-                return iter([first, second])
-        self._limits.require(300 * problem.size, "the search for components")
-        return closed_components(
-            problem.size, successors_in(problem.rows), self._start, self._limits.check
-        )
-
-    def _reached_from(self, state: int) -> list[int]:
-        """In order of distance."""
-        reached, level, known = [state], [state], {state, UNDEFINED}
-        while level:
-            self._limits.check()
-            targets = (map(row.__getitem__, level) for row in self._problem.rows)
-            level = sorted(set[int]().union(*targets) - known)
-            known.update(level)
-            reached += level
-        return reached
 
     def _forward_from(self, states: States, most: float) -> ClosedFamily | None:
         """Every image of some states, unless there are more than `most`."""

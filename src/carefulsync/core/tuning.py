@@ -106,12 +106,6 @@ class Tuning:
     words_per_index: int = _threshold(1 << 24, tested=(4, 1 << 22))
     #: Comparisons of two words in one call of the join, which bounds its time.
     work_per_join: int = _threshold(1 << 36, tested=(1, 1 << 36))
-    #: A join of at least so many sets on each side works on sketches, which keep this share of the
-    #: small sets' members.
-    sketched_sets: int = _threshold(8192, tested=(1, 8192))
-    sketched_share: float = _threshold(0.75, tested=(0.1, 1))
-    #: Sketches are given up after so many false hits for each set in the join.
-    sketch_misses: int = _threshold(2, tested=(0, 2))
     #: Neighbours that are compared with each other when pruning. Each set costs more as this grows.
     prune_block: int = _threshold(2048, tested=(3, 2048))
     #: A checkpoint remembers which sets survived pruning in levels of at least so many.

@@ -18,11 +18,7 @@ from typing import Any, NamedTuple
 
 from ..core.ledger import Ledger, Parts
 from ..core.problem import Word
-from ..errors import (
-    CarefulSyncError,
-    FalseClaim,
-    FormatError,
-)
+from ..errors import CarefulSyncError, FalseClaim, FormatError
 from ..labels import quote
 from ..runtime.files import is_special, locked_beside, replacing, scratch_for
 from ..runtime.interrupts import interrupts_deferred

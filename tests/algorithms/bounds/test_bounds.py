@@ -10,6 +10,7 @@ from carefulsync import families
 from carefulsync.algorithms.bounds.closed_components import closed_components
 from carefulsync.algorithms.bounds.pair_distances import goal_tuples, pair_distances
 from carefulsync.automaton import Table
+from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.kernels.protocol import NEVER
 
@@ -58,5 +59,6 @@ def test_closed_components_are_the_smallest_closed_sets(edges):
 
     reach = [reached(frozenset([q])) for q in range(9)]
     expected = {own for own in reach if all(reach[q] == own for q in own)}
-    found = list(closed_components(9, edges.__getitem__, range(9), lambda: None))
+    rows = [tuple([*own, -1, -1][letter] for own in edges) for letter in range(2)]
+    found = list(closed_components(careful_problem(9, rows), range(9), Limits()))
     assert sorted(map(sorted, found)) == sorted(map(sorted, expected))

@@ -7,59 +7,51 @@ by Tarjan's algorithm, in Pearce's form without recursion.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import filterfalse
+from operator import itemgetter
 
 from ...core.bitsets import members
 from ...core.goals import goal_members
 from ...core.ledger import Ledger
+from ...core.limits import Limits
+from ...core.problem import Problem
 from ...pfa import UNDEFINED
 from ..findings import Findings
 
 METHOD = "closed components"
 
-Successors = Callable[[int], Iterable[int]]
-
-
-def successors_in(rows: Sequence[Sequence[int]]) -> Successors:
-    return lambda state: {row[state] for row in rows} - {UNDEFINED}
-
 
 def closed_components(
-    size: int, successors: Successors, roots: Iterable[int], check: Callable[[], None]
+    problem: Problem, roots: Iterable[int], limits: Limits
 ) -> Iterator[list[int]]:
     """The strongly connected components that some root reaches and that nothing leaves."""
-    done = size + 1
+    size, rows, done = problem.size, problem.rows, problem.size + 1
+    limits.require(300 * size, "the search for components")
     #: 0 for a state not yet met, `done` once its component is complete, and else its low link.
     low = [0] * size
     leaks = bytearray(size)
     stack: list[int] = []
-    for root in roots:
-        path: list[tuple[int, int, Iterator[int]]] = []
-        entering = None if low[root] else root
-        while path or entering is not None:
-            if entering is not None:
-                if not len(stack) % 1024:
-                    check()
-                stack.append(entering)
-                low[entering] = len(stack)
-                path.append((entering, len(stack), iter(tuple(successors(entering)))))
-            state, place, targets = path[-1]
-            entering = next(targets, None)
-            if entering is None:
-                path.pop()
-                if low[state] == place:
-                    component, stack[place - 1 :] = stack[place - 1 :], []
-                    for member in component:
-                        low[member] = done
-                    if not any(map(leaks.__getitem__, component)):
-                        yield component
-                if not path:
-                    break
-                state, entering = path[-1][0], state
-            if low[entering]:
-                leaks[state] |= low[entering] == done
-                low[state] = min(low[state], low[entering])
-                entering = None
+    #: The states being visited, each with its place on the stack and its successors, twice.
+    path: list[tuple[int, int, tuple[int, ...], Iterator[int]]] = []
+    unmet_roots = filterfalse(low.__getitem__, roots)
+    while (state := next(path[-1][3] if path else unmet_roots, None)) is not None or path:
+        limits.check()
+        if state is not None:
+            stack.append(state)
+            low[state] = len(stack)
+            targets = tuple({*map(itemgetter(state), rows)} - {UNDEFINED})
+            path.append((state, len(stack), targets, filterfalse(low.__getitem__, targets)))
+            continue
+        state, place, targets, _ = path.pop()
+        links = [low[state], *map(low.__getitem__, targets)]
+        low[state], leaks[state] = min(links), done in links
+        if low[state] == place:
+            component, stack[place - 1 :] = stack[place - 1 :], []
+            for member in component:
+                low[member] = done
+            if not any(map(leaks.__getitem__, component)):
+                yield component
 
 
 def work_before(run: Findings[Ledger]) -> float:
@@ -70,13 +62,10 @@ def work_before(run: Findings[Ledger]) -> float:
 
 def check_components(run: Findings[Ledger]) -> None:
     problem, ledger = run.kernel.problem, run.ledger
-    ledger.limits.require(300 * problem.size, "the search for components")
     start = members(problem.shared_start)
     in_start, owner = set(start), {}
     count = 0
-    for component in closed_components(
-        problem.size, successors_in(problem.rows), start, ledger.check
-    ):
+    for component in closed_components(problem, start, ledger.limits):
         if not in_start.isdisjoint(component):
             owner.update(dict.fromkeys(component, count))
             count += 1

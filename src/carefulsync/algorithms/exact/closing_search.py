@@ -11,6 +11,7 @@ docs/algorithms.md. What they ask of `closing_plan` decides only how long it tak
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from itertools import chain, count
@@ -42,12 +43,9 @@ class ClosingSearch:
         self._ledger, self._is_monotone = ledger, kernel.problem.is_monotone
         limits, early = ledger.limits, Frontier(first_level(kernel, True), remembers=False)
         # 1. States are dropped that no set of an early forward level can reach.
-        deepest = min(
-            ledger.lower_bound, ledger.parts.first if ledger.parts else ledger.lower_bound
-        )
-        while (
-            early.depth < deepest and len(early) * early.letters <= limits.tuning.sets_to_restrict
-        ):
+        deepest = min(ledger.lower_bound, ledger.parts.first if ledger.parts else math.inf)
+        most_sets = limits.tuning.sets_to_restrict
+        while early.depth < deepest and len(early) * early.letters <= most_sets:
             early.advance()
         indices = range(len(early))
         starts = list(map(early.level.sets.mask, indices))
@@ -207,10 +205,8 @@ class ClosingSearch:
 
     def _divided(self, length: int) -> Parts:
         """Settle the depth of the backward side, and cut the words."""
-        ahead, first = (
-            (sides := self._for_length(length)).levels_ahead(length),
-            self._levels[0].depth,
-        )
+        sides, first = self._for_length(length), self._levels[0].depth
+        ahead = sides.levels_ahead(length)
         # Workers keep their backward level, so it must serve the next length too.
         self._planned_depth = max(self._planned_depth, sides.backward.depth + ahead)
         return sides.parts(length, max(length - self._planned_depth, first), first, ahead)

@@ -60,13 +60,8 @@ class RankSplit:
         listing = self._kernel.listing(self._far.sets, from_far, self.plan.group)
         split = SplitSize(listing, partial(self._refute, from_near), self.plan, check)
         while True:
-            shape = (
-                self._parts.length,
-                part + 1,
-                self._parts.count,
-                self._backward.depth,
-                split.size,
-            )
+            parts = self._parts
+            shape = parts.length, part + 1, parts.count, self._backward.depth, split.size
             LOGGER.debug("length %s, part %s of %s: backward depth %s, split size %s", *shape)
             halves = (
                 self._small_half(listing, from_far, split.size, check),

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 
 from ...core.limits import Limits
+from ...core.paths import word_to
 from ...core.problem import Word
 
 Moves = Sequence[Sequence[tuple[int, Hashable]]]
@@ -36,7 +37,7 @@ def settling_word(moves: Moves, start: Collection[int], limits: Limits) -> Word 
     return tuple(word)
 
 
-def _word_for_pair(moves: Moves, first: tuple[int, int], limits: Limits) -> list[int] | None:
+def _word_for_pair(moves: Moves, first: tuple[int, int], limits: Limits) -> Word | None:
     queue = [first]
     came_from: dict[tuple[int, int], tuple[tuple[int, int], int] | None] = {first: None}
     for pair in limits.each(queue):
@@ -44,11 +45,7 @@ def _word_for_pair(moves: Moves, first: tuple[int, int], limits: Limits) -> list
         for letter, row in enumerate(moves):
             (p, output), (q, other) = row[pair[0]], row[pair[1]]
             if p == q or output != other:
-                letters = [letter]
-                while (step := came_from[pair]) is not None:
-                    pair = step[0]
-                    letters.append(step[1])
-                return letters[::-1]
+                return *word_to(pair, came_from), letter
             if (p, q) not in came_from:
                 came_from[p, q] = pair, letter
                 queue.append((p, q))

@@ -71,12 +71,9 @@ def _plain_search(run: Proof) -> Iterator[float]:
 
 def _plain_share(run: Proof) -> float:
     # Its steps stay in Python, so beside a compiled kernel they must be fewer.
-    is_first_turn = run.work_of["breadth-first search"] < breadth_first_search.first_turn(run)
-    return (
-        ALL
-        if is_first_turn
-        else min(run.kernel.costs.slowness, 4) / (512 if run.closing_leads else 128)
-    )
+    if run.work_of["breadth-first search"] < breadth_first_search.first_turn(run):
+        return ALL
+    return min(run.kernel.costs.slowness, 4) / (512 if run.closing_leads else 128)
 
 
 def _triples_start(run: Proof) -> float:
@@ -144,10 +141,8 @@ RIVALS = ("breadth-first search", "bit table", "triple distances")
 
 def prove(problem: Problem, ledger: Ledger, without: Collection[str] = ()) -> None:
     """Settle the ledger, or leave it a good word if a limit comes first."""
-    table, outlook = (
-        [row for row in PROVING if row.name not in without],
-        Outlook(problem.size, ledger),
-    )
+    table = [row for row in PROVING if row.name not in without]
+    outlook = Outlook(problem.size, ledger)
 
     def work(kernel: Kernel) -> None:
         with outlook.shortening_after_a_shortage(short_word_steps(kernel, ledger, math.inf)):

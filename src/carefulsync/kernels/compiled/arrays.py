@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from hashlib import sha256
 from itertools import chain
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -254,9 +254,8 @@ class ArrayKernel:
         self, small: ArrayBatch, large: ArrayBatch, most: int, check: Check
     ) -> list[tuple[int, int]]:
         self.prepare(large)
-        if not large.indexes:
-            return []
-        return pairs_inside(small.sets, large.indexes, most, self._tuning, check)
+        work = self._tuning.work_per_join
+        return pairs_inside(small.sets, large.indexes or [], most, work, check)
 
     def _shares(self, starts: range) -> bool:
         # Handing a single call to a thread only adds delay, and a helper is a thread already.
@@ -275,17 +274,8 @@ class ArrayKernel:
     ) -> Piece:
         most = stop - first
         sets, origins = room or (np.empty(most * self._words, np.uint64), np.empty(most, np.int64))
-        work: tuple[Any, ...] = (
-            self._guards,
-            self.problem.size,
-            self._words,
-            forward,
-            batch.sets,
-            first,
-            stop,
-            sets,
-            origins,
-        )
+        rules = self._guards, self.problem.size, self._words, forward
+        work = *rules, batch.sets, first, stop, sets, origins
         if self._slices and len(batch) >= self._tuning.sliced_sets:
             count = apply_sliced(self._targets, *work)
         else:

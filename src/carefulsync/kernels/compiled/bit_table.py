@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.goals import SmallSets, widest_goal
 from ...core.problem import Problem
+from .bits import bit, get, has, prefetch, put, word_bits
 from .jit import Ints, Sets, Shorts, entry_point, inlined
-from .vectors import bit, get, has, prefetch, put, word_bits
 
 # Images are made in blocks, so that their bits are on the way from memory before they are read.
 _BLOCK = 256
@@ -23,7 +23,7 @@ class BitTable:
 
     def __init__(self, problem: Problem, targets: Ints) -> None:
         self._images = np.zeros(_ENTRIES * len(problem.rows), np.int64)
-        _fill_images(targets, problem.size, self._images)
+        fill_images(targets.astype(np.int32), problem.size, 8, self._images)
         self._widest = widest_goal(problem.goals)
         # Where every small set is a goal, the size decides, and one mask lets each of them pass.
         goals = [_LOW_HALF] if isinstance(problem.goals, SmallSets) else problem.goals
@@ -54,25 +54,26 @@ class BitTable:
 
 
 @entry_point
-def _fill_images(targets: Ints, size: int, images: Ints) -> None:
-    """An image with an undefined transition is negative."""
+def fill_images(targets: Shorts, size: int, bits: int, images: Ints) -> None:
+    """For each letter, each quarter of a set and each value of that: the image, which is negative
+    if a transition is undefined. A quarter has so many bits."""
     for letter in range(len(targets) // size):
-        for first in range(0, size, 8):
-            table = letter * _ENTRIES + 32 * first
-            for offset in range(min(8, size - first)):
-                target = targets[letter * size + first + offset]
+        for quarter in range(4):
+            table, first = (4 * letter + quarter) << bits, quarter * bits
+            put(images, table, 0)
+            for offset in range(min(bits, size - first)):
+                target = get(targets, letter * size + first + offset)
+                own = -1 if target < 0 else 1 << target
                 for value in range(1 << offset):
-                    own = -1 if target < 0 else 1 << target
-                    images[table + (1 << offset) + value] = images[table + value] | own
+                    put(images, table + (1 << offset) + value, get(images, table + value) | own)
 
 
 @inlined
-def _image(images: Ints, table: int, mask: int) -> int:
-    low = get(images, table + (mask & 255)) | get(images, table + 256 + (mask >> 8 & 255))
-    high = get(images, table + 512 + (mask >> 16 & 255)) | get(
-        images, table + 768 + (mask >> 24 & 255)
-    )
-    return int(max(low | high, 0))
+def image_of(images: Ints, table: int, bits: int, mask: int) -> int:
+    image, low = 0, (1 << bits) - 1
+    for quarter in range(4):
+        image |= get(images, table + (quarter << bits) + (mask >> quarter * bits & low))
+    return image
 
 
 @entry_point
@@ -82,7 +83,7 @@ def _expand(images: Ints, seen: Sets, piece: Shorts, out: Shorts) -> int:
         for first in range(0, len(piece), _BLOCK):
             made = 0
             for i in range(first, min(first + _BLOCK, len(piece))):
-                image = _image(images, table, get(piece, i))
+                image = max(image_of(images, table, 8, get(piece, i)), 0)
                 prefetch(seen, image >> 6)
                 put(block, made, image)
                 made += image != get(piece, i)
@@ -110,6 +111,6 @@ def _find_goal(piece: Shorts, widest: int, goals: Ints) -> int:
 def _find_parent(images: Ints, piece: Shorts, mask: int) -> int:
     for table in range(0, len(images), _ENTRIES):
         for i in range(len(piece)):
-            if _image(images, table, get(piece, i)) == mask:
+            if image_of(images, table, 8, get(piece, i)) == mask:
                 return table // _ENTRIES * len(piece) + i
     return -1

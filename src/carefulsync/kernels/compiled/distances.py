@@ -12,20 +12,11 @@ import numpy as np
 
 from ...core.limits import Limits
 from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Screen
+from .bits import bit, get, has, lowest_bit, put, without_lowest
 from .jit import Bytes, Floats, Ints, Sets, Shorts, entry_point, inlined
 from .sets.index import ArrayBatch
-from .vectors import (
-    bit,
-    both,
-    bytes_below,
-    get,
-    has,
-    is_empty,
-    load4,
-    lowest_bit,
-    put,
-    without_lowest,
-)
+from .sets.moves import meet
+from .vectors import bytes_below
 
 # Table entries looked at in one call.
 _STEPS_PER_CALL = 1 << 22
@@ -42,10 +33,8 @@ class Sources:
 
     def __init__(self, targets: Ints, size: int) -> None:
         self.size, self.targets = size, targets
-        self.starts, self.states = (
-            np.zeros(len(targets) + 2, np.int32),
-            np.empty(len(targets), np.int32),
-        )
+        self.starts = np.zeros(len(targets) + 2, np.int32)
+        self.states = np.empty(len(targets), np.int32)
         _sort_by_target(targets, size, self.starts, self.states)
 
 
@@ -201,11 +190,7 @@ class ArrayTriples:
     """
 
     def __init__(
-        self,
-        sources: Sources,
-        words: int,
-        goal_triples: Iterable[Sequence[int]],
-        limits: Limits,
+        self, sources: Sources, words: int, goal_triples: Iterable[Sequence[int]], limits: Limits
     ) -> None:
         self._size, self._words = size, words = sources.size, words
         rows, stride, count = size * (size + 1) // 2, -(-size // 64) * 64, (size + 2) ** 3 // 6
@@ -252,10 +237,8 @@ def _search_triples(
                 continue
             for i in range(get(starts, row + p), get(starts, row + p + 1)):
                 for j in range(get(starts, row + q), get(starts, row + q + 1)):
-                    larger, smaller = (
-                        max(get(states, i), get(states, j)),
-                        min(get(states, i), get(states, j)),
-                    )
+                    x, y = get(states, i), get(states, j)
+                    larger, smaller = max(x, y), min(x, y)
                     steps += last - first
                     for k in range(first, last):
                         third = get(states, k)
@@ -291,14 +274,6 @@ def _mark_slow(table: Bytes, size: int, words: int, left: int, slow: Sets, partn
 
 
 @inlined
-def _completes(slow: Sets, row: int, sets: Sets, at: int, words: int) -> bool:
-    for w in range(0, words, 4):
-        if not is_empty(both(load4(slow, row * words + w), load4(sets, at + w))):
-            return True
-    return False
-
-
-@inlined
 def _slow_pair(slow: Sets, partners: Sets, sets: Sets, at: int, words: int) -> tuple[int, int]:
     """Two states of a slow triple inside a set, or -1 twice."""
     for v in range(words):
@@ -311,7 +286,7 @@ def _slow_pair(slow: Sets, partners: Sets, sets: Sets, at: int, words: int) -> t
                 while middles:
                     middle = 64 * w + lowest_bit(middles)
                     middles = without_lowest(middles)
-                    if _completes(slow, _row(high, middle), sets, at, words):
+                    if meet(slow, _row(high, middle) * words, sets, at, words):
                         return high, middle
     return -1, -1
 
@@ -323,7 +298,7 @@ def _keep_quick(slow: Sets, partners: Sets, sets: Sets, words: int, kept: Ints) 
         at = i * words
         # Neighbouring sets are alike, so the pair that doomed the last one is tried first.
         has_pair = has(sets, at, high) & has(sets, at, middle)
-        if has_pair and _completes(slow, _row(high, middle), sets, at, words):
+        if has_pair and meet(slow, _row(high, middle) * words, sets, at, words):
             continue
         found_high, found_middle = _slow_pair(slow, partners, sets, at, words)
         if found_high < 0:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.problem import Word
 from ..protocol import HIGHEST_COST, Beam, Steps
+from .bits import get, put
 from .jit import Halves, Ints, Shorts, Singles, entry_point, inlined
 from .soft_words import soft_bytes, trained_word
-from .vectors import get, put
 
 # Moves of one state in one call, and in one level, which a call cannot leave.
 _MOVES_PER_CALL, _MOVES_PER_LEVEL = 1 << 22, 1 << 27
@@ -90,11 +90,8 @@ class ArrayGuide:
         self._costs = np.empty(0, np.int16)
         if soft_bytes(self._table, positions) > 2 * self._room:
             return None
-        return (
-            yield from trained_word(
-                self._table, self._distances, states, positions, run, rounds, seed
-            )
-        )
+        shape = positions, run, rounds, seed
+        return (yield from trained_word(self._table, self._distances, states, *shape))
 
     def _search(
         self,
@@ -110,10 +107,8 @@ class ArrayGuide:
         pool[: len(states)] = states
         starts = np.zeros(2 * (beam.width + 1), np.int64)
         starts[1] = len(states)
-        trail, cursor = (
-            np.empty(levels * beam.width, np.int32),
-            np.array([0, 1, 0, _INFINITY >> _TIED_BITS, 0]),
-        )
+        trail = np.empty(levels * beam.width, np.int32)
+        cursor = np.array([0, 1, 0, _INFINITY >> _TIED_BITS, 0])
         scratch = np.zeros(2 * self._size, np.int32), np.zeros(_SLOTS, np.int32)
         rules = beam.width, beam.alike, beam.seed, patience or 0
         automaton = self._table.ravel(), self._keys, costs, weights
@@ -121,9 +116,8 @@ class ArrayGuide:
             yield moves
         word = np.empty(cursor[BEST_LEVEL], np.int64)
         _spell(trail, beam.width, self._letters, word)
-        return tuple(word.tolist()), float(
-            np.int32(cursor[BEST_SCORE] << _TIED_BITS).view(np.float32)
-        )
+        score = np.int32(cursor[BEST_SCORE] << _TIED_BITS).view(np.float32)
+        return tuple(word.tolist()), float(score)
 
 
 @inlined

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...core.problem import Word
 from ..protocol import HIGHEST_COST, Steps
+from .bits import get, put
 from .jit import Halves, Shorts, Singles, entry_point
-from .vectors import get, put
 
 # β is exp(-distance / τ) at the end, where τ is this share of the greatest distance.
 _TEMPERATURE = 1 / 40

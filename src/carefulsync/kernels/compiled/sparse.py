@@ -8,8 +8,8 @@ from typing import Any, cast
 
 import numpy as np
 
+from .bits import bit, get, has, prefetch, put
 from .jit import Ints, Sets, Shorts, entry_point, inlined
-from .vectors import bit, get, has, prefetch, put
 
 # Slots for fingerprints, for each child that a level may have.
 _SLOTS_PER_CHILD = 8

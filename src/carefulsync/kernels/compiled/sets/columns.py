@@ -7,28 +7,23 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..bits import get, has, lowest_bit, prefetch, put, without_lowest, word_bits
 from ..jit import Ints, Sets, Vector, entry_point, helper, inlined
 from ..vectors import (
     both,
     count_bits,
     differ,
     either,
-    get,
-    has,
     is_empty,
     lane,
     lanes_in_use,
     load4,
     load8,
-    lowest_bit,
     masked,
-    prefetch,
-    put,
     shifted_down,
     shifted_up,
     store,
-    without_lowest,
-    word_bits,
+    without,
 )
 
 #: Sets in a block. A block takes `BLOCK` words for every 64 states.
@@ -93,11 +88,6 @@ def transpose(sets: Sets, words: int, used: int, start: int, count: int, columns
             source, to = (start + first + i) * words, base + (i & 63) * 8 + (i >> 6)
             if used == 4:
                 for w in range(4):
-                    put(columns, to + w * BLOCK, get(sets, source + w))
-            elif used == 1:
-                put(columns, to, get(sets, source))
-            elif used == 2:
-                for w in range(2):
                     put(columns, to + w * BLOCK, get(sets, source + w))
             else:
                 for w in range(used):
@@ -170,12 +160,16 @@ def candidates(columns: Sets, base: int, picks: Ints, query: int) -> Vector:
 
 
 @inlined
+def copy_set(sets: Sets, i: int, out: Sets, j: int, words: int) -> None:
+    for w in range(0, words, 4):
+        store(out, j * words + w, load4(sets, i * words + w))
+
+
+@inlined
 def lies_inside(small: Sets, i: int, large: Sets, j: int, words: int) -> bool:
-    inner = load4(small, i * words)
-    outside = differ(inner, both(inner, load4(large, j * words)))
+    outside = without(load4(small, i * words), load4(large, j * words))
     for w in range(4, words, 4):
-        inner = load4(small, i * words + w)
-        outside = either(outside, differ(inner, both(inner, load4(large, j * words + w))))
+        outside = either(outside, without(load4(small, i * words + w), load4(large, j * words + w)))
     return bool(is_empty(outside))
 
 
@@ -246,8 +240,7 @@ def drop_covered(pool: Sets, origins: Ints, words: int, used: int, forward: bool
                 put(alive, gone >> 6, get(alive, gone >> 6) & ~dying)
     kept = 0
     for i in range(own):
-        for w in range(0, words, 4):
-            store(pool, kept * words + w, load4(pool, i * words + w))
+        copy_set(pool, i, pool, kept, words)
         put(origins, kept, get(origins, i))
         kept += has(alive, 0, i)
     return kept
@@ -258,8 +251,7 @@ def keep_marked(sets: Sets, origins: Ints, words: int, marks: Sets) -> int:
     """Keep, in place, the sets whose origins have a bit in `marks`."""
     kept = 0
     for i in range(len(origins)):
-        for w in range(0, words, 4):
-            store(sets, kept * words + w, load4(sets, i * words + w))
+        copy_set(sets, i, sets, kept, words)
         put(origins, kept, get(origins, i))
         kept += has(marks, 0, get(origins, i))
     return kept

@@ -8,24 +8,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..bits import get, has, lowest_bit, prefetch, put, without_lowest
 from ..jit import Ints, Sets, entry_point, helper, inlined
-from ..vectors import get, has, is_empty, lane, lowest_bit, prefetch, put, without_lowest
+from ..vectors import is_empty, lane
 from .columns import (
     BLOCK,
     candidates,
     column_words,
     confirmed,
+    copy_set,
     count_holders,
     counted,
-    lies_inside,
     list_holders,
     pick_columns,
     transpose,
 )
 
-#: The places in `hits` of their count, of how many more hits of sketches may prove false, and of
-#: the pairs of positions.
-FOUND, MISSES_LEFT, HITS_START = range(3)
 # Queries looked at to choose a state.
 _SAMPLE = 96
 # The cost of gathering and transposing one large set, counted in comparisons of two sets.
@@ -36,19 +34,13 @@ _SPLIT_COST = 700_000
 
 @inlined
 def _is_full(hits: Ints) -> bool:
-    return bool(HITS_START + 2 * get(hits, FOUND) == len(hits) or get(hits, MISSES_LEFT) < 0)
+    """`hits` holds the count of the pairs that were found, and then their positions."""
+    return bool(1 + 2 * get(hits, 0) == len(hits))
 
 
 @helper
 def _scan(
-    small: Sets,
-    words: int,
-    queries: Ints,
-    columns: Sets,
-    holders: Ints,
-    rows: Ints,
-    whole: tuple[Sets, Sets, int],
-    hits: Ints,
+    small: Sets, words: int, queries: Ints, columns: Sets, holders: Ints, rows: Ints, hits: Ints
 ) -> None:
     used = len(holders) // 64
     # A state that all the large sets hold tells nothing.
@@ -71,14 +63,10 @@ def _scan(
                 while word:
                     if _is_full(hits):
                         return
-                    query, row = get(queries, i), get(rows, first + 64 * k + lowest_bit(word))
-                    if lies_inside(whole[0], query, whole[1], row, whole[2]):
-                        count = get(hits, FOUND)
-                        put(hits, FOUND, count + 1)
-                        put(hits, HITS_START + 2 * count, query)
-                        put(hits, HITS_START + 2 * count + 1, row)
-                    else:
-                        put(hits, MISSES_LEFT, get(hits, MISSES_LEFT) - 1)
+                    count = get(hits, 0)
+                    put(hits, 0, count + 1)
+                    put(hits, 2 * count + 1, get(queries, i))
+                    put(hits, 2 * count + 2, get(rows, first + 64 * k + lowest_bit(word)))
                     word = without_lowest(word)
 
 
@@ -136,14 +124,7 @@ def _narrow(
     places, fewer = list_holders(columns, used, state, count), np.empty(count * words, np.uint64)
     for i in range(count):
         prefetch(sets, get(places, min(i + 32, count - 1)) * words)
-        if words == 1:
-            put(fewer, i, get(sets, get(places, i)))
-        elif words == 2:
-            for w in range(2):
-                put(fewer, 2 * i + w, get(sets, 2 * get(places, i) + w))
-        else:
-            for w in range(words):
-                put(fewer, i * words + w, get(sets, get(places, i) * words + w))
+        copy_set(sets, get(places, i), fewer, i, words)
         if len(rows):
             put(places, i, get(rows, get(places, i)))
     columns, holders = np.empty(column_words(count, used), np.uint64), np.empty(64 * used, np.int64)
@@ -160,22 +141,16 @@ def match_some(
     words: int,
     columns: Sets,
     holders: Ints,
-    whole_small: Sets,
-    whole_large: Sets,
-    whole_words: int,
     hits: Ints,
     most_work: int,
 ) -> int:
-    """Answer some queries, move the others to the front of their array, and count those.
-
-    `small` and `large` may be sketches, so each hit is confirmed on the whole sets.
-    """
-    whole, most_pairs = (whole_small, whole_large, whole_words), most_work // words
+    """Answer some queries, move the others to the front of their array, and count those."""
+    most_pairs = most_work // words
     count, rows = len(large) // words, np.empty(0, np.int64)
     state = _best_state(small, words, queries, holders, count)
     if state < 0:
         left = max(len(queries) - most_pairs // count - 1, 0)
-        _scan(small, words, queries[left:], columns, holders, counted(count, 1), whole, hits)
+        _scan(small, words, queries[left:], columns, holders, counted(count, 1), hits)
         return left
     bucket, others = _peel(small, words, queries, state, most_pairs // (holders[state] + 1) + 1)
     waiting = [(bucket, _narrow(large, words, columns, holders, rows, state))]
@@ -184,7 +159,7 @@ def match_some(
         large, columns, holders, rows = node
         state = _best_state(small, words, queries, holders, len(rows))
         if state < 0:
-            _scan(small, words, queries, columns, holders, rows, whole, hits)
+            _scan(small, words, queries, columns, holders, rows, hits)
             continue
         bucket, queries = _peel(small, words, queries, state, len(queries))
         waiting.append((queries, node))

@@ -15,21 +15,18 @@ import numpy as np
 from ....core.problem import Word
 from ...protocol import Found, Sieve
 from ...words import Pattern, spell, strides
+from ..bits import get, has, prefetch, put
 from ..jit import Ints, Sets, Shorts, Vector, entry_point, helper, inlined
 from ..vectors import (
     both,
     count_bits,
     differ,
     either,
-    get,
-    has,
     inverted,
     is_full,
     load4,
     load8,
     masked,
-    prefetch,
-    put,
     store,
 )
 from .columns import BLOCK, append_members

@@ -8,23 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..bits import bit, byte, get, has, lowest_bit, put, without_lowest
 from ..jit import Ints, Sets, entry_point, helper, inlined
-from ..vectors import (
-    bit,
-    both,
-    byte,
-    count_bits,
-    either,
-    get,
-    has,
-    is_empty,
-    load4,
-    load8,
-    lowest_bit,
-    put,
-    store,
-    without_lowest,
-)
+from ..vectors import both, count_bits, either, is_empty, load4, load8, store
 from .columns import BLOCK, flip_squares, transpose
 
 #: 256 entries and some padding, without which all tables' busiest entries share one cache set.

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ...protocol import Check
+from ..bits import get, prefetch, put
 from ..jit import Ints, Sets, entry_point, inlined
-from ..vectors import differ, either, get, is_empty, load4, prefetch, put, store
-from .columns import counted
+from ..vectors import differ, either, is_empty, load4
+from .columns import copy_set, counted
 
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
@@ -100,8 +101,7 @@ def insert(slots: Ints, known: Sets, count: int, words: int, sets: Sets, origins
             slot = slot + 1 & len(slots) - 1
             entry = get(slots, slot)
         if not entry:
-            for w in range(0, words, 4):
-                store(known, (count + added) * words + w, load4(sets, i * words + w))
+            copy_set(sets, i, known, count + added, words)
             put(origins, added, get(origins, i))
             added += 1
             put(slots, slot, tag << 32 | count + added)

@@ -14,27 +14,10 @@ import numpy as np
 
 from ...protocol import Check
 from ...words import Pattern, count_words, strides
+from ..bits import bit, get, lowest_bit, prefetch, put, without_lowest, word_bits
 from ..jit import Ints, Sets, Shorts, Vector, entry_point, helper, inlined
-from ..vectors import (
-    bit,
-    both,
-    differ,
-    either,
-    get,
-    is_empty,
-    is_full,
-    load4,
-    load8,
-    lowest_bit,
-    masked,
-    prefetch,
-    put,
-    store,
-    without,
-    without_lowest,
-    word_bits,
-)
-from .columns import BLOCK, append_members, counted, lies_inside, transpose
+from ..vectors import both, differ, either, is_empty, is_full, load8, masked, store, without
+from .columns import BLOCK, append_members, copy_set, counted, lies_inside, transpose
 from .index import ArrayBatch, aligned
 
 # A counter has seven digits, and then a bit for "fell below 0". One that starts too low, because it
@@ -312,8 +295,7 @@ def _make_sets(
             continue
         while written and lies_inside(out, to // words, out, written - 1, words):
             written -= 1
-        for w in range(0, words, 4):
-            store(out, written * words + w, load4(out, to + w))
+        copy_set(out, to // words, out, written, words)
         put(ids, written, get(ids, i))
         written += 1
     return written
