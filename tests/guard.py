@@ -2,8 +2,8 @@
 
 A search can drop a set that it needs and still give the right answer, because another shortest word
 survives or a heuristic finds one. So the guard does not wait for the answer. After each level,
-screen and part it checks that a shortest word is still there, and it checks each bound as it is
-claimed. It shares no code with the searches, and suits automata of a few dozen states.
+screen and part it checks that a shortest word is still there, and it checks each bound and core.
+It shares no code with the searches, and suits automata of a few dozen states.
 """
 
 from collections import Counter
@@ -99,8 +99,11 @@ class Guard:
         kernels = [IntKernel]
         if LOADER.is_loaded:
             from carefulsync.kernels.compiled.arrays import ArrayKernel
+            from carefulsync.kernels.compiled.cores import ArrayCores
 
             kernels.append(ArrayKernel)
+            self._after(ArrayKernel, "cores", lambda new, kernel, *_: setattr(new, "of", kernel))
+            self._after(ArrayCores, "hardest", self._cores_learned)
         for kernel in kernels:
             self._after(kernel, "triple_table", self._watch_screens)
 
@@ -162,6 +165,13 @@ class Guard:
             return screen and watched
 
         table.screen = watched_screen_for
+
+    def _cores_learned(self, _, cores, start):
+        truth, core = distances_in(cores.of.problem), 0
+        for entry in memoryview(cores.saved(1 << 14)).cast("h"):
+            if entry < 0:
+                self._require("core", truth.of(core) >= -entry, f"{core} needs less than {-entry}")
+            core = 0 if entry < 0 else core | 1 << entry
 
     def _length_claimed(self, ledger, length):
         if isinstance(ledger._problem, Problem):

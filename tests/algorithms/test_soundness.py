@@ -20,13 +20,14 @@ from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import greedy_backward, greedy_forward
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.directing import search as directing_search
+from carefulsync.algorithms.exact import learned_cores
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.breadth_first_search import plain_steps
 from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle, both_ends
 from carefulsync.algorithms.exact.rank_split import RankSplit
 from carefulsync.algorithms.exact.split_size import SplitSize
-from carefulsync.algorithms.exact.triple_search import TripleSearch
+from carefulsync.algorithms.exact.triple_search import TripleSearch, make_table, triple_steps
 from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
 from carefulsync.algorithms.schedules.shortening import short_word_steps
@@ -87,9 +88,18 @@ def levels(run):
     sum(both_ends(run))
 
 
+def with_triples(run):
+    run.pairs = pair_distances.pair_distances(run.kernel)
+    make_table(run)
+    return run
+
+
 def triples(run):
-    pairs = pair_distances.pair_distances(run.kernel)
-    sum(TripleSearch(run.kernel, pairs, run.ledger).steps())
+    sum(triple_steps(with_triples(run)))
+
+
+def cores(run):
+    sum(learned_cores.core_steps(with_triples(run)))
 
 
 def bit_table(run):
@@ -270,13 +280,58 @@ def test_triples(trial, kernel):
 def test_triples_in_parts_up_to_the_best_word(trial):
     def one_horizon(run):
         kernel, ledger = run.kernel, run.ledger
-        search = TripleSearch(kernel, pair_distances.pair_distances(kernel), ledger)
+        search = TripleSearch(with_triples(run))
         search._should_deepen_backward = lambda forward: len(forward) < 3 and forward.depth > 1
         sum(search._search(first_level(kernel, True), len(ledger.best), splits=0))
         ledger.rule_out(len(ledger.best) - 1)
 
     trial.redraw(level_room=1e12)
     assert_right(trial.question, strategy=Only(one_horizon, trial.rng, kernel="python"))
+
+
+def suits_cores(question):
+    return has_a_word(question) and is_short(question, 60)
+
+
+def weak_tables(trial):
+    """Small automata are settled by their triples, unless the table is told to know less."""
+    from carefulsync.kernels.compiled.distances import ArrayTriples
+
+    def blurred(table, *arguments):
+        true_init(table, *arguments)
+        table.table[:] = table.table.clip(255 - trial.rng.choice([0, 0, 3, 255]))
+
+    true_init = ArrayTriples.__init__
+    trial.monkeypatch.setattr(ArrayTriples, "__init__", blurred)
+
+
+@needs("numba")
+@trials(8, kinds=("careful", "careful", "region"), wanted=suits_cores, reaches=["core"])
+def test_cores(trial):
+    weak_tables(trial)
+    if not is_short(trial.question):
+        trial.redraw(most_core_states=1 << 20)
+    assert_right(trial.question, strategy=Only(cores, trial.rng, kernel="numba"))
+
+
+@needs("numba")
+@trials(2, kinds=("careful", "region"), wanted=suits_cores, reaches=["core"])
+def test_cores_in_slices(trial, tmp_path):
+    """Each slice ends after a few steps, so only the cores in the file can bring it to an end."""
+    (path := tmp_path / "search").unlink(missing_ok=True)
+    trial.redraw(most_core_states=1 << 20, core_steps=300)
+    weak_tables(trial)
+
+    def few_steps(run):
+        with closing(learned_cores.core_steps(with_triples(run))) as steps:
+            if len(list(itertools.islice(steps, 60))) == 60:
+                raise Paused
+
+    for number in range(200):
+        with suppress(Paused):
+            strategy = Only(few_steps, None if number else trial.rng, kernel="numba")
+            return assert_right(trial.question, strategy=strategy, checkpoint=path)
+    pytest.fail("the slices do not advance")
 
 
 @needs("numba")

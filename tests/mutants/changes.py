@@ -44,9 +44,12 @@ TARGETS = {
     "core/ledger.py": ("remaining letters is_open rule_out_part", _CLOSING),
     "core/problem.py": ("careful_problem pairs_decide", f"{_CLOSING}|{_BOUNDS}"),
     "algorithms/exact/triple_search.py": (
-        "steps _horizon _screen _report_triple_bound _search",
+        "make_table steps _horizon _screen _search",
         "triples.*numba|triples_in_parts",
     ),
+    "algorithms/exact/learned_cores.py": ("_deepen", "test_cores"),
+    "kernels/compiled/cores.py": ("_descend first_lost", "test_cores"),
+    "kernels/compiled/core_index.py": ("core_in index_cores", "test_cores"),
     "algorithms/exact/frontier.py": ("advance advance_narrow _uncovered", _LEVELS),
     "algorithms/exact/meet_in_the_middle.py": ("advanced _test meeting_of", _LEVELS),
     "algorithms/exact/breadth_first_search.py": (

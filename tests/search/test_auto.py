@@ -17,7 +17,7 @@ from support import checked_length, needs, pfa_of, random_rows, rows_of
 def test_a_maze_is_settled_by_distances(fast, side, seed):
     maze = structured.maze(side, seed)
     found = cs.shortest_csw(maze, threads=1)
-    assert found.stats.method in ("triple distances", "pair distances", "beam search")
+    assert found.stats.method.split()[-1] in ("distances", "cores", "search")
     assert found.length == cs.shortest_csw(maze, strategy="binary").length
     assert cs.shortest_csw(maze, threads=2).word == found.word
 
@@ -27,6 +27,15 @@ def test_a_maze_is_settled_by_distances(fast, side, seed):
 def test_a_maze_with_little_memory(fast, seed):
     maze = structured.maze(6, seed)
     assert cs.shortest_csw(maze, max_memory=2 << 20).length == cs.shortest_csw(maze).length
+
+
+@needs("numba")
+def test_a_maze_of_200_cells_is_settled_by_cores(fast):
+    maze = structured.maze(10, 1)
+    found = cs.shortest_csw(maze)
+    assert found.stats.method == "learned cores"
+    backwards = cs.PFA(dict(reversed(maze.to_dict().items())))
+    assert cs.shortest_csw(backwards, max_memory=30 << 20).length == found.length
 
 
 @needs("numba")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
@@ -9,7 +10,7 @@ from ..core.goals import are_too_many
 from ..core.limits import Limits
 from ..core.problem import Word, pairs_decide
 from ..core.schedule import Run
-from ..kernels.protocol import Kernel, PairTable
+from ..kernels.protocol import Kernel, PairTable, TripleTable
 from ..runtime.forks import cached_property
 
 if TYPE_CHECKING:
@@ -69,6 +70,9 @@ class Findings(Run, Generic[AnyLedger]):
         #: The table of pairs, and the bound that it gave.
         self.pairs: PairTable | None = None
         self.pair_bound = 0
+        self.triples: TripleTable | None = None
+        #: For each method that races another, its work until it had proven each lower bound.
+        self.work_for = defaultdict[str, dict[int, float]](dict)
         #: The smallest set that a heuristic has reached, and two states that it failed to merge.
         self.prefix: Prefix | None = None
         self.stuck_pair: tuple[int, int] | None = None

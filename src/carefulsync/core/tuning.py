@@ -60,7 +60,7 @@ class Tuning:
     #: Images in one call of the bit table, between two looks at the limits.
     bit_table_images: int = _threshold(1 << 20, tested=(8, 64))
 
-    # The search by triples.
+    # The searches by triples and by cores.
 
     #: Each horizon should take about this many times the work of the last. Short ones are nearly
     #: free, raise the bound that a timeout would report, and keep the search from aiming too high.
@@ -69,6 +69,10 @@ class Tuning:
     backward_cost: float = _threshold(12, tested=(0, 12))
     #: A level is split into parts unless its children would fit in memory this many times.
     level_room: float = _threshold(4, tested=(4, 1e12))
+    #: Half of the cores are forgotten once they have so many states in all.
+    most_core_states: int = _threshold(1 << 28, tested=(1, 10_000))
+    #: The pairs and edges that the search for cores looks at in one call.
+    core_steps: int = _threshold(1 << 21, tested=(1, 1 << 21))
 
     # The closing search.
 

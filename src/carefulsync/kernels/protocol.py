@@ -19,6 +19,8 @@ NEVER = 2**31 - 1
 GAVE_UP = -2
 #: Distances of triples take a byte each, and are only known to be at least this from here on.
 FARTHEST_TRIPLE = 255
+#: The bounds of cores go no higher than this.
+HIGHEST_BOUND = 2047
 #: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
 #: break ties. The last weight serves for all greater distances.
 PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
@@ -76,6 +78,26 @@ class TripleTable(Protocol):
 
     def screen(self, left: int) -> Screen | None:
         """Keeps the sets in which no triple needs more than `left` letters, until the next call."""
+
+
+class Cores(Protocol):
+    """Knows *cores*: small sets, each with a proven lower bound on the letters that it needs."""
+
+    def hardest(self, states: int) -> tuple[int, int]:
+        """The greatest bound of a core inside a set, and that core."""
+
+    def search(self, states: int, length: int) -> Generator[float, None, Word | None]:
+        """A word for a set with at most so many letters. Failing that, learn a core inside it that
+        needs more. Each step gives its work."""
+
+    def first_lost(self, states: int, start: int, word: Word, length: int) -> int | None:
+        """For a word of `search`, the state of the start with which a core soonest shows that it
+        cannot be finished within the length. None if the word serves the whole start."""
+
+    def saved(self, most_bytes: int) -> bytes:
+        """The cores with the greatest bounds, for `restore`."""
+
+    def restore(self, saved: bytes) -> None: ...
 
 
 class SubsetTable(Protocol):
@@ -302,6 +324,9 @@ class DistanceKernel(Protocol):
 
     def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> TripleTable:
         """Each goal triple is in ascending order."""
+
+    def cores(self, pairs: Any, triples: Any, longest: int) -> Cores | None:
+        """For words up to a length. None if the kernel has no such search."""
 
 
 class GuideKernel(Protocol):

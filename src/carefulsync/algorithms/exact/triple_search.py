@@ -16,7 +16,7 @@ from functools import partial
 
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory
-from ...kernels.protocol import Kernel, PairTable, Screen
+from ...kernels.protocol import Screen
 from ..bounds.pair_distances import goal_tuples, is_within_reach
 from ..findings import Findings
 from ..heuristics.beam_search import beam_search
@@ -29,6 +29,10 @@ _MOST_STATES = 1024
 # The beam before a horizon has this share of the sets that the horizon is expected to take.
 _BEAM_SHARE = 0.2
 _LEAST_BEAM = 16
+#: A search that has fallen further behind the lower bound skips some lengths.
+MOST_LAG = 4
+# Making and screening an image takes one unit of work for so many states of the automaton.
+_STATES_PER_WORK = 50
 # Parts within parts, each of which takes a frame of Python's stack.
 _MOST_SPLITS = 200
 
@@ -42,28 +46,42 @@ def is_promising(run: Findings[Ledger]) -> bool:
     return is_small and run.limits.fits(run.kernel.costs.triple_bytes * (size + 16) ** 3)
 
 
+def make_table(run: Findings[Ledger]) -> None:
+    kernel, ledger = run.kernel, run.ledger
+    run.triples = kernel.triple_table(goal_tuples(kernel.problem, 3))
+    starts, length = kernel.pack(kernel.problem.starts), ledger.lower_bound
+    while (screen := run.triples.screen(length)) and not len(screen(starts)):
+        ledger.check()
+        length += 1
+    ledger.method = METHOD
+    ledger.rule_out(length - 1)
+
+
 def triple_steps(run: Findings[Ledger]) -> Iterator[float]:
-    assert run.pairs is not None
-    for sets in TripleSearch(run.kernel, run.pairs, run.ledger).steps():
-        # Screening an image takes about as long again as making it.
-        yield 2 * len(run.problem.rows) * sets
+    search, work = TripleSearch(run), 0.0
+    for sets in search.steps():
+        run.work_for[METHOD].setdefault(search.proven, work)
+        work += (step := len(run.problem.rows) * sets * max(run.problem.size / _STATES_PER_WORK, 1))
+        yield step
 
 
 class TripleSearch:
     """Proves a known word shortest, by searching for shorter ones with the distances of triples as
     a lower bound. The ledger must already hold a word."""
 
-    def __init__(self, kernel: Kernel, pairs: PairTable, ledger: Ledger) -> None:
-        self._kernel, self._pairs, self._ledger = kernel, pairs, ledger
-        self._tuning = ledger.limits.tuning
-        self._triples = kernel.triple_table(goal_tuples(kernel.problem, 3))
-        self._backward = Frontier(first_level(kernel, False))
+    def __init__(self, run: Findings[Ledger]) -> None:
+        assert run.pairs is not None
+        assert run.triples is not None
+        self._kernel, self._pairs, self._ledger = run.kernel, run.pairs, run.ledger
+        self._tuning, self._triples = run.tuning, run.triples
+        self._backward = Frontier(first_level(run.kernel, False))
         self._forward_sets = 0
+        #: The bound that this search has reached, which may lag behind the ledger's.
+        self.proven = run.ledger.lower_bound
 
     def steps(self) -> Iterator[int]:
         """Settle the ledger, and yield the number of sets expanded at each step."""
         ledger, ratio = self._ledger, self._tuning.horizon_ratio
-        self._report_triple_bound()
         stride, last_sets, beam_width = 1, 0, 0
         while not ledger.is_settled:
             last_length = max(self._horizon(ledger.limits.max_length), 1)
@@ -73,13 +91,15 @@ class TripleSearch:
                 self._improve_best(width, last_length)
                 yield width * last_length
                 continue
-            gap = last_length - ledger.lower_bound + 1
+            lower = max(self.proven, ledger.lower_bound - MOST_LAG)
+            gap = last_length - lower + 1
             # A horizon just short of the last one would only repeat most of its work.
             stride = gap if gap < 1.5 * stride else stride
-            aim, self._forward_sets = ledger.lower_bound + stride - 1, 0
+            aim, self._forward_sets = lower + stride - 1, 0
             yield from self._search(first_level(self._kernel, True), aim, splits=0)
             ledger.method = METHOD
             ledger.record(self._horizon(aim), None)
+            self.proven = aim + 1
             growth = math.log(max(self._forward_sets / max(last_sets, 1), 1.01)) / stride
             stride = max(min(round(math.log(ratio) / growth), 2 * stride), 1)
             last_sets = self._forward_sets
@@ -91,15 +111,6 @@ class TripleSearch:
     def _screen(self, horizon: int, depth: int) -> Screen | None:
         """Drops the forward sets of a depth that cannot reach a goal within the horizon."""
         return self._triples.screen(max(horizon - depth, 0))
-
-    def _report_triple_bound(self) -> None:
-        starts = self._kernel.pack(self._kernel.problem.starts)
-        length = self._ledger.lower_bound
-        while (screen := self._triples.screen(length)) and not len(screen(starts)):
-            self._ledger.check()
-            length += 1
-        self._ledger.method = METHOD
-        self._ledger.rule_out(length - 1)
 
     def _improve_best(self, width: int, horizon: int) -> None:
         with suppress(OutOfMemory):

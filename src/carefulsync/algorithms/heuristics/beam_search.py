@@ -86,7 +86,8 @@ def look_ahead(run: Findings[Offers]) -> Iterator[float]:
                 beam_search(forward.level, backward.level, width, run.ledger)
         # The sides must not stay alive here once their own method is closed.
         del forward, backward
-        yield max(sets * len(run.problem.rows), run.work / 8, 1)
+        beam_sets = width * len(run.ledger.best or ()) / 2
+        yield max(max(sets, beam_sets) * len(run.problem.rows), run.work / 8, 1)
 
 
 def backward_width(run: Findings[Offers]) -> int:

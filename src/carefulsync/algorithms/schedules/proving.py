@@ -23,6 +23,7 @@ from ..exact.closing_search import ClosingSearch
 from ..exact.meet_in_the_middle import both_ends
 from ..findings import Findings
 from .deciding import FIRST_WORD, HELPERS, LAST_LETTER
+from .racing import race
 from .shortening import short_word_steps
 from .time_sharing import Outlook
 
@@ -126,8 +127,7 @@ PROVING: tuple[Method[Proof], ...] = (
     *HELPERS,
     Method("bit table", bit_table_search.bit_table_steps,
            starts=bit_table_search.work_before, share=bit_table_search.share),
-    Method("triple distances", triple_search.triple_steps,
-           starts=_triples_start, share=_triples_share),
+    Method("triple distances", race, starts=_triples_start, share=_triples_share),
     Method("closing search", _closing_search,
            lambda run: run.ledger.best is not None and not run.has_many_goals,
            starts=lambda run: 0 if run.closing_work else LAST,

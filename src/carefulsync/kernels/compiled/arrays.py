@@ -18,6 +18,7 @@ from ...runtime.threads import Workers
 from ..protocol import Check, Costs, NarrowRun, Screen
 from ..words import Pattern
 from .bit_table import BitTable
+from .cores import ArrayCores
 from .distances import ArrayPairs, ArrayTriples, Sources, state_distances
 from .guide import ArrayGuide, with_a_sink
 from .jit import Ints, Sets, Shorts
@@ -227,6 +228,9 @@ class ArrayKernel:
 
     def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> ArrayTriples:
         return ArrayTriples(self._sources, self._words, goal_triples, self.limits)
+
+    def cores(self, pairs: ArrayPairs, triples: ArrayTriples, longest: int) -> ArrayCores:
+        return ArrayCores(self._table_with_a_sink, pairs.table, triples.table, longest, self.limits)
 
     def subset_table(self) -> BitTable:
         return BitTable(self.problem, self._targets)

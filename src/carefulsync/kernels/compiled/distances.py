@@ -178,7 +178,7 @@ def _measure_spreads(
 
 
 @inlined
-def _row(high: int, middle: int) -> int:
+def triple_row(high: int, middle: int) -> int:
     return high * (high + 1) // 2 + middle
 
 
@@ -196,22 +196,22 @@ class ArrayTriples:
         rows, stride, count = size * (size + 1) // 2, -(-size // 64) * 64, (size + 2) ** 3 // 6
         limits.hold(rows * (stride + 8 * words), "the table of triples")
         limits.require(4 * count, "the queue of triples")
-        self._table, queue = np.zeros(rows * stride, np.uint8), np.empty(count, np.int32)
+        self.table, queue = np.zeros(rows * stride, np.uint8), np.empty(count, np.int32)
         cursor = np.zeros(2, np.int64)
         for low, middle, high in {tuple(triple) for triple in goal_triples}:
-            self._table[(high * (high + 1) // 2 + middle) * stride + low] = FARTHEST_TRIPLE
+            self.table[(high * (high + 1) // 2 + middle) * stride + low] = FARTHEST_TRIPLE
             queue[cursor[1]] = (high << _BITS | middle) << _BITS | low
             cursor[1] += 1
         while cursor[0] < cursor[1]:
             limits.check()
-            _search_triples(sources.starts, sources.states, size, self._table, queue, cursor)
+            _search_triples(sources.starts, sources.states, size, self.table, queue, cursor)
         self._slow = np.zeros(rows * words, np.uint64)
         self._partners = np.zeros(size * words, np.uint64)
 
     def screen(self, left: int) -> Screen | None:
         if left >= FARTHEST_TRIPLE:
             return None
-        _mark_slow(self._table, self._size, self._words, left, self._slow, self._partners)
+        _mark_slow(self.table, self._size, self._words, left, self._slow, self._partners)
         return self._quick_sets
 
     def _quick_sets(self, batch: ArrayBatch) -> ArrayBatch:
@@ -228,7 +228,7 @@ def _search_triples(
     while head < tail and steps < _STEPS_PER_CALL:
         triple = get(queue, head)
         p, q, r = triple >> 2 * _BITS, triple >> _BITS & _FIELD, triple & _FIELD
-        mark = get(table, _row(p, q) * stride + r) - 1
+        mark = get(table, triple_row(p, q) * stride + r) - 1
         head += 1
         for row in range(0, len(states) if mark else 0, size):
             first, last = get(starts, row + r), get(starts, row + r + 1)
@@ -244,7 +244,7 @@ def _search_triples(
                         third = get(states, k)
                         high, low = max(larger, third), min(smaller, third)
                         middle = larger + smaller + third - high - low
-                        at = _row(high, middle) * stride + low
+                        at = triple_row(high, middle) * stride + low
                         if not get(table, at):
                             put(table, at, mark)
                             put(queue, tail, (high << _BITS | middle) << _BITS | low)
@@ -262,7 +262,7 @@ def _mark_slow(table: Bytes, size: int, words: int, left: int, slow: Sets, partn
     partners[:] = 0
     for high in range(size):
         for middle in range(high + 1):
-            row, any_slow = _row(high, middle), 0
+            row, any_slow = triple_row(high, middle), 0
             for w in range((middle >> 6) + 1):
                 found = bytes_below(table, row * stride + 64 * w, FARTHEST_TRIPLE - left)
                 if w == middle >> 6:
@@ -286,7 +286,7 @@ def _slow_pair(slow: Sets, partners: Sets, sets: Sets, at: int, words: int) -> t
                 while middles:
                     middle = 64 * w + lowest_bit(middles)
                     middles = without_lowest(middles)
-                    if meet(slow, _row(high, middle) * words, sets, at, words):
+                    if meet(slow, triple_row(high, middle) * words, sets, at, words):
                         return high, middle
     return -1, -1
 
@@ -298,7 +298,7 @@ def _keep_quick(slow: Sets, partners: Sets, sets: Sets, words: int, kept: Ints) 
         at = i * words
         # Neighbouring sets are alike, so the pair that doomed the last one is tried first.
         has_pair = has(sets, at, high) & has(sets, at, middle)
-        if has_pair and meet(slow, _row(high, middle) * words, sets, at, words):
+        if has_pair and meet(slow, triple_row(high, middle) * words, sets, at, words):
             continue
         found_high, found_middle = _slow_pair(slow, partners, sets, at, words)
         if found_high < 0:

@@ -176,6 +176,9 @@ class IntKernel:
         sources = sources_of(self.problem, self.limits)
         return IntTriples(sources, size, goal_triples, self.limits, self._check)
 
+    def cores(self, pairs: object, triples: object, longest: int) -> None:
+        """In Python, screening whole levels by their triples is quicker."""
+
     def subset_table(self) -> None:
         """Python's own sets serve as well, and the ``"powerset"`` strategy has those."""
 
