@@ -1,4 +1,5 @@
 import copy
+import itertools
 import pickle
 
 import pytest
@@ -178,3 +179,33 @@ def test_a_word_is_a_sequence_that_prints_whole_unless_it_is_very_long():
     long = cs.SyncWord(("a", "b") * 5000, 0, 0, found.stats)
     assert len(str(long)) < 200
     assert ".word has every letter" in str(long)
+
+
+@given(tables(), st.data())
+def test_an_automaton_from_a_function_has_the_states_that_it_reaches(rows, data):
+    starts = data.draw(st.lists(st.integers(0, len(rows[0]) - 1), min_size=1))
+    pfa = cs.PFA.from_function(lambda q, a: rows[a][q], iter(starts), iter(range(len(rows))))
+    reached = set(starts)
+    for _ in rows[0]:
+        reached |= {row[q] for row in rows for q in reached} - {None}
+    assert pfa == cs.PFA({q: {a: row[q] for a, row in enumerate(rows)} for q in reached})
+    assert pfa.states[: len(set(starts))] == tuple(dict.fromkeys(starts))
+
+
+@pytest.mark.parametrize(
+    ("step", "starts", "cause"),
+    [
+        (lambda q, a: q + 1, [0], "more states than max_states, which is 50"),
+        (lambda q, a: q, itertools.count(), "more states than max_states"),
+        (lambda q, a: [q], [0], r"sends state 0 to \[0\], but .* not hashable"),
+        (lambda q, a: q, "s1", r"such as \['s1'\]"),
+        (lambda q, a: q, [], "no states"),
+        ({}, [0], "step must be a function"),
+    ],
+)
+def test_a_function_that_gives_no_automaton(step, starts, cause):
+    with pytest.raises(cs.InvalidAutomaton, match=cause):
+        cs.PFA.from_function(step, starts, "a", max_states=50)
+    assert (
+        len(cs.PFA.from_function(lambda q, a: (q + 1) % 50, [0], "a", max_states=50).states) == 50
+    )

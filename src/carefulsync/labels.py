@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from itertools import islice
 from numbers import Real
 from typing import Any, Generic, TypeVar
@@ -145,3 +145,27 @@ def target_number(states: Numbering[State], state: State, letter: object, target
         raise InvalidAutomaton(
             f"letter {quote(letter)} sends state {quote(state)} to {quote(target)}, but {error}"
         ) from None
+
+
+def reached_table(
+    step: Callable[[Any, Any], Any], starts: Iterable[Any], alphabet: Iterable[Any], most: int
+) -> tuple[list[Any], list[Any], list[list[int]]]:
+    """The states that a rule reaches, the letters, and the rows of targets with -1 for None."""
+    if not callable(step):
+        raise InvalidAutomaton(f"step must be a function of a state and a letter: {quote(step)}")
+    if isinstance(starts, str) or not isinstance(starts, Iterable):
+        raise InvalidAutomaton(f"starts must be a collection of states, such as [{quote(starts)}]")
+    numbered, letters = Numbering[Any]("state", None), list(Numbering("letter", alphabet).index)
+    for start in starts:
+        if numbered.number(start) == most:
+            break
+    states, rows = list(numbered.index), [list[int]() for _ in letters]
+    for state in states:
+        if len(states) > most:
+            raise InvalidAutomaton(f"there are more states than max_states, which is {most:,}")
+        for letter, row in zip(letters, rows, strict=True):
+            target = step(state, letter)
+            row.append(-1 if target is None else target_number(numbered, state, letter, target))
+            if row[-1] == len(states):
+                states.append(target)
+    return states, letters, rows

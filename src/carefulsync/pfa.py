@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any, overload
 
 import attrs
@@ -22,8 +22,10 @@ from .labels import (
     grouped_triples,
     listing,
     quote,
+    reached_table,
     target_number,
 )
+from .options import whole_number
 
 #: An undefined transition in a table. As an index it finds a list's last item, which lookup
 #: tables reserve for it.
@@ -138,6 +140,31 @@ class PFA(Automaton[State, Letter]):
                 )
             row[:] = [_checked(letter, state, target, size) for state, target in enumerate(row)]
         return from_rows(PFA, range(size), alphabet, rows)
+
+    @staticmethod
+    def from_function(
+        step: Callable[[Label, Symbol], Label | None],
+        starts: Iterable[Label],
+        alphabet: Iterable[Symbol],
+        *,
+        max_states: int = 1_000_000,
+    ) -> PFA[Label, Symbol]:
+        """Build the automaton of the states that a rule can reach.
+
+        Args:
+            step: ``step(state, letter)`` gives the target, or None where the letter is undefined.
+            starts: The states to begin with. They come first, and then the others as they are met.
+            alphabet: The letters, in order.
+            max_states: The most states to make, since a rule may lead on for ever.
+
+        Raises:
+            InvalidAutomaton: There are more states than that, or a target is not hashable.
+
+        >>> PFA.from_function(lambda q, a: (q + a) % 3, [0], [0, 1]).states
+        (0, 1, 2)
+        """
+        most = whole_number("max_states", max_states, 1)
+        return from_rows(PFA, *reached_table(step, starts, alphabet, most))
 
     @overload
     @staticmethod

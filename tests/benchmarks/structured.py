@@ -93,3 +93,29 @@ def two_halves(n, letters, seed):
     return cs.PFA(
         {(side, q): {a: (side, t) for a, t in half[q].items()} for side in (0, 1) for q in half}
     )
+
+
+def fetching(side, reach=0, is_clumsy=False):
+    """A robot in a corner must fetch an object from an unknown cell, and put it down at home.
+
+    As in planning benchmarks, each action at each cell is a letter of its own. A grab takes the
+    object from within a reach, and a clumsy one drops what is held. Also gives the start states and
+    the region.
+    """
+    cells = list(product(range(side), repeat=2))
+    moves = [(cell, to) for cell in cells for to in neighbours(cell) if to in cells]
+
+    def step(state, letter):
+        (place, thing), (cell, action) = state, letter
+        if cell != place:
+            return None
+        if action not in ("grab", "put"):
+            return action, thing
+        if thing == "held":
+            return place, place if action == "put" or is_clumsy else thing
+        is_near = max(abs(a - b) for a, b in zip(place, thing, strict=True)) <= reach
+        return place, "held" if action == "grab" and is_near else thing
+
+    starts = [(cells[0], thing) for thing in cells]
+    pfa = cs.PFA.from_function(step, starts, [*moves, *product(cells, ["grab", "put"])])
+    return pfa, starts, [(place, cells[0]) for place in cells]

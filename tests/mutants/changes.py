@@ -69,8 +69,8 @@ TARGETS = {
         _BOUNDS,
     ),
     "algorithms/reductions.py": (
-        "drop_useless_goals _useful_goals _entered_goals useful_letters",
-        f"{_LEVELS}|test_letters_that",
+        "drop_useless_goals _useful_goals _entered_goals useful_letters _merged",
+        f"{_LEVELS}|test_letters_that|test_merging",
     ),
     "algorithms/least_rank.py": ("_shrink _none_merge", "test_the_least_rank"),
     "algorithms/state_pairs.py": ("pair_rows", "test_homing"),

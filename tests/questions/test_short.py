@@ -3,6 +3,7 @@
 import math
 import threading
 
+import attrs
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -171,3 +172,20 @@ def test_the_farthest_states_bound_a_word_beyond_the_table_of_pairs():
 def test_a_word_into_a_region_where_every_set_is_reached():
     pfa = families.rystsov(30)
     assert cs.short_word_into(pfa, [0, 1], effort=0.1, max_memory=100 << 20).ends <= {0, 1}
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_beams_try_only_the_letters_that_a_state_allows(kernel):
+    pfa, starts, region = structured.fetching(5)
+    problem = careful_problem(len(pfa.states), Table(pfa).rows, range(len(starts)))
+    problem = attrs.evolve(problem, goals=(sum(1 << pfa.states.index(q) for q in region),))
+
+    def shorten(run):
+        sum(short_word_steps(run.kernel, run.ledger, 1))
+        return run.kernel.branching, [pfa.alphabet[letter] for letter in run.ledger.best]
+
+    branching, word = on_kernel(shorten, problem, kernel)
+    assert (branching, len(pfa.alphabet)) == (6, 130)
+    assert pfa.image(word, states=starts) <= set(region)
+    # The robot must enter 24 cells and grab at each.
+    assert 48 < len(word) < 1.5 * 48

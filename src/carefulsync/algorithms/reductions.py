@@ -6,22 +6,26 @@ agrees with it wherever it is defined. Planners call this dominance.
 The last letter of a shortest word enters a goal from a set that lies in no goal. For a careful word
 that letter merges two states, so only the targets of such merges can be its end. In the decoder of
 a code, that leaves only the root. The smaller problem has the same shortest words.
+
+Where there is one goal, states that no word tells apart can be merged, as in a minimal automaton.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import compress, pairwise
+from itertools import compress, islice, pairwise
 
 import attrs
 
-from ..core.bitsets import mask_of
+from ..core.bitsets import mask_of, members, preimage
 from ..core.goals import goal_members, single_states, widest_goal
 from ..core.ledger import Ledger
 from ..core.limits import Limits
 from ..core.paths import sources_by_target
 from ..core.problem import Problem, Row, ends_of
+from ..kernels.choice import Result, run_on_kernel
+from ..kernels.protocol import Kernel
 from ..pfa import UNDEFINED
 from .findings import Findings
 
@@ -30,6 +34,9 @@ _MOST_LETTERS_PER_STATE = 8
 # Comparisons of two letters that are worth making to shrink the alphabet. Keeping a dominated
 # letter costs time but never correctness.
 _MOST_COMPARISONS = 2_000_000
+# Merging pays if it leaves at most this share of the states. Classes that still split after so many
+# rounds are given up.
+_MOST_LEFT, _MOST_ROUNDS = 0.9, 48
 
 
 def useful_letters(rows: Sequence[Row], is_careful: bool, check: Callable[[], None]) -> list[int]:
@@ -98,3 +105,42 @@ def _entered_goals(problem: Problem, limits: Limits) -> tuple[int, ...]:
             if is_large or not problem.is_goal(mask_of(q for part in parts for q in part)):
                 kept.add(place)
     return tuple(problem.goals[place] for place in sorted(kept))
+
+
+def run_merged(work: Callable[[Kernel], Result], problem: Problem, ledger: Ledger) -> Result:
+    """As `run_on_kernel`. The ledger replays each word on the states as they were."""
+    return run_on_kernel(lambda kernel: work(with_merged_states(kernel)), problem, ledger)
+
+
+def with_merged_states(kernel: Kernel) -> Kernel:
+    problem, limits = kernel.problem, kernel.limits
+    is_plain = len(problem.goals) == 1 == len(problem.starts) and limits.tuning.uses("merging")
+    needed = problem.size * (200 + 32 * len(problem.rows))
+    if not (is_plain and problem.anchor.bit_count() == problem.size and limits.fits(2 * needed)):
+        return kernel
+    before, goal = 0, members(problem.goals[0])
+    for count, classes in limits.each(islice(kernel.refinements(goal), _MOST_ROUNDS)):
+        if count > _MOST_LEFT * problem.size:
+            break
+        if count == before and (merged := _merged(problem, list(classes), limits)):
+            limits.hold(needed * count // problem.size, "the merged states")
+            return kernel.for_problem(merged)
+        before = count
+    return kernel
+
+
+def _merged(problem: Problem, classes: list[int], limits: Limits) -> Problem | None:
+    """The problem of the classes, or None if a letter or the goal tells two states of one apart."""
+    number: dict[int, int] = {}
+    new = [*(number.setdefault(own, len(number)) for own in classes), UNDEFINED]
+    rows = []
+    for row in limits.each(problem.rows):
+        targets = list(map(new.__getitem__, row))
+        rows.append(tuple(dict(zip(new, targets, strict=False)).values()))
+        if list(map(rows[-1].__getitem__, new[:-1])) != targets:
+            return None
+    start, goal = (mask_of(new[q] for q in members(s)) for s in (*problem.starts, *problem.goals))
+    if preimage(new[:-1], goal, len(number)) != problem.goals[0]:
+        return None
+    everything = (1 << len(number)) - 1
+    return Problem(len(number), tuple(rows), (start,), (goal,), everything, problem.is_monotone)

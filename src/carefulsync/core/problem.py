@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from itertools import compress
 from operator import and_
 
 import attrs
@@ -63,6 +64,21 @@ def pairs_decide(problem: Problem) -> bool:
     """Whether a word exists as soon as every pair has one, and pair merging is sure to find it."""
     is_complete = all(UNDEFINED not in row for row in problem.rows)
     return problem.is_monotone and is_complete and widest_goal(problem.goals) == 1
+
+
+def allowed_letters(problem: Problem, limits: Limits) -> Sequence[Sequence[int]]:
+    """For each state, some letters that include all those which are defined there.
+
+    In planning tasks a state allows a handful of hundreds, and a set only those of any one member.
+    """
+    rows, size = problem.rows, problem.size
+    if len(rows) < 16 or 2 * sum(row[size // 2] >= 0 for row in rows) > len(rows):
+        return [range(len(rows))] * size
+    allowed: list[list[int]] = [[] for _ in range(size)]
+    for letter, row in enumerate(limits.each(rows)):
+        for own in compress(allowed, map(UNDEFINED.__ne__, row)):
+            own.append(letter)
+    return allowed
 
 
 def mask_bytes(problem: Problem, count: int) -> int:

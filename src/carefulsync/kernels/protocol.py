@@ -320,6 +320,10 @@ class DistanceKernel(Protocol):
     def state_distances(self, states: Sequence[int], forward: bool) -> Sequence[int]:
         """The fewest letters from some of these states to each state, or from each to them."""
 
+    def refinements(self, goal: Sequence[int]) -> Iterator[tuple[int, Iterable[int]]]:
+        """Ever finer classes of the states that look alike, going by hashes of their distances from
+        the goal and of their targets' classes. Each round gives their number, and each state's."""
+
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
 
     def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> TripleTable:
@@ -331,6 +335,10 @@ class DistanceKernel(Protocol):
 
 class GuideKernel(Protocol):
     """Beams whose sets are lists of states."""
+
+    @property
+    def branching(self) -> int:
+        """The most letters that these beams try on one set."""
 
     def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SparseBeam: ...
 

@@ -8,6 +8,7 @@ from functools import partial
 from threading import Event
 from typing import Any
 
+from ..algorithms.reductions import run_merged
 from ..algorithms.schedules.deciding import has_word
 from ..algorithms.schedules.proving import shorten_until_stopped
 from ..algorithms.schedules.shortening import short_word_steps
@@ -16,7 +17,6 @@ from ..core.limits import Limits
 from ..core.options import Options, Progress, Report
 from ..core.problem import Problem
 from ..errors import LimitReached
-from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import Kernel
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
@@ -138,7 +138,7 @@ def _short_word(
         if effort == math.inf:
             stop = stopped(partial(shorten_until_stopped, question.problem, searches[0]))
         else:
-            stop = stopped(partial(run_on_kernel, afresh, question.problem, searches[0]))
+            stop = stopped(partial(run_merged, afresh, question.problem, searches[0]))
         search = searches.pop()
         for earlier in searches if stop else ():
             adopt_word(search, earlier)

@@ -24,7 +24,7 @@ _PATIENT_SETS = 16
 
 
 def sparse_beam(run: Findings[Offers], effort: float) -> None:
-    letters = max(len(run.problem.rows), 2)
+    letters = max(run.whole_kernel.branching, 2)
     most_states = effort * SPARSE_STATES / run.kernel.costs.narrowing * 2 / letters
     run.prefix = _sparse_beam_search(run.whole_kernel, int(most_states) + 1, run.ledger)
 
@@ -32,7 +32,7 @@ def sparse_beam(run: Findings[Offers], effort: float) -> None:
 def _sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Prefix | None:
     """Offer a word, or give the smallest set that was reached before the beam got stuck."""
     problem, limits = kernel.problem, offers.limits
-    letters, widest = len(problem.rows), widest_goal(problem.goals)
+    letters, widest = kernel.branching, widest_goal(problem.goals)
     with limits.scope():
         limits.hold(kernel.costs.sparse_bytes * (letters + 1) * problem.size, "the beam")
         while most_states > 1 and not limits.fits(

@@ -13,7 +13,6 @@ from functools import partial
 from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...core.schedule import LAST, Method, run_schedule
-from ...kernels.choice import run_on_kernel
 from ...kernels.protocol import Kernel
 from ..bounds import closed_components, pair_distances, state_distances
 from ..bounds.greedy_best_first import greedy_backward, greedy_forward
@@ -23,7 +22,7 @@ from ..heuristics import gathering
 from ..heuristics.beam_search import look_ahead, look_ahead_share
 from ..heuristics.pair_merging import merge_pairs
 from ..heuristics.sparse_beam_search import sparse_beam
-from ..reductions import drop_useless_goals
+from ..reductions import drop_useless_goals, run_merged
 
 Row = Method[Findings[Ledger]]
 # The effort of a sparse beam that only has to find some word.
@@ -99,4 +98,4 @@ def has_word(problem: Problem, ledger: Ledger, most_work: float = math.inf) -> b
         run_schedule(DECIDING, run, lambda: exists() or ledger.is_decided or run.work > most_work)
         return exists()
 
-    return run_on_kernel(decide, problem, ledger)
+    return run_merged(decide, problem, ledger)

@@ -14,7 +14,6 @@ from contextlib import closing
 from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...core.schedule import ALL, LAST, NOT_YET, Method, run_schedule, take_turns
-from ...kernels.choice import run_on_kernel
 from ...kernels.protocol import Kernel
 from ..bounds import pair_distances
 from ..exact import bit_table_search, breadth_first_search, triple_search
@@ -22,6 +21,7 @@ from ..exact.closing_plan import closing_work
 from ..exact.closing_search import ClosingSearch
 from ..exact.meet_in_the_middle import both_ends
 from ..findings import Findings
+from ..reductions import run_merged
 from .deciding import FIRST_WORD, HELPERS, LAST_LETTER
 from .racing import race
 from .shortening import short_word_steps
@@ -148,7 +148,7 @@ def prove(problem: Problem, ledger: Ledger, without: Collection[str] = ()) -> No
         with outlook.shortening_after_a_shortage(short_word_steps(kernel, ledger, math.inf)):
             run_schedule(table, Proof(kernel, ledger, outlook), lambda: ledger.is_settled)
 
-    run_on_kernel(work, problem, ledger)
+    run_merged(work, problem, ledger)
 
 
 def shorten_until_stopped(problem: Problem, ledger: Ledger) -> None:
@@ -168,4 +168,4 @@ def shorten_until_stopped(problem: Problem, ledger: Ledger) -> None:
                 sum(take_turns(PROVING, run, is_over))
         sum(short_word_steps(kernel, ledger, math.inf))
 
-    run_on_kernel(work, problem, ledger)
+    run_merged(work, problem, ledger)

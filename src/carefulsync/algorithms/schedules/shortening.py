@@ -15,7 +15,6 @@ from functools import partial
 from ...core.ledger import Ledger
 from ...core.problem import Problem, pairs_decide
 from ...core.schedule import Method, take_turns, turns_to_the_end
-from ...kernels.choice import run_on_kernel
 from ...kernels.loading import LOADER
 from ...kernels.protocol import Kernel
 from ..bounds import pair_distances, state_distances
@@ -24,7 +23,7 @@ from ..findings import Findings
 from ..heuristics import gathering, local_search
 from ..heuristics.beam_search import backward_width, beam_search, suits_sparse_beam, wider_beams
 from ..heuristics.sparse_beam_search import sparse_beam
-from ..reductions import drop_useless_goals
+from ..reductions import drop_useless_goals, run_merged
 from .deciding import DECIDING, Row
 
 #: The work after which a search for a short word stops looking for a proof.
@@ -112,7 +111,7 @@ def short_word_steps(
 def find_word(
     problem: Problem, ledger: Ledger, *, effort: float, most_work: float = math.inf
 ) -> None:
-    run_on_kernel(lambda k: sum(short_word_steps(k, ledger, effort, most_work)), problem, ledger)
+    run_merged(lambda k: sum(short_word_steps(k, ledger, effort, most_work)), problem, ledger)
 
 
 def last_word(problem: Problem, ledger: Ledger, *, is_first: bool) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from hashlib import sha256
 from itertools import chain
@@ -12,7 +12,7 @@ from typing import TypeVar, cast
 import numpy as np
 
 from ...core.limits import Limits
-from ...core.problem import Problem
+from ...core.problem import Problem, allowed_letters
 from ...runtime.forks import cached_property
 from ...runtime.threads import Workers
 from ..protocol import Check, Costs, NarrowRun, Screen
@@ -214,14 +214,37 @@ class ArrayKernel:
         last = ArrayBatch(level[: width * words], origins[written - width : written], words)
         return NarrowRun(last, origins[:written].data, widths[:levels].data)
 
+    @cached_property
+    def _allowed(self) -> Shorts:
+        """Two entries for each state say where in this array its letters begin and end."""
+        allowed, size = allowed_letters(self.problem, self.limits), self.problem.size
+        lists = allowed[:1] if isinstance(allowed[0], range) else allowed
+        ends = np.cumsum([2 * size, *map(len, lists)])
+        spans = np.broadcast_to(np.stack([ends[:-1], ends[1:]], 1), (size, 2)).ravel()
+        return np.concatenate([spans, [*chain.from_iterable(lists)]]).astype(np.int32)
+
+    @cached_property
+    def branching(self) -> int:
+        return int(np.diff(self._allowed[: 2 * self.problem.size])[::2].max())
+
     def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> ArraySparseBeam:
-        return ArraySparseBeam(self._targets, self.problem.size, sets, most_sets)
+        return ArraySparseBeam(
+            self._table_with_a_sink, self._allowed, self.branching, sets, most_sets
+        )
 
     def state_distances(self, states: Sequence[int], forward: bool) -> Sequence[int]:
         return state_distances(self._sources, states, forward, self.limits)
 
+    def refinements(self, goal: Sequence[int]) -> Iterator[tuple[int, Iterable[int]]]:
+        marks = np.append(self.state_distances(goal, forward=False), -1).astype(np.uint64) + 2
+        while True:
+            yield int(np.count_nonzero(np.diff(np.sort(marks[:-1])))) + 1, marks[:-1].data
+            before = marks
+            for row in self.limits.each(self._table_with_a_sink):
+                marks = (marks ^ marks >> 29) * 0x2545F4914F6CDD1D + before.take(row)
+
     def guide(self, most_bytes: int) -> ArrayGuide:
-        return ArrayGuide(self._table_with_a_sink, most_bytes)
+        return ArrayGuide(self._table_with_a_sink, self._allowed, self.branching, most_bytes)
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> ArrayPairs:
         return ArrayPairs(self._sources, goal_pairs, self.limits)

@@ -39,7 +39,8 @@ def with_a_sink(targets: Ints, size: int) -> Shorts:
 class ArrayGuide:
     """See `Guide`. Half of its memory is for the costs, and the rest for the beam."""
 
-    def __init__(self, table: Shorts, most_bytes: int) -> None:
+    def __init__(self, table: Shorts, allowed: Shorts, branching: int, most_bytes: int) -> None:
+        self._allowed, self._branching = allowed, max(branching, 1)
         self._table, (self._letters, self._size) = table, table.shape
         self._room = (most_bytes - 40 * self._size - 4 * _SLOTS - 8 * HIGHEST_COST) // 2
         self.longest = self._room // (2 * self._size) - 2
@@ -53,7 +54,7 @@ class ArrayGuide:
 
     def widest(self, states: int, length: int) -> int:
         fitting = self._room // (8 * states + 4 * length + 32 * self._letters)
-        return int(min(fitting, _MOVES_PER_LEVEL // ((states + _SET_MOVES) * self._letters)))
+        return int(min(fitting, _MOVES_PER_LEVEL // ((states + _SET_MOVES) * self._branching)))
 
     def approach(
         self, states: Sequence[int], beam: Beam, scale: float, patience: int
@@ -111,7 +112,7 @@ class ArrayGuide:
         cursor = np.array([0, 1, 0, _INFINITY >> _TIED_BITS, 0])
         scratch = np.zeros(2 * self._size, np.int32), np.zeros(_SLOTS, np.int32)
         rules = beam.width, beam.alike, beam.seed, patience or 0
-        automaton = self._table.ravel(), self._keys, costs, weights
+        automaton = self._table.ravel(), self._allowed, self._keys, costs, weights
         while moves := _advance(*automaton, *rules, pool, starts, *scratch, trail, cursor):
             yield moves
         word = np.empty(cursor[BEST_LEVEL], np.int64)
@@ -165,6 +166,7 @@ def _sift_down(heap: Ints, count: int, at: int) -> None:
 @entry_point
 def _advance(
     table: Shorts,
+    allowed: Shorts,
     keys: Shorts,
     costs: Halves,
     weights: Singles,
@@ -196,8 +198,21 @@ def _advance(
         old, new = level % 2 * (width + 1), (1 - level % 2) * (width + 1)
         base, salt = (0, seed) if patience else (level * size, seed + 40_503 * level)
         waiting = 0
-        for origin in range(count * letters):
-            parent, row = old + origin // letters, origin % letters * size
+        parent, choice, last = old - 1, 0, 0
+        while choice < last or parent < old + count - 1:
+            if choice == last:
+                parent += 1
+                span = 2 * get(pool, get(starts, parent))
+                choice, last = get(allowed, span), get(allowed, span + 1)
+                moves += (get(starts, parent + 1) - get(starts, parent) + _SET_MOVES) * (
+                    last - choice
+                )
+                continue
+            origin, row = (
+                (parent - old) * letters + get(allowed, choice),
+                get(allowed, choice) * size,
+            )
+            choice += 1
             score, fingerprint, worst, stamp = np.float32(0), salt, 0, stamp + 1
             for i in range(get(starts, parent), get(starts, parent + 1)):
                 q = get(table, row + get(pool, i))
@@ -214,7 +229,7 @@ def _advance(
                 put(heap, waiting, rank << _ORIGIN_BITS | origin)
                 put(facts, origin, mixed << 32 | worst & 0xFFFFFFFF)
                 waiting += 1
-        moves += (get(starts, old + count) - get(starts, old) + _SET_MOVES * count) * letters + 1
+        moves += 1
         for at in range(waiting // 2 - 1, -1, -1):
             _sift_down(heap, waiting, at)
         kept, end = 0, (1 - level % 2) * (len(pool) // 2)

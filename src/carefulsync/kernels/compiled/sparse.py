@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from itertools import chain
 from typing import Any, cast
 
 import numpy as np
 
+from ...core.replay import Rows
 from .bits import bit, get, has, prefetch, put
 from .jit import Ints, Sets, Shorts, entry_point, inlined
 
@@ -21,13 +22,12 @@ class ArraySparseBeam:
     """See `SparseBeam`. Set i is ``states[starts[i]:starts[i + 1]]``."""
 
     def __init__(
-        self, targets: Ints, size: int, sets: Sequence[Sequence[int]], most_sets: int
+        self, table: Shorts, allowed: Shorts, letters: int, sets: Rows, most_sets: int
     ) -> None:
-        self._targets, self._letters = targets.astype(np.int32), len(targets) // size
+        self._rules, self._letters = (table.ravel(), table.shape[1], allowed), letters
         self._states = np.fromiter(chain.from_iterable(sets), np.int32)
         self._starts = np.cumsum([0, *map(len, sets)], dtype=np.int64)
-        self._size, self._marks = size, np.zeros(size // 64 + 1, np.uint64)
-        self._most_sets = most_sets
+        self._most_sets, self._marks = most_sets, np.zeros(table.shape[1] // 64 + 1, np.uint64)
         children = max(most_sets, len(sets)) * self._letters
         self._slots = np.zeros(1 << (_SLOTS_PER_CHILD * children).bit_length(), np.int64)
         self._remembered = 0
@@ -49,7 +49,7 @@ class ArraySparseBeam:
         states = np.empty(len(self._states) * self._letters + 1, np.int32)
         starts, origins = np.zeros(children + 1, np.int64), np.empty(children, np.int64)
         ranks = np.empty(children, np.int64)
-        parents = self._targets, self._size, self._states, self._starts
+        parents = *self._rules, self._states, self._starts
         count = _expand(*parents, self._marks, self._slots, states, starts, origins, ranks)
         self._remembered += count
         sizes = np.diff(starts[: count + 1])
@@ -78,6 +78,7 @@ def _is_new(slots: Ints, fingerprint: int) -> bool:
 def _expand(
     targets: Shorts,
     size: int,
+    allowed: Shorts,
     parents: Shorts,
     parent_starts: Ints,
     marks: Sets,
@@ -93,14 +94,19 @@ def _expand(
     favour the first letter, and fill the beam with its powers.
     """
     width, count = len(parent_starts) - 1, 0
-    for origin in range(len(origins)):
-        row, parent = origin // width * size, origin % width
+    for attempt in range(len(origins)):
+        parent = attempt % width
+        span = 2 * get(parents, get(parent_starts, parent))
+        if get(allowed, span) + attempt // width >= get(allowed, span + 1):
+            continue
+        letter = get(allowed, get(allowed, span) + attempt // width)
+        row, origin = letter * size, letter * width + parent
         first = end = get(starts, count)
         is_defined = True
         for i in range(get(parent_starts, parent), get(parent_starts, parent + 1)):
             prefetch(targets, row + get(parents, min(i + _LOOKAHEAD, len(parents) - 1)))
             target = get(targets, row + get(parents, i))
-            if target < 0:
+            if target == size - 1:
                 is_defined = False
                 break
             put(states, end, target)

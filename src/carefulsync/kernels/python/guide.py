@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, repeat
 
-from ...core.problem import Row, Word
+from ...core.problem import Word
+from ...core.replay import Rows
 from ...pfa import UNDEFINED
 from ..protocol import HIGHEST_COST, Beam, Check, Steps
 
@@ -27,9 +28,10 @@ class SetGuide:
     """See `Guide`. `announce` is told of the work done, in moves, and may raise to end it."""
 
     def __init__(
-        self, rows: Sequence[Row], size: int, most_bytes: int, announce: Callable[[int], None]
+        self, rows: Rows, allowed: Rows, most_bytes: int, announce: Callable[[int], None]
     ) -> None:
-        self._rows, self._announce = rows, announce
+        self._rows, self._allowed, self._announce = rows, allowed, announce
+        size, self._branching = len(allowed), max(1, *map(len, allowed))
         self._room = (most_bytes - 4 * _STATE_BYTES * size) // 2
         self.longest = self._room // (4 * size + 100)
 
@@ -37,7 +39,7 @@ class SetGuide:
         self._distances = [*map(min, distances, repeat(HIGHEST_COST)), HIGHEST_COST]
 
     def widest(self, states: int, length: int) -> int:
-        moves = (states + _SET_MOVES) * len(self._rows)
+        moves = (states + _SET_MOVES) * self._branching
         return min(
             self._room // (_STATE_BYTES * (moves + states + length)), _MOVES_PER_LEVEL // moves
         )
@@ -83,12 +85,12 @@ class SetGuide:
         for weights in levels:
             children, weight = [], weights.__getitem__
             for parent, spelling in sets:
-                for letter, row in enumerate(self._rows):
-                    child = frozenset(map(row.__getitem__, parent))
+                for letter in self._allowed[next(iter(parent))]:
+                    child = frozenset(map(self._rows[letter].__getitem__, parent))
                     if UNDEFINED not in child and (tie := hash((child, beam.seed))) not in seen:
                         seen.add(tie)
                         children.append((sum(map(weight, child)), tie, child, (letter, spelling)))
-                yield self._counted((len(parent) + _SET_MOVES) * len(self._rows))
+                yield self._counted((len(parent) + _SET_MOVES) * self._branching)
             children.sort()
             sets, tally = [], Counter[int]()
             for _, _, child, spelling in children:
@@ -118,10 +120,8 @@ class SetGuide:
 class SetSparseBeam:
     """See `SparseBeam`."""
 
-    def __init__(
-        self, rows: Sequence[Row], sets: Sequence[Sequence[int]], most_sets: int, check: Check
-    ) -> None:
-        self._rows, self._most_sets, self._check = rows, most_sets, check
+    def __init__(self, rows: Rows, allowed: Rows, sets: Rows, most_sets: int, check: Check) -> None:
+        self._rows, self._allowed, self._most_sets, self._check = rows, allowed, most_sets, check
         self._sets: Sequence[frozenset[int]] = list(map(frozenset, sets))
         #: The hashes of the sets seen. Two sets may share one, which only costs a candidate.
         self._seen: set[int] = set()
@@ -139,10 +139,11 @@ class SetSparseBeam:
         if len(self._seen) > _MOST_REMEMBERED:
             self._seen.clear()
         children = []
-        for letter, row in enumerate(self._rows):
+        for place, parent in enumerate(self._sets):
             self._check()
-            for origin, parent in enumerate(self._sets, letter * len(self._sets)):
-                child = frozenset(map(row.__getitem__, parent))
+            for letter in self._allowed[next(iter(parent))]:
+                child = frozenset(map(self._rows[letter].__getitem__, parent))
+                origin = letter * len(self._sets) + place
                 if UNDEFINED not in child and hash(child) not in self._seen:
                     self._seen.add(hash(child))
                     children.append((len(child), hash(child), origin, child))

@@ -11,7 +11,8 @@ from typing import cast
 from ...core.bitsets import members, transpose
 from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
-from ...core.problem import Problem
+from ...core.problem import Problem, allowed_letters
+from ...runtime.forks import cached_property
 from ..protocol import NEVER, Check, Costs, NarrowRun, Screen
 from ..words import Pattern, count_words
 from .containment import IntBatch, block_size, holders, uncovered
@@ -138,10 +139,18 @@ class IntKernel:
                 break
         return NarrowRun(IntBatch(list(level), level.values()), origins, widths)
 
+    @cached_property
+    def _allowed(self) -> Sequence[Sequence[int]]:
+        return allowed_letters(self.problem, self.limits)
+
+    @cached_property
+    def branching(self) -> int:
+        return max(map(len, self._allowed))
+
     def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SetSparseBeam:
         # About so many images of sets as masks take as long as the whole beam.
-        self._announce(4 * most_sets * len(self.problem.rows))
-        return SetSparseBeam(self.problem.rows, sets, most_sets, self._check)
+        self._announce(4 * most_sets * self.branching)
+        return SetSparseBeam(self.problem.rows, self._allowed, sets, most_sets, self._check)
 
     def state_distances(self, states: Sequence[int], forward: bool) -> list[int]:
         size, rows = self.problem.size, self.problem.rows
@@ -160,8 +169,17 @@ class IntKernel:
                     queue.append(other)
         return distances[:-1]
 
+    def refinements(self, goal: Sequence[int]) -> Iterator[tuple[int, Iterable[int]]]:
+        marks, rows = self.state_distances(goal, forward=False), self.problem.rows
+        while True:
+            yield len(set(marks)), marks
+            self._announce(len(marks) * len(rows) // _PAIRS_PER_SET)
+            mark_of = [*marks, -2].__getitem__
+            for row in self.limits.each(rows):
+                marks = list(map(hash, zip(marks, map(mark_of, row), strict=True)))
+
     def guide(self, most_bytes: int) -> SetGuide:
-        return SetGuide(self.problem.rows, self.problem.size, most_bytes, self._announce_moves)
+        return SetGuide(self.problem.rows, self._allowed, most_bytes, self._announce_moves)
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> IntPairs:
         size = self.problem.size
