@@ -13,10 +13,10 @@ from support import linux_only, needs, posix_only, python
 
 pytestmark = needs("numba")
 
-COMPILED, CONSTANTS = "kernels/compiled", "kernels/protocol.py"
+COMPILED, CONSTANTS = "kernels/compiled", "kernels/guiding.py"
 PROBE = """
 from __future__ import annotations
-from ..protocol import MOVES_PER_WORK
+from ..guiding import MOVES_PER_WORK
 from .jit import entry_point
 from .offset import offset
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from ..core.limits import Limits
 from ..core.problem import Problem, Word
+from .guiding import Guide, SparseBeam
 from .words import Pattern
 
 Check = Callable[[], None]
@@ -24,15 +25,6 @@ HIGHEST_BOUND = 2047
 #: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
 #: break ties. The last weight serves for all greater distances.
 PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
-#: The costs of a `Guide` go no higher than this, which leaves room in 16 bits to add a detour.
-HIGHEST_COST = 30_000
-#: A compiled kernel moves this many states in the time of one image of a small set.
-MOVES_PER_WORK = 50
-
-Result = TypeVar("Result")
-#: Work that can pause. It yields how many moves of one state by one letter it has made, in the time
-#: of the compiled kernel, and returns its result.
-Steps: TypeAlias = Generator[int, None, Result]
 
 
 class Batch(Protocol):
@@ -158,72 +150,6 @@ class Refutation(Protocol):
 
     def run(self, backward: Any, pattern: Pattern, sieve: Sieve) -> Iterator[Found]:
         """Find a word of the pattern, at least if its image is large."""
-
-
-class SparseBeam(Protocol):
-    """One level of forward sets as lists of states, from the smallest to the largest."""
-
-    def __len__(self) -> int: ...
-
-    def size(self, index: int) -> int: ...
-
-    def states(self, index: int) -> Collection[int]: ...
-
-    def advance(self, most_states: int) -> Any:
-        """Keep the smallest new images, one or up to so many states in all. Give their origins."""
-
-
-class Beam(NamedTuple):
-    """How a `Guide` chooses among sets."""
-
-    #: The sets that it keeps for each length.
-    width: int
-    #: How many of them may have the same worst state. Few keep the beam from betting on one plan.
-    alike: int
-    #: Breaks ties.
-    seed: int
-
-
-class Guide(Protocol):
-    """Steers sets of states toward one goal, by the distances of single states.
-
-    The words that it gives are careful, but need not reach the goal. One thread uses it at a time.
-    """
-
-    def aim(self, distances: Sequence[int]) -> None:
-        """Take the goal from which `Kernel.state_distances` gave these."""
-
-    def widest(self, states: int, length: int) -> int:
-        """The widest beam that fits, from so many states and for so many letters."""
-
-    @property
-    def longest(self) -> int:
-        """The most letters that `rewrite` has room to change at once."""
-
-    def approach(
-        self, states: Sequence[int], beam: Beam, scale: float, patience: int
-    ) -> Steps[Word]:
-        """A word that makes the sum of exp(distance / scale) over the states small.
-
-        It ends at the goal, or where the next `patience` letters found no smaller sum.
-        """
-
-    def rewrite(
-        self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
-    ) -> Steps[tuple[Word, float]]:
-        """Choose a word's first `count` letters again, and give it with its score, 0 at the goal.
-
-        A state's cost is the distance at which the rest of the old word would leave it. For the
-        price of a `detour` it may assume another letter. A score is a sum of squared costs.
-        """
-
-    def train(
-        self, states: Sequence[int], positions: int, run: int, rounds: int, seed: int
-    ) -> Steps[Word | None]:
-        """The likeliest word of a soft word, each position of which stands for `run` equal letters.
-
-        This word need not be careful. None means that the kernel cannot do it, or has no room.
-        """
 
 
 class NarrowRun(NamedTuple):

@@ -14,7 +14,8 @@ from carefulsync.automaton import Table
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
-from carefulsync.kernels.protocol import NEVER, Beam
+from carefulsync.kernels.guiding import Beam
+from carefulsync.kernels.protocol import NEVER
 from carefulsync.questions.exact import exact_problem
 
 import oracles

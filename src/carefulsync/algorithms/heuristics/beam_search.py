@@ -13,7 +13,8 @@ from typing import Any
 from ...core.goals import widest_goal
 from ...core.limits import OutOfMemory
 from ...core.schedule import ALL
-from ...kernels.protocol import MOVES_PER_WORK, Batch, Screen
+from ...kernels.guiding import MOVES_PER_WORK
+from ...kernels.protocol import Batch, Screen
 from ..findings import Findings, Offers
 from ..levels import TRAIL_BYTES, Level, first_level, meeting_word, word_of_small_set
 from .local_search import spend, unit_of_effort

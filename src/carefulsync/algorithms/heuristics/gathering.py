@@ -18,7 +18,8 @@ from ...core.goals import SmallSets, goal_members, widest_goal
 from ...core.limits import OutOfMemory
 from ...core.problem import Word
 from ...core.replay import careful_image
-from ...kernels.protocol import NEVER, Beam, Guide, Kernel, Steps
+from ...kernels.guiding import Beam, Guide, Steps
+from ...kernels.protocol import NEVER, Kernel
 from ...pfa import UNDEFINED
 from ..findings import Findings, Offers, Prefix
 

@@ -1,8 +1,8 @@
 """Local search with restarts, which keeps trying new words that may overtake the best one.
 
-Sweeps shorten a word but cannot change its overall plan, such as the order in which it empties the
-rooms of a floor. New plans come from gathering and from soft words. Each of these two sources has
-one challenger at a time, and gets much of the work while its words come close to the best.
+Cold sweeps shorten a word but cannot change its overall plan, such as the order in which it empties
+the rooms of a floor. New plans come from warm sweeps, from gathering and from soft words. Each
+source has one challenger at a time, and gets much of the work while its words rival the best.
 """
 
 from __future__ import annotations
@@ -20,14 +20,17 @@ from ...core.bitsets import mask_of, members
 from ...core.goals import SmallSets, goal_members, widest_goal
 from ...core.limits import OutOfMemory
 from ...core.problem import Word, served_start
-from ...kernels.protocol import MOVES_PER_WORK, NEVER, Guide, Kernel, Steps
+from ...kernels.guiding import MOVES_PER_WORK, Guide, Steps
+from ...kernels.protocol import NEVER, Kernel
 from ...runtime.threads import Workers
 from ..findings import Findings, Offers, Prefix
 from . import gathering, sweeps
 from .gathering import Course
 from .sweeps import counted
 
-_BEST, _SOFT = "the best word", "soft words"
+_BEST, _SOFT, _WARM = "the best word", "soft words", "warm sweeps"
+# The warm sweeps of the first cooling, how each next one grows, and their share while they lead.
+_FIRST_SWEEPS, _SLOWER, _LEADING_SHARE = 24, 1.5, 6
 # The best word's share of the work while it is getting shorter, and once it has stalled.
 _GAINING_SHARE, _STALLED_SHARE = 2.0, 0.4
 # A source has a share of 1, which halves if its words stay longer than the best by this much.
@@ -134,7 +137,7 @@ class Climber:
         self._kernel, self._guide, self._rng = kernel, guide, random.Random(seed)
         self._sweeps = sweeps.Sweeps(guide, len(kernel.problem.rows), self._rng)
         self._course = Course(kernel, best.goal)
-        sources = [_BEST, gathering.METHOD, _SOFT]
+        sources = [_BEST, gathering.METHOD, _SOFT, _WARM]
         #: The moves spent on each source, each divided by the source's share at that time.
         self._debts = {s: 0.0 for s in sources if kernel.limits.tuning.uses(s)}
         self._challengers: dict[str, _Challenger] = {}
@@ -153,10 +156,13 @@ class Climber:
             self._overdraft += next(self._steps)
 
     def _climb(self) -> Iterator[int]:
+        coolings = self._coolings()
         while True:
             source = min(self._debts, key=self._debts.__getitem__)
             if source == _BEST:
                 steps = self._polish_best()
+            elif source == _WARM:
+                steps = next(coolings)
             elif source in self._challengers:
                 steps = self._polish(source)
             else:
@@ -164,10 +170,27 @@ class Climber:
             _, moves = yield from counted(steps)
             self._debts[source] += moves / self._share(source)
 
+    def _coolings(self) -> Iterator[Steps[None]]:
+        """Ever slower coolings, sweep by sweep: of the best word, or of its letters shuffled."""
+        while True:
+            best, count = self.best, int(_FIRST_SWEEPS * _SLOWER ** self._words[_WARM])
+            course = Course(self._kernel, best.goal)
+            self._words[_WARM] += 1
+            shuffled = tuple(self._rng.sample(best.word, len(best.word)))
+            first = best.word if self._words[_WARM] % 2 else shuffled
+
+            def note(word: Word, best: Solution = best) -> int:
+                self._note(best._replace(word=word), _WARM)
+                return len(self.best.word)
+
+            yield from self._sweeps.cooling(course, best.start, first, count, note)
+
     def _share(self, source: str) -> float:
         if source == _BEST:
             is_gaining = self._best_moves < 1.25 * self._gained_at
             return _GAINING_SHARE if is_gaining else _STALLED_SHARE
+        if source == _WARM == self._leader:
+            return _LEADING_SHARE
         if source == _SOFT and self._soft_length < len(self.best.word):
             return 1
         excess = self._shortest.get(source, NEVER) / max(len(self.best.word), 1) - 1

@@ -1,20 +1,25 @@
 """Sweeps, our own kind of local search, which shorten a word that already works.
 
-A sweep deletes a few letters, and writes the word again from the left with a beam. The beam judges
-a set by how badly the rest of the old word would fail from it, so it steers back to a set from
-which the old ending works. Different automata need very different sweeps, so each kind gets a share
-of the work that follows what it has lately gained.
+A sweep writes a word again from the left with a beam. The beam judges a set by how badly the rest
+of the old word would fail from it, so it steers back to a set from which the old ending works.
+
+Cold sweeps mend a word from which a few letters were deleted. Different automata need very
+different ones, so each kind gets a share of the work that follows what it has lately gained. Warm
+sweeps add noise and a price for each letter, so they sometimes accept a worse word, and they cool
+as in simulated annealing. They win where a word serves thousands of unrelated cases.
 """
 
 from __future__ import annotations
 
 import math
 import random
+from array import array
 from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 from ...core.problem import Word
-from ...kernels.protocol import Beam, Guide, Result, Steps
+from ...kernels.guiding import Beam, Guide, Result, Steps
 from ..findings import Prefix
 from .gathering import Course
 
@@ -28,6 +33,13 @@ _VARIETIES = (1, 4, 12)
 _TRIES = 4
 # The sweeps of a repair. Those with detours are bolder, and often make matters worse.
 _REPAIR_WIDTH, _REPAIR_DETOURS = 8, (None, 3, 8, None, 5, None)
+# The heat at which annealing begins and ends, in failing states, and the states in a level.
+_HOTTEST, _COLDEST, _WARM_STATES = 1.5, 0.45, 6000
+# The price of a letter, over the heat, moves by this factor and within these bounds, so that about
+# this many times the heat fail. A word with up to twice as many is worth a repair.
+_NUDGE, _PRICES, _FAILING = 1.03, (0.2, 6.0), 11
+# In a repair, a letter costs this share of a state that ends one step from the goal.
+_REPAIR_PRICE = 0.15
 # The letters that are deleted at once grow by this factor after a success, and shrink after a
 # failure.
 _BOLDER, _WARIER = 1.5, 0.7
@@ -35,6 +47,9 @@ _BOLDER, _WARIER = 1.5, 0.7
 _MEMORY = 0.95
 # No attempt should take more than this share of all the work so far.
 _LARGEST_SHARE = 0.2
+
+#: Hears of a word that works, and gives the length of the best one.
+Note = Callable[[Word], int]
 
 
 def counted(steps: Steps[Result]) -> Steps[tuple[Result, int]]:
@@ -86,14 +101,43 @@ class Sweeps:
         self._learn(width, detour, moves, 0 if score else len(deleted))
         return word if score else before.word + rest
 
-    def repair(self, course: Course, start: list[int], word: Word) -> Steps[tuple[Word, bool]]:
+    def cooling(
+        self, course: Course, start: Sequence[int], word: Word, sweeps: int, note: Note
+    ) -> Iterator[Steps[None]]:
+        """So many ever cooler sweeps, which note the words on the way that can be made to work."""
+        guide, price, shortest, start = self._guide, 3.0, len(word), array("i", start)
+
+        def sweep(done: int) -> Steps[None]:
+            nonlocal word, price, shortest
+            yield 20_000 + 4 * len(course.distances)
+            if not 0 < len(word) <= guide.longest or guide.widest(len(start), len(word)) < 4:
+                return
+            heat = _HOTTEST * (_COLDEST / _HOTTEST) ** (done / sweeps)
+            beam = Beam(4, 4, self._rng.getrandbits(30), price * heat, heat, _WARM_STATES)
+            guide.aim(course.distances)
+            word, failing = yield from guide.rewrite(start, word, len(word), None, beam)
+            price *= _NUDGE if failing < _FAILING * heat else 1 / _NUDGE
+            price = min(max(price, _PRICES[0]), _PRICES[1])
+            is_promising = len(word) + failing / beam.price < shortest and not done % 4
+            if (is_promising or done == sweeps) and failing < 2 * _FAILING * heat:
+                repaired, works = yield from self.repair(course, start, word, _REPAIR_PRICE)
+                shortest = note(repaired) if works else shortest
+
+        return map(sweep, range(1, sweeps + 1))
+
+    def repair(
+        self, course: Course, start: Sequence[int], word: Word, price: float = 0
+    ) -> Steps[tuple[Word, bool]]:
         """Try to make a word work that fails for a few states, and say whether it does."""
         guide, rng, least = self._guide, self._rng, math.inf
         guide.aim(course.distances)
         count = min(len(word), guide.longest)
         width = min(_REPAIR_WIDTH, guide.widest(len(start), count))
-        for detour in _REPAIR_DETOURS if min(count, width) > 0 else ():
-            beam = Beam(width, width, rng.getrandbits(30))
+        for detour in ([None] * 4 if price else _REPAIR_DETOURS) if min(count, width) > 0 else ():
+            beam = Beam(
+                width, width, rng.getrandbits(30), price, 0, _WARM_STATES if price else 1 << 40
+            )
+            count = min(len(word), guide.longest)
             rewritten, score = yield from guide.rewrite(start, word, count, detour, beam)
             if score < least:
                 word, least = rewritten, score

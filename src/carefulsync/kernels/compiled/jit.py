@@ -28,6 +28,7 @@ _TYPES = {
     "Singles": "float32[::1]",
     "Bytes": "uint8[::1]",
     "int": "int64",
+    "float": "float64",
     "bool": "boolean",
 }
 

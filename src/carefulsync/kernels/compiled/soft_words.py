@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.problem import Word
-from ..protocol import HIGHEST_COST, Steps
+from ..guiding import HIGHEST_COST, Steps
 from .bits import get, put
 from .jit import Halves, Shorts, Singles, entry_point
 

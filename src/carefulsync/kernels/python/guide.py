@@ -6,13 +6,14 @@ import math
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate, repeat
 
 from ...core.problem import Word
 from ...core.replay import Rows
 from ...pfa import UNDEFINED
-from ..protocol import HIGHEST_COST, Beam, Check, Steps
+from ..guiding import HIGHEST_COST, NOISE, Beam, Steps
+from ..protocol import Check
 
 # A move takes as long as this many in the compiled kernel, and a set as long as this many moves.
 SLOWNESS, _SET_MOVES = 25, 15
@@ -48,25 +49,27 @@ class SetGuide:
         self, states: Sequence[int], beam: Beam, scale: float, patience: int
     ) -> Steps[Word]:
         weights = [math.expm1(min(distance / scale, 60)) for distance in self._distances]
-        levels = repeat(weights, self._room // (4 * _STATE_BYTES * beam.width) + 1)
-        word, _ = yield from self._search(states, levels, beam, patience)
+        levels = self._room // (4 * _STATE_BYTES * beam.width) + 1
+        word, _ = yield from self._search(states, [weights], levels, beam, (), patience)
         return word
 
     def rewrite(
         self, states: Sequence[int], word: Word, count: int, detour: int | None, beam: Beam
     ) -> Steps[tuple[Word, float]]:
-        costs, squares = self._distances, []
-        for position in reversed(range(len(word))):
-            if position < count:
-                squares.append(array("i", [cost * cost for cost in costs]))
-            choices = [map(costs.__getitem__, self._rows[word[position]])]
+        costs, weights = self._distances, []
+        for position in range(len(word), -1, -1):
+            if position <= count:
+                weights.append(array("i", [c > 0 if beam.heat else c * c for c in costs]))
+            if not position:
+                break
+            choices = [map(costs.__getitem__, self._rows[word[position - 1]])]
             if detour:
                 dearer = [cost + detour for cost in costs]
                 choices += [map(dearer.__getitem__, row) for row in self._rows]
             costs = [*(map(min, *choices) if detour else choices[0]), HIGHEST_COST]
             yield self._counted(len(costs) * len(choices))
-        fresh, score = yield from self._search(states, reversed(squares), beam, None)
-        return fresh + word[len(fresh) :], score
+        levels = beam.most_letters(count)
+        return (yield from self._search(states, weights[::-1], levels, beam, word, 0))
 
     def train(self, *_: object, **__: object) -> Steps[None]:
         """A soft word takes billions of moves, which is too many for Python."""
@@ -75,42 +78,51 @@ class SetGuide:
     def _search(
         self,
         states: Sequence[int],
-        levels: Iterable[Sequence[float]],
+        weights: Sequence[Sequence[float]],
+        levels: int,
         beam: Beam,
-        patience: int | None,
+        old: Word,
+        patience: int,
     ) -> Steps[tuple[Word, float]]:
-        """With `patience` the weights are the same at each level, and the best level counts."""
-        sets: list[tuple[frozenset[int], Spelling]] = [(frozenset(states), None)]
-        least, best, stuck, seen = math.inf, sets[0][1], 0, set[int]()
-        for weights in levels:
-            children, weight = [], weights.__getitem__
-            for parent, spelling in sets:
+        """A set's *place* counts the old letters that its word replaces, and picks its weights.
+        With `patience` there is only one place, and the best level counts."""
+        sets: list[tuple[frozenset[int], int, Spelling]] = [(frozenset(states), 0, None)]
+        least, best, stuck, seen, end = math.inf, sets[0], 0, set[int](), len(weights) - 1
+        for _ in range(levels):
+            children = []
+            for parent, place, spelling in sets:
+                places = (
+                    range(place, min(place + 2, end) + 1) if beam.price else [min(place + 1, end)]
+                )
                 for letter in self._allowed[next(iter(parent))]:
                     child = frozenset(map(self._rows[letter].__getitem__, parent))
-                    if UNDEFINED not in child and (tie := hash((child, beam.seed))) not in seen:
-                        seen.add(tie)
-                        children.append((sum(map(weight, child)), tie, child, (letter, spelling)))
-                yield self._counted((len(parent) + _SET_MOVES) * self._branching)
+                    for to in () if UNDEFINED in child else places:
+                        if (tie := hash((child, to, beam.seed))) not in seen:
+                            seen.add(tie)
+                            score = sum(map(weights[to].__getitem__, child))
+                            total = score - beam.price * to + beam.heat * NOISE[tie & 1023]
+                            children.append((total, tie, score, (child, to, (letter, spelling))))
+                yield self._counted((len(parent) + _SET_MOVES) * self._branching * len(places))
             children.sort()
-            sets, tally = [], Counter[int]()
-            for _, _, child, spelling in children:
-                tally[worst := max(child, key=weight)] += 1
+            sets, tally, held = [], Counter[int](), 0
+            for *_, (child, to, spelling) in children:
+                tally[worst := max(child, key=weights[to].__getitem__)] += 1
                 if tally[worst] <= beam.alike:
-                    sets.append((child, spelling))
-                    if len(sets) == beam.width:
+                    sets.append((child, to, spelling))
+                    if len(sets) == beam.width or (held := held + len(child)) >= beam.most_states:
                         break
             stuck += 1
-            if children and (not patience or children[0][0] < least):
-                least, best, stuck = children[0][0], sets[0][1], 0
-            if not (sets and least) or stuck > (patience or 0):
+            if children and (not patience or children[0][2] < least):
+                least, best, stuck = children[0][2], sets[0], 0
+            if not (sets and (least or beam.price)) or stuck > patience or 0 < end == best[1]:
                 break
             if not patience or _STATE_BYTES * len(seen) > self._room // 4:
                 seen.clear()
-        letters = []
-        while best is not None:
-            letter, best = best
+        letters, (_, place, spelling) = [], best
+        while spelling is not None:
+            letter, spelling = spelling
             letters.append(letter)
-        return tuple(letters[::-1]), least
+        return (*letters[::-1], *old[place:]), least
 
     def _counted(self, moves: int) -> int:
         self._announce(moves)
