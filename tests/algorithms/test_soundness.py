@@ -22,7 +22,8 @@ from carefulsync.algorithms.bounds.state_distances import report_state_bounds
 from carefulsync.algorithms.directing import search as directing_search
 from carefulsync.algorithms.exact import learned_cores
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
-from carefulsync.algorithms.exact.breadth_first_search import plain_steps
+from carefulsync.algorithms.exact.breadth_first_search import plain_steps, try_breadth_first
+from carefulsync.algorithms.exact.closing_search import ClosingSearch
 from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle, both_ends
 from carefulsync.algorithms.exact.rank_split import RankSplit
@@ -32,7 +33,7 @@ from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
 from carefulsync.algorithms.schedules.shortening import short_word_steps
 from carefulsync.automaton import Table
-from carefulsync.core.ledger import Ledger
+from carefulsync.core.ledger import Ledger, Parts
 from carefulsync.core.limits import Limits
 from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
@@ -188,6 +189,17 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
     assert found_by["_large_half", 3]
 
 
+@pytest.mark.parametrize(("lower_bound", "first"), [(0, None), (2, None), (3, 1)])
+def test_closing_drops_states_only_before_the_bound_and_the_parts(lower_bound, first):
+    problem = careful_problem(9, Table(pfa_of(random_rows(9, 1, undefined=0))).rows)
+    ledger = Ledger(problem, Limits())
+    ledger.lower_bound, ledger.parts = lower_bound, first and Parts(5, first, (2,))
+    search = ClosingSearch(IntKernel(problem, ledger.limits), ledger)
+    depth = first or lower_bound
+    assert search.leaves_room(Parts(9, depth))
+    assert not search.leaves_room(Parts(9, depth - 1))
+
+
 class Paused(Exception):
     pass
 
@@ -258,9 +270,12 @@ def test_closing_where_only_some_lengths_have_words(monkeypatch, kernel, period)
 @trials(4, reaches=["bound"])
 def test_plain_search(trial):
     def plain(run):
-        kernel, ledger = run.kernel, run.ledger
-        sum(plain_steps(kernel.problem, ledger))
+        if trial.rng.random() < 0.5:
+            try_breadth_first(run.kernel.problem, run.ledger)
+        if not run.ledger.is_settled:
+            sum(plain_steps(run.kernel.problem, run.ledger))
 
+    trial.redraw(tiny_states=20, tiny_transitions=64)
     assert_right(trial.question, strategy=Only(plain, kernel="python"))
 
 
@@ -439,6 +454,23 @@ def test_the_least_rank(trial):
     if trial.rng.random() < 0.5:
         rows, states = shapes.one_way(10, trial.rng), trial.rng.sample(range(6), 4)
     assert_right(shapes.Question(rows, trial.question.function, {"rank": None, "states": states}))
+
+
+def test_the_least_rank_of_a_subset_whose_quickest_merge_is_a_dead_end():
+    first, second = [4, 4, 5, 6] + [None] * 9, [7, 8, 9, 10] + [None] * 9
+    rows = [first, second, [None] * 7 + [11, 11, 12, 12, None, None]]
+    found = cs.shortest_compressing_word(pfa_of(rows), states=range(4))
+    assert (found.word, found.ends) == ((1, 2), {11, 12})
+
+
+def test_plain_search_does_not_follow_a_state_that_has_fallen_off():
+    assert cs.shortest_csw(pfa_of([[None, 1]]), states=[0], target=1) is None
+
+
+def test_directing_words_of_kind_d2_may_let_states_fall_off_that_never_meet(monkeypatch):
+    monkeypatch.setattr(directing_search, "_FREE_ITEMS", -20)
+    rows = [[[1], [], [3], []], [[0], [1], [2], [3]]]
+    assert cs.shortest_directing_word(nfa_of(rows), "D2").length == 2
 
 
 @trials(4)

@@ -46,7 +46,7 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
 @needs("numba")
 @pytest.mark.parametrize(("n", "common"), [(200, 40), (300, 110), (600, 170)])
 def test_a_join_with_several_indexes_finds_exactly_the_inclusions(monkeypatch, n, common):
-    tuning = Tuning(words_per_index=1 << 17)
+    tuning = Tuning(words_per_index=1 << 17, work_per_join=1 << (22 if n == 300 else 36))
     monkeypatch.setattr(Limits, "tuning", tuning)
     rng = random.Random(n)
     outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(40_000)]

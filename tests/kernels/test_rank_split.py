@@ -10,7 +10,7 @@ from carefulsync.core.problem import careful_problem
 from carefulsync.kernels.protocol import Sieve
 from carefulsync.kernels.words import count_words, spell, strides
 
-from support import KERNELS, on_kernel
+from support import KERNELS, needs, on_kernel
 
 #: The states, the letters, the undefined transitions, the sets, and the letters at each position.
 #: They cross the limits of a word of states, a vector of sets and words, and a counter.
@@ -110,6 +110,23 @@ def test_the_refutation_misses_no_large_image_and_invents_none(kernel, shape):
             check(run.kernel, image, *way)
 
     on_kernel(each, problem, kernel)
+
+
+@needs("numba")
+def test_the_refutation_keeps_more_entries_than_it_has_room_for_at_once():
+    """Every set holds every image, so each of the 128 words of the last stride gives a hit."""
+
+    def hits(run):
+        refutation, backward = (
+            run.kernel.refutation(run.kernel.pack([1])),
+            run.kernel.pack([7] * 40),
+        )
+        return [
+            hit for _, hit in refutation.run(backward, [range(2)] * 14, Sieve(1, 128, 99)) if hit
+        ]
+
+    found = on_kernel(hits, careful_problem(3, [(1, 2, 0), (1, 0, 2)]), "numba")
+    assert len({(word[7:], j) for _, word, j in found}) == 128 * 40
 
 
 @pytest.mark.parametrize("most", [1, 2, 5, 6, 100])

@@ -24,9 +24,9 @@ _SAT = "test_sat_|test_encoding|only_some_lengths"
 TARGETS = {
     "algorithms/exact/closing_search.py": (
         "__init__ steps leaves_room test _deepen _outcomes _record",
-        f"{_CLOSING}|test_closing_on",
+        f"{_CLOSING}|test_closing_(on|drops)",
     ),
-    "algorithms/exact/rank_split.py": ("outcomes _small_half", _CLOSING),
+    "algorithms/exact/rank_split.py": ("outcomes _small_half", f"{_CLOSING}|test_closing_on"),
     "kernels/words.py": ("strides", f"{_HALVES}.*python"),
     "kernels/python/rank_split.py": ("moved smaller_than run _tested", f"{_HALVES}.*python"),
     "kernels/compiled/sets/small.py": (

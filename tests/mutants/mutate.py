@@ -28,6 +28,7 @@ TRIAL_SECONDS, TEST_SECONDS = 0.5, 8
 MOST_STUCK = 12
 #: How the process of a mutant ends. It ends with 1 if it is stuck where Python cannot interrupt.
 CAUGHT, PASSED, STUCK = range(10, 13)
+CRASHES = signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE
 NOWHERE = os.open(os.devnull, os.O_WRONLY)
 
 
@@ -161,7 +162,7 @@ class Mutation:
     def _hear_from_one(self, running):
         child, status = os.wait()
         name, code = running.pop(child).name, os.waitstatus_to_exitcode(status)
-        if code in (CAUGHT, -signal.SIGSEGV, -signal.SIGABRT):
+        if code == CAUGHT or -code in CRASHES:
             outcome = "caught, though listed" if name in self.listed else "caught"
         elif code in (PASSED, STUCK, 1):
             outcome = "listed" if name in self.listed else "MISSED"

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import carefulsync as cs
 from carefulsync.algorithms.heuristics.gathering import Course, gather_anywhere
 from carefulsync.algorithms.heuristics.local_search import climb
+from carefulsync.algorithms.heuristics.sweeps import Sweeps
 from carefulsync.automaton import Table
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
@@ -73,6 +74,44 @@ def test_a_sweep_is_careful_and_knows_whether_it_arrived(kernel, seed, detour, w
         # So wide a beam misses nothing.
         beginnings = product(range(len(rows)), repeat=count)
         assert not any(oracles.ends(rows, w + word[count:], start) <= set(goal) for w in beginnings)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@given(st.integers(0, 10**9), st.sampled_from([0, 0.5, 5]), st.sampled_from([1, 4]))
+def test_a_sweep_with_a_price_counts_the_states_that_fail(kernel, seed, heat, width):
+    rng = random.Random(seed)
+    rows = support.random_rows(9, seed, letters=3, undefined=0)
+    word = tuple(rng.choices(range(3), k=rng.randint(1, 12)))
+    count, beam = rng.randint(1, len(word)), Beam(width, width, seed % 1000, 0.3, heat, 20)
+
+    def sweep(chosen, _):
+        return finished(aimed(chosen, [0, 1]).rewrite(range(9), word, count, None, beam))
+
+    rewritten, score = on_kernel(kernel, rows, sweep)
+    failing = [q for q in range(9) if not oracles.ends(rows, rewritten, [q]) <= {0, 1}]
+    assert rewritten[len(rewritten) - len(word) + count :] == word[count:]
+    assert bool(score) == bool(failing)
+    assert not heat or score <= len(failing)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_warm_sweeps_find_a_short_word_from_letters_that_fail(kernel):
+    pfa = structured.maze(3, 1)
+    rows, best, found = rows_of(pfa), cs.shortest_csw(pfa, target=pfa.states[0]).length, []
+
+    def cool(chosen, _):
+        sweeps = Sweeps(chosen.guide(1 << 26), 4, random.Random(0))
+        start, word = range(len(rows[0])), (0,) * 2 * best
+        for sweep in sweeps.cooling(Course(chosen, [0]), start, word, 200, note):
+            finished(sweep)
+
+    def note(word):
+        found.append(word)
+        return min(map(len, found))
+
+    on_kernel(kernel, rows, cool)
+    assert all(oracles.ends(rows, word) == {0} for word in found)
+    assert min(map(len, found)) <= 1.25 * best
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

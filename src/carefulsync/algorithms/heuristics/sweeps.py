@@ -116,7 +116,7 @@ class Sweeps:
             beam = Beam(4, 4, self._rng.getrandbits(30), price * heat, heat, _WARM_STATES)
             guide.aim(course.distances)
             word, failing = yield from guide.rewrite(start, word, len(word), None, beam)
-            price *= _NUDGE if failing < _FAILING * heat else 1 / _NUDGE
+            price *= _NUDGE if failing < min(_FAILING, len(start) / 20) * heat else 1 / _NUDGE
             price = min(max(price, _PRICES[0]), _PRICES[1])
             is_promising = len(word) + failing / beam.price < shortest and not done % 4
             if (is_promising or done == sweeps) and failing < 2 * _FAILING * heat:

@@ -88,8 +88,8 @@ class SetGuide:
         With `patience` there is only one place, and the best level counts."""
         sets: list[tuple[frozenset[int], int, Spelling]] = [(frozenset(states), 0, None)]
         least, best, stuck, seen, end = math.inf, sets[0], 0, set[int](), len(weights) - 1
-        for _ in range(levels):
-            children = []
+        for level in range(levels):
+            children, salt = [], beam.seed + (0 if patience else level)
             for parent, place, spelling in sets:
                 places = (
                     range(place, min(place + 2, end) + 1) if beam.price else [min(place + 1, end)]
@@ -97,7 +97,7 @@ class SetGuide:
                 for letter in self._allowed[next(iter(parent))]:
                     child = frozenset(map(self._rows[letter].__getitem__, parent))
                     for to in () if UNDEFINED in child else places:
-                        if (tie := hash((child, to, beam.seed))) not in seen:
+                        if (tie := hash((child, to, salt))) not in seen:
                             seen.add(tie)
                             score = sum(map(weights[to].__getitem__, child))
                             total = score - beam.price * to + beam.heat * NOISE[tie & 1023]
