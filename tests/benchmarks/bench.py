@@ -16,7 +16,7 @@ from exact_speed import (
     structure,
 )
 from releases import against_release
-from short_words import effort, floors, heuristic
+from short_words import effort, floors, heuristic, many_cases
 from worth import worth
 
 from record import record
@@ -24,7 +24,7 @@ from record import record
 SECTIONS = (
     *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
     *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
-    *(proofs_by_sets, homing, against_release, record),
+    *(proofs_by_sets, homing, many_cases, against_release, record),
 )
 
 

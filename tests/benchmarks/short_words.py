@@ -100,3 +100,20 @@ def floors(arguments):
     for name in (*(PUBLISHED if arguments.floors else ()), *OURS):
         print_row(*isolated(over_time, name, arguments.floors, True))
     print_row(*isolated(over_time, "Controller", None, False))
+
+
+def many_cases(arguments):
+    """Words that serve many cases at once, on one thread: the default effort, and a long search."""
+    prepare()
+    print_header("Task", "States", "Letters", "Default effort", f"After {arguments.seconds:g} s")
+    for name, build in {
+        "Leaving every maze of 3 by 3 cells": structured.all_mazes,
+        "Fetching an object": partial(structured.fetching, 8),
+        "The same, clumsily but from next door": partial(structured.fetching, 8, 1, True),
+    }.items():
+        pfa, starts, region = build()
+        find = partial(cs.short_word_into, pfa, region, states=starts, threads=1)
+        seconds, quick = timed(find)
+        longer = find(effort=math.inf, timeout=arguments.seconds)
+        sizes = f"{len(pfa.states):,}", len(pfa.alphabet)
+        print_row(name, *sizes, f"{quick.length} in {duration(seconds)}", longer.length)

@@ -119,3 +119,30 @@ def fetching(side, reach=0, is_clumsy=False):
     starts = [(cells[0], thing) for thing in cells]
     pfa = cs.PFA.from_function(step, starts, [*moves, *product(cells, ["grab", "put"])])
     return pfa, starts, [(place, cells[0]) for place in cells]
+
+
+def all_mazes():
+    """Every maze of 3 by 3 cells with thin walls, with every exit and every cell that can reach it.
+
+    One word must lead out of them all. A state is the gaps in the walls, a cell and the exit.
+    """
+    cells = list(product(range(3), repeat=2))
+    walls = [{cell, to} for cell in cells for to in neighbours(cell) if cell < to and to in cells]
+    ways = {
+        (cell, to): walls.index({cell, to}) for cell in cells for to in cells if {cell, to} in walls
+    }
+
+    def moved(gaps, cell, move):
+        to = cell[0] + MOVES[move][0], cell[1] + MOVES[move][1]
+        return to if gaps >> ways.get((cell, to), len(walls)) & 1 else cell
+
+    def step(state, move):
+        cell = state != "out" and moved(*state[:2], move)
+        return (state[0], cell, state[2]) if cell and cell != state[2] else "out"
+
+    starts = []
+    for gaps, way_out in product(range(1 << len(walls)), cells):
+        for cell in (reached := [way_out]):
+            reached += sorted({moved(gaps, cell, move) for move in MOVES} - set(reached))
+        starts += [(gaps, cell, way_out) for cell in reached[1:]]
+    return cs.PFA.from_function(step, starts, MOVES), None, ["out"]

@@ -58,7 +58,7 @@ STRUCTURED = {
 
 
 def mazes(junctions):
-    return [maze(junctions, seed) for seed in range(4)]
+    return [maze(junctions, seed) for seed in range(6)]
 
 
 REACH = {
@@ -67,7 +67,8 @@ REACH = {
         f"DFAs, {n} states, 30 letters": partial(synchronizing, n, 3, letters=30, undefined=0)
         for n in (100, 140)
     },
-    **{f"Mazes, {2 * j * j - 1} cells": partial(mazes, j) for j in (12, 20)},
+    **{f"Mazes, {2 * j * j - 1} cells": partial(mazes, j) for j in (10, 12, 13, 15)},
+    "Rooms, 18 by 18": lambda: [room(18, seed) for seed in range(3)],
     "Controllers, 100 states": lambda: [controller(100, seed) for seed in range(3)],
 }
 

@@ -17,7 +17,7 @@ METHODS = (
     *("letter dominance", "last letter", "closed components", "pair distances"),
     *("beam search", "sparse beam search", "greedy search", "pair merging", "gathering"),
     *("breadth-first search", "bit table", "triple distances", "closing search", "narrow levels"),
-    *("slicing", "splitting"),
+    *("slicing", "splitting", "learned cores"),
 )
 # A method is cut short once it has shown that it is worth this much.
 ENOUGH = 4

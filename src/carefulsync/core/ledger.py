@@ -88,6 +88,7 @@ class Ledger:
         self.parts: Parts | None = None
         #: If the call has a checkpoint: for each large level that was pruned, by a digest of its
         #: parents, a bit for each set that stayed. With these the level is quick to make again.
+        #: The learned cores are kept here too.
         self.survivors: dict[str, bytes] | None = None
         self.attempts: list[Attempt] = []
         #: When the lower bound rose, in seconds since the call, and to what.

@@ -35,6 +35,8 @@ _TRIES = 4
 _REPAIR_WIDTH, _REPAIR_DETOURS = 8, (None, 3, 8, None, 5, None)
 # The heat at which annealing begins and ends, in failing states, and the states in a level.
 _HOTTEST, _COLDEST, _WARM_STATES = 1.5, 0.45, 6000
+# From fewer states than this, the heat is less in proportion.
+_MANY_STATES = 300
 # The price of a letter, over the heat, moves by this factor and within these bounds, so that about
 # this many times the heat fail. A word with up to twice as many is worth a repair.
 _NUDGE, _PRICES, _FAILING = 1.03, (0.2, 6.0), 11
@@ -113,10 +115,11 @@ class Sweeps:
             if not 0 < len(word) <= guide.longest or guide.widest(len(start), len(word)) < 4:
                 return
             heat = _HOTTEST * (_COLDEST / _HOTTEST) ** (done / sweeps)
+            heat *= min(len(start) / _MANY_STATES, 1)
             beam = Beam(4, 4, self._rng.getrandbits(30), price * heat, heat, _WARM_STATES)
             guide.aim(course.distances)
             word, failing = yield from guide.rewrite(start, word, len(word), None, beam)
-            price *= _NUDGE if failing < min(_FAILING, len(start) / 20) * heat else 1 / _NUDGE
+            price *= _NUDGE if failing < _FAILING * heat else 1 / _NUDGE
             price = min(max(price, _PRICES[0]), _PRICES[1])
             is_promising = len(word) + failing / beam.price < shortest and not done % 4
             if (is_promising or done == sweeps) and failing < 2 * _FAILING * heat:
