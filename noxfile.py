@@ -1,5 +1,7 @@
 """Checks, benchmarks and docs. `nox --list` names them."""
 
+from pathlib import Path
+
 import nox
 
 nox.options.sessions = ["check", "bare"]
@@ -57,6 +59,16 @@ def thorough(session):
     session.run("python", "-c", COMPILE)
     session.run(*PYTEST, "-m", "thorough")
     session.run(*PYTEST, "tests/algorithms/test_soundness.py", env={"CAREFULSYNC_EXAMPLES": "400"})
+
+
+@nox.session
+def grammars(session):
+    """Compare our readers of diagrams with the real parsers. It needs npm, a JDK and PlantUML."""
+    install(session, ".[test]")
+    folder = Path(session.create_tmp()).absolute()
+    npm = ("npm", "install", "--silent", "--no-save", "--prefix", folder)
+    session.run(*npm, "mermaid@11.17.2", "jsdom@24", external=True)
+    session.run(*PYTEST, "-m", "grammars", "tests/formats", env={"MERMAID_FOLDER": str(folder)})
 
 
 @nox.session

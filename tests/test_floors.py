@@ -100,3 +100,21 @@ def test_each_frame_shows_where_the_robot_may_be(find):
 def test_compass_letters_alone_do_not_make_a_floor():
     sideways = cs.PFA({(0, 0): {"N": (0, 1)}, (0, 1): {"N": (0, 1)}})
     assert "States merging" in cs.shortest_csw(sideways).to_svg()
+
+
+def test_a_plan_with_marks_of_its_own():
+    plan = "+-+-+\n|S  |\n+-+~+"
+    found = cs.PFA.from_floor(plan, free=" S", walls="+-|", pits="~")
+    assert found == cs.PFA.from_floor("#####\n#...#\n###O#")
+    assert cs.PFA.from_floor(" O\n# ", free=" O").states == ((0, 0), (0, 1), (1, 1))
+    with pytest.raises(ValueError, match="no mark in common"):
+        cs.PFA.from_floor(plan, free="S", walls="S")
+    with pytest.raises(cs.InvalidAutomaton, match="free=, walls= or pits="):
+        cs.PFA.from_floor(plan)
+
+
+def test_a_diagonal_move_cuts_no_corner_on_a_moving_ai_map():
+    robot = cs.PFA.from_floor("type octile\nheight 2\nwidth 3\nmap\n...\n@..", 8)
+    assert [robot.step((0, 0), "SE"), robot.step((1, 1), "NW")] == [(0, 0), (1, 1)]
+    assert robot.step((0, 1), "SE") == (1, 2)
+    assert cs.PFA.from_floor("...\n#..", 8).step((0, 0), "SE") == (1, 1)

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 import attrs
 
 from .errors import InvalidAutomaton
-from .labels import Letter, State, counted, listing, position
+from .labels import Letter, State, counted, listing, position, quote
 from .result import SyncWord
 
 #: Letters, or the result of a search as it is.
@@ -113,7 +113,8 @@ class Table:
         """The numbers of some states, or with None of all."""
         if states is None:
             return range(self.size)
-        if not isinstance(states, Iterable):
+        is_one = isinstance(states, str) and not set(states) <= self._automaton._state_index.keys()
+        if is_one or not isinstance(states, Iterable):
             raise ValueError(f"states must be a collection of states, such as [{states!r}]")
         return [self.state_number(state) for state in states]
 
@@ -122,6 +123,14 @@ class Table:
 
     def letter_numbers(self, word: WordLike[Any]) -> Iterator[int]:
         return map(self.letter_number, word)
+
+    def rows_without(self, transitions: Iterable[object], undefined: object) -> list[list[Any]]:
+        rows = [list(row) for row in self.rows]
+        for pair in transitions:
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise ValueError(f"expected a pair (state, letter), not {quote(pair)}")
+            rows[self.letter_number(pair[1])][self.state_number(pair[0])] = undefined
+        return rows
 
     def cell(self, state: object, letter: object) -> Any:
         return self.rows[self.letter_number(letter)][self.state_number(state)]

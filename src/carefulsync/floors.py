@@ -30,11 +30,23 @@ _MOVING_AI_HEADER = re.compile(
 )
 
 
-def floor_table(plan: object, moves: int) -> tuple[list[Cell], list[str], list[list[int]]]:
+def floor_table(
+    plan: object, moves: int, own_marks: tuple[str, str, str]
+) -> tuple[list[Cell], list[str], list[list[int]]]:
     """The free cells, the moves, and for each move and cell the target's number, or -1."""
     if moves not in (4, 8):
         raise ValueError(f"moves must be 4 or 8, not {quote(moves)}")
-    lines = _lines_of_text(plan) if isinstance(plan, str) else _lines_of_array(plan)
+    meanings: dict[str, str] = {}
+    for given, meaning in zip(own_marks, (FREE, WALL, PIT), strict=True):
+        if not isinstance(given, str) or not meanings.keys().isdisjoint(given):
+            raise ValueError(
+                f"free, walls and pits must be strings with no mark in common: {quote(given)}"
+            )
+        meanings |= dict.fromkeys(given, meaning)
+    is_text = isinstance(plan, str)
+    lines, cuts_corners = (
+        _lines_of_text(str(plan), meanings) if is_text else (_lines_of_array(plan), True)
+    )
     height, width = len(lines), max(map(len, lines), default=0)
     _check_size(height * width)
     # A border of walls spares each move a look at the edges.
@@ -52,6 +64,9 @@ def floor_table(plan: object, moves: int) -> tuple[list[Cell], list[str], list[l
     own, letters, rows = [numbers[place] for place in places], list(MOVES)[: int(moves)], []
     for down, right in map(MOVES.__getitem__, letters):
         ahead = map(numbers.__getitem__, map((down * stride + right).__add__, places))
+        if down and right and not cuts_corners:
+            is_open = (marks[p + down * stride] != WALL != marks[p + right] for p in places)
+            ahead = map(lambda there, may: there if may else None, ahead, is_open)
         rows.append(
             [here if there is None else there for here, there in zip(own, ahead, strict=True)]
         )
@@ -65,17 +80,22 @@ def _check_size(cells: int) -> None:
         )
 
 
-def _lines_of_text(text: str) -> list[str]:
+def _lines_of_text(text: str, own: dict[str, str]) -> tuple[list[str], bool]:
+    """The lines in our own three marks, and whether a diagonal move may cut a corner."""
     _check_size(len(text) // 3)
     # The lines of text would take twenty times its memory, so its marks are counted first.
-    _check_size(sum(map(text.count, FREE + WALL + PIT + "GS@TW")) - _MOST_MARKS_IN_HEADER)
+    _check_size(sum(map(text.count, {*FREE, *WALL, *PIT, *"GS@TW", *own})) - _MOST_MARKS_IN_HEADER)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     header = _MOVING_AI_HEADER.match(text)
-    body = textwrap.dedent(text[header.end() if header else 0 :]).strip("\n")
-    lines = [line.rstrip() for line in body.split("\n")] if body else []
+    body = text[header.end() if header else 0 :]
+    # Spaces are margins, unless the user has given them a meaning.
+    body = (body if " " in own else textwrap.dedent(body)).strip("\n")
+    lines = [line if " " in own else line.rstrip() for line in body.split("\n")] if body else []
     if header is None:
-        _check_marks(lines, FREE + WALL + PIT, "'.' for a free cell, '#' for a wall, 'O' for a pit")
-        return lines
+        legend = (
+            "'.' is a free cell, '#' a wall and 'O' a pit; name others in free=, walls= or pits="
+        )
+        return _translated(lines, {mark: mark for mark in FREE + WALL + PIT} | own, legend), True
     sizes = {name.lower(): int(size) for name, size in re.findall(r"(\w+)\s+(\d+)", header[1])}
     height, width = sizes.get("height"), sizes.get("width")
     if len(lines) != height:
@@ -84,11 +104,12 @@ def _lines_of_text(text: str) -> list[str]:
         if len(line) != width:
             cause = f"row {row} of the map has {len(line)} columns, but its header says {width}"
             raise InvalidAutomaton(cause)
-    _check_marks(lines, "".join(_MOVING_AI_MARKS), "a MovingAI map has one of . G S @ O T W")
-    return [line.translate(str.maketrans(_MOVING_AI_MARKS)) for line in lines]
+    legend = "a MovingAI map has one of . G S @ O T W"
+    return _translated(lines, _MOVING_AI_MARKS | own, legend), False
 
 
-def _check_marks(lines: list[str], known: str, legend: str) -> None:
+def _translated(lines: list[str], meanings: dict[str, str], legend: str) -> list[str]:
+    known, table = "".join(meanings), str.maketrans(meanings)
     for row, line in enumerate(lines):
         if unknown := re.search(f"[^{re.escape(known)}]", line):
             hint = "; to read a file, pass its text" * (len(lines) == 1)
@@ -96,6 +117,7 @@ def _check_marks(lines: list[str], known: str, legend: str) -> None:
                 f"unknown mark {unknown[0]!r} in row {row}, column {unknown.start()}, counted"
                 f" from 0 ({legend}){hint}"
             )
+    return [line.translate(table) for line in lines]
 
 
 def _lines_of_array(array: Any) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from types import MappingProxyType
 from typing import Any
 
 import attrs
@@ -17,7 +18,7 @@ from .pfa import PFA, UNDEFINED
 Move = tuple[int, Hashable] | None
 
 
-@attrs.frozen(init=False, eq=False, repr=False)
+@attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
 class Mealy(Automaton[State, Letter]):
     """A deterministic machine that gives an output at each transition. It may be partial.
 
@@ -28,6 +29,9 @@ class Mealy(Automaton[State, Letter]):
             None pair is undefined. An output may be any hashable value.
         states: The states, in order. By default the keys, then the other targets.
         alphabet: The inputs, in order. By default in order of first appearance.
+        initial: The state in which the machine starts, if that is known.
+        state_outputs: For a Moore machine, the output in each state. Neither this nor `initial`
+            counts for equality.
 
     Raises:
         InvalidAutomaton: A transition is no such pair, or names a state that is not listed, or its
@@ -38,12 +42,18 @@ class Mealy(Automaton[State, Letter]):
     ('on', 'beep')
     """
 
+    #: The state in which the machine starts, or None.
+    initial: State | None = attrs.field(init=False)
+    _state_outputs: dict[State, Any] | None = attrs.field(init=False)
+
     def __init__(
         self,
         transitions: Mapping[State, Mapping[Letter, tuple[State, Hashable] | None]],
         *,
         states: Iterable[State] | None = None,
         alphabet: Iterable[Letter] | None = None,
+        initial: State | None = None,
+        state_outputs: Mapping[State, Hashable] | None = None,
     ) -> None:
         numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
         moves: dict[tuple[Letter, State], Move] = {}
@@ -53,6 +63,22 @@ class Mealy(Automaton[State, Letter]):
                 moves[letter, state] = target_number(numbered, state, letter, target), output
         rows = ([moves.get((a, q)) for q in numbered.index] for a in letters.index)
         self._fill(numbered.index, letters.index, rows)
+        marked(self, initial, state_outputs)
+
+    def _fill(self, *table: Any) -> None:
+        Automaton._fill(self, *table)
+        marked(self, None, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *Automaton.__reduce__(self), (self.initial, self._state_outputs)
+
+    def __setstate__(self, marks: tuple[Any, Any]) -> None:
+        marked(self, *marks)
+
+    @property
+    def state_outputs(self) -> Mapping[State, Any] | None:
+        """A Moore machine's output in each state, or None."""
+        return None if self._state_outputs is None else MappingProxyType(self._state_outputs)
 
     @property
     def is_complete(self) -> bool:
@@ -73,6 +99,19 @@ class Mealy(Automaton[State, Letter]):
             outputs.append(output)
         return self.states[place], tuple(outputs)
 
+    def without(self, *transitions: tuple[State, Letter]) -> Mealy[State, Letter]:
+        """A copy in which some inputs are forbidden in some states.
+
+        Args:
+            transitions: Each is a pair ``(state, letter)``, which becomes undefined.
+
+        >>> Mealy({"on": {"wipe": ("on", "ok")}}).without(("on", "wipe")).is_complete
+        False
+        """
+        rows = Table(self).rows_without(transitions, None)
+        copy = from_rows(type(self), self.states, self.alphabet, rows)
+        return marked(copy, self.initial, self._state_outputs)
+
     def to_pfa(self) -> PFA[State, Letter]:
         """The same transitions without their outputs."""
         rows = ([UNDEFINED if move is None else move[0] for move in row] for row in self._rows)
@@ -91,6 +130,24 @@ class Mealy(Automaton[State, Letter]):
 
     def _labelled(self, cell: Move) -> tuple[State, Any] | None:
         return None if cell is None else (self.states[cell[0]], cell[1])
+
+
+def marked(
+    machine: Mealy[State, Letter], initial: State | None, outputs: Mapping[State, Hashable] | None
+) -> Mealy[State, Letter]:
+    """Give a machine that nobody else has seen yet its initial state and its states' outputs."""
+    try:
+        number = None if initial is None else Table(machine).state_number(initial, "initial state")
+        if outputs is not None:
+            if not isinstance(outputs, Mapping) or outputs.keys() != set(machine.states):
+                raise ValueError("state_outputs must map each state, and no other, to its output")
+            outputs = {state: outputs[state] for state in machine.states}
+            check_output(frozenset(outputs.values()))
+    except (TypeError, ValueError) as error:
+        raise InvalidAutomaton(str(error)) from None
+    object.__setattr__(machine, "initial", None if number is None else machine.states[number])
+    object.__setattr__(machine, "_state_outputs", outputs)
+    return machine
 
 
 def _checked(pair: object, state: object, letter: object) -> tuple[Any, Hashable]:

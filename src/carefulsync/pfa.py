@@ -202,19 +202,27 @@ class PFA(Automaton[State, Letter]):
 
     @staticmethod
     def from_floor(
-        plan: str | Iterable[Iterable[Any]], moves: int = 4
+        plan: str | Iterable[Iterable[Any]],
+        moves: int = 4,
+        *,
+        free: str = "",
+        walls: str = "",
+        pits: str = "",
     ) -> PFA[tuple[int, int], str]:
         """Build the automaton of a robot that moves on a floor and cannot see where it is.
 
         The states are the free cells, as ``(row, column)`` from the top left. A move into a wall or
         off the plan stays put, and a move into a pit is undefined. A diagonal move depends only on
-        the cell that it leads to.
+        the cell that it leads to, but on a MovingAI map it may not cut a corner.
 
         Args:
             plan: Text with ``.`` for a free cell, ``#`` for a wall and ``O`` for a pit; the text of
                 a MovingAI ``.map`` file; or a Boolean array that is True at the free cells.
             moves: 4 for the letters ``N``, ``E``, ``S`` and ``W``, or 8 to add ``NE``, ``SE``,
                 ``SW`` and ``NW``.
+            free: More marks of free cells, such as ``" SG"``. These win over the usual meanings.
+            walls: More marks of walls.
+            pits: More marks of pits.
 
         Raises:
             InvalidAutomaton: The plan has an unknown mark, no free cell, or over 25 million cells.
@@ -222,7 +230,7 @@ class PFA(Automaton[State, Letter]):
         >>> PFA.from_floor("..\\n#O").to_dict()[0, 1]
         {'N': (0, 1), 'E': (0, 1), 'W': (0, 0)}
         """
-        return from_rows(PFA, *floor_table(plan, moves))
+        return from_rows(PFA, *floor_table(plan, moves, (free, walls, pits)))
 
     @property
     def is_complete(self) -> bool:
@@ -248,12 +256,15 @@ class PFA(Automaton[State, Letter]):
         return len(ends) == 1 and UNDEFINED not in ends
 
     def without(self, *transitions: tuple[State, Letter]) -> PFA[State, Letter]:
-        """A copy in which each ``(state, letter)`` given is undefined."""
-        table, rows = Table(self), [list(row) for row in self._rows]
-        for pair in transitions:
-            if not isinstance(pair, tuple | list) or len(pair) != 2:
-                raise ValueError(f"expected a pair (state, letter), not {quote(pair)}")
-            rows[table.letter_number(pair[1])][table.state_number(pair[0])] = UNDEFINED
+        """A copy in which some transitions are undefined.
+
+        Args:
+            transitions: Each is a pair ``(state, letter)``.
+
+        >>> PFA({0: {"a": 0, "b": 0}}).without((0, "b")).to_dict()
+        {0: {'a': 0}}
+        """
+        rows = Table(self).rows_without(transitions, UNDEFINED)
         return from_rows(type(self), self.states, self.alphabet, rows)
 
     def to_pfa(self) -> PFA[State, Letter]:

@@ -70,8 +70,8 @@ def test_answers_speak_of_the_states_as_they_were(kernel, rows, rng):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_classes_that_only_share_a_hash_are_not_merged(monkeypatch, seed):
-    rows, region = copied([[1, 2, 3, 0], [1, 1, 2, 3]], rng := random.Random(seed))
-    wrong = [rng.randrange(2) if seed % 2 else 0 for _ in rows[0]]
+    rows, region = copied([[1, 2, 3, 0], [1, 1, 2, 3]], random.Random(seed))
+    wrong = [seed % 2 and q in region for q in range(len(rows[0]))]
     monkeypatch.setattr(IntKernel, "refinements", lambda *_: [(2, wrong)] * 2)
     problem = problem_of(rows, region)
     merged = on_kernel(lambda run: with_merged_states(run.kernel), problem, "python").problem

@@ -149,6 +149,17 @@ def test_levels_from_the_goals_alone(trial, kernel):
     assert_right(trial.question, strategy=Only(backward, kernel=kernel))
 
 
+@pytest.mark.parametrize(("lower_bound", "first"), [(0, None), (2, None), (3, 1)])
+def test_closing_drops_states_only_before_the_bound_and_the_parts(lower_bound, first):
+    problem = careful_problem(9, Table(pfa_of(random_rows(9, 1, undefined=0))).rows)
+    ledger = Ledger(problem, Limits())
+    ledger.lower_bound, ledger.parts = lower_bound, first and Parts(5, first, (2,))
+    search = ClosingSearch(IntKernel(problem, ledger.limits), ledger)
+    depth = first or lower_bound
+    assert search.leaves_room(Parts(9, depth))
+    assert not search.leaves_room(Parts(9, depth - 1))
+
+
 @pytest.mark.parametrize("kernel", KERNELS)
 @trials(4, wanted=suits_closing, reaches=[*LEVELS, "part"])
 def test_closing(trial, kernel):
@@ -187,17 +198,6 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
         < min(found_by["_small_half", 3], found_by["_large_half", 1])
     )
     assert found_by["_large_half", 3]
-
-
-@pytest.mark.parametrize(("lower_bound", "first"), [(0, None), (2, None), (3, 1)])
-def test_closing_drops_states_only_before_the_bound_and_the_parts(lower_bound, first):
-    problem = careful_problem(9, Table(pfa_of(random_rows(9, 1, undefined=0))).rows)
-    ledger = Ledger(problem, Limits())
-    ledger.lower_bound, ledger.parts = lower_bound, first and Parts(5, first, (2,))
-    search = ClosingSearch(IntKernel(problem, ledger.limits), ledger)
-    depth = first or lower_bound
-    assert search.leaves_room(Parts(9, depth))
-    assert not search.leaves_room(Parts(9, depth - 1))
 
 
 class Paused(Exception):

@@ -133,7 +133,7 @@ JFF = SAMPLES["jff"]
         ("csv", "q,a\np,p\nr,p,p\n", 3, "2 targets, but the header"),
         ("csv", "q,a\np,p\np,p\n", 3, "occurs twice"),
         ("csv", 'q,a\np,"p\n', 2, "broken quoting"),
-        ("csv", "q,\ta\np,\t\n", 1, "separator could be"),
+        ("csv", "q,\ta\np,\t\n", 1, "as its separator"),
         ("table", "2 2\n0 1\n1", 1, "ends after 3"),
         ("table", "1 2\n0\n2", 3, "not among the states"),
         ("table", "1 1 0\n1 1 0", 1, "use load_all"),

@@ -1,6 +1,7 @@
 """Mermaid, PlantUML, UMDES, other programs' JSON, and the files of courses."""
 
 import json
+import pickle
 
 import pytest
 
@@ -45,7 +46,7 @@ def lines(text):
         "Present state  a  b // -------------- // p  q / 0  p / 1 // q  q / 0  - // r  -  -",
         "+---+-----+ // δ | a b // --+---- // p | q p // q | q - // r | - -",
         json.dumps({"states": ["p", "q", "r"], "transitions": TRIPLES}),
-        json.dumps({"title": "T", "machine": {"states": ["r"], "transitions": TRIPLES}}),
+        json.dumps({"title": "T", "machine": {"states": [*"rpq"], "transitions": TRIPLES}}),
         json.dumps({"Q": ["p", "q", "r"], "delta": [[p, q, a] for p, a, q in TRIPLES]}),
         json.dumps(
             {"transition_function": {"p": {"a": "q", "b": ["p"]}, "q": {"a": "q"}, "r": {}}}
@@ -70,15 +71,19 @@ def test_one_automaton_as_others_write_it(text, ending):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("stateDiagram // [*] --> p // state p { // q --> q : a // }", 3, "'state p {'.*nested"),
-        ("@startuml // [*] --> p // p --> q[H] : a // @enduml", 3, "nested"),
-        ("stateDiagram // state c <<choice>> // p --> c : a", 2, "choices"),
+        ("stateDiagram // r --> p : a // state p { // q --> q : a // }", 2, "need one initial"),
+        ("stateDiagram // state p { // q --> q : a // -- // r // }", 4, "parallel regions"),
+        ("stateDiagram // state p { // q --> q : a", 3, "'p' never ends"),
+        ("stateDiagram // State --> q : a", 2, "not read by .* as it seems"),
+        ("graph LR // p --go--> q", 2, "not read by .* as it seems"),
+        ("@startuml // [*] --> p // p --> q[H] : a // @enduml", 3, "history"),
+        ("stateDiagram // state c <<choice>> // p --> c : a", 2, "a choice"),
         ("stateDiagram // p --> q : a // q --> p", 3, "no label"),
         ("stateDiagram // p --> q : a // q ==> p : b", 3, "no state or transition"),
         ("stateDiagram // p --> p : a // note left of p // p --> q : b", 3, "never ends"),
         ("@startuml // Alice -> Bob : hello // Bob --> Alice : bye // @enduml", 1, "sequence"),
-        ("graph LR // p -->|a| q // p --- q", 3, "no node or arrow"),
-        ("graph LR // subgraph one // p -->|a| q // end", 2, "nested"),
+        ("graph LR // p -->|a| q // p --- q", 3, "without one direction"),
+        ("graph LR // subgraph one // p -->|a| q // end // q -->|a| one", 5, "nested"),
         ("2 // p 1 2 // a q c o // q 0 0", 4, "UMDES needs an event"),
         ("1 // p 1 1 // a q c o", 3, "'q' is not a listed state"),
         ("1 // p 1 1 // a p c o // q 0 0", 4, "promises 1 states"),
@@ -128,3 +133,184 @@ def test_an_alphabet_shows_which_number_is_the_letter():
     assert cs.loads(json.dumps({"alphabet": [0, 1], "transitions": moves})) == expected
     assert cs.loads(json.dumps(moves), columns=(0, 2, 1)) == expected
     assert cs.loads(f"Alphabet:\n0\n1\nTransitions:\n{listed}") == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "stateDiagram // p --> q : a; q --> q : <b>a</b>; // #r --> p : b // p --> p : b",
+        'graph TD // p["two // lines"] -->|a| q // q -- a --> q // p -.->|b| p // p ~~~ q',
+        "graph TD // subgraph all // p -->|a| q // end // q -->|a| q // p -->|b| p",
+        "@startuml // state M { // [*] --> p // p -right> q : a // /' old '/ p -> p : b"
+        " // 'r -> p : b // state q { // q : entry / beep // } // q -> q : a // p -[hidden]-> q"
+        " // } // @enduml",
+        "```mermaid // graph LR // Browser --> Server // ``` // ```mermaid // stateDiagram"
+        " // p --> q : a // p --> p : b // q --> q : a // ```",
+        "|State|Event|Guard|Target| // |-|-|-|-| // |p|a||q| // |p|b|-|p| // |q|a||q|",
+        "2 1 // p 1 2 // a q o // b p uo // q 0 1 // a q o",
+        json.dumps({"machines": [{"states": ["p", "q"], "transitions": TRIPLES}]}),
+        json.dumps({"states": ["p", "q"], "transitions": [[a, p, q] for p, a, q in TRIPLES]}),
+        json.dumps({"transitions": {f"({p}, {a})": q for p, a, q in TRIPLES}}),
+        json.dumps({"states": ["p", "q"], "delta": {"a": {"p": "q", "q": "q"}, "b": {"p": "p"}}}),
+        json.dumps({"transitions": {"p": {"q": "a", "p": ["b"]}, "q": {"q": "a"}}}),
+        json.dumps({"transitions": {"p": [["a", "q"], ["b", "p"]], "q": [["a", "q"]]}}),
+        json.dumps(
+            {"states": {"p": {"on": {"a": {"target": "q"}, "b": "p"}}, "q": {"on": {"a": "q"}}}}
+        ),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_statements_and_nestings(text):
+    assert cs.loads(lines(text)) == PQ
+
+
+@pytest.mark.parametrize("name", ["Title", "Header", "Show", "Class", "Note"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "graph LR // X -->|a| X",
+        "stateDiagram // X --> X : a",
+        "@startuml // [*] -> X // X -> X : a",
+    ],
+)
+def test_a_state_may_be_named_like_a_keyword(text, name):
+    assert cs.loads(lines(text).replace("X", name)).to_dict() == {name: {"a": name}}
+
+
+def test_letters_may_be_named_like_keys():
+    moves = {"p": {"next": "q", "to": "p"}, "q": {"next": "q"}}
+    assert cs.loads(json.dumps({"transitions": moves})).to_dict() == moves
+
+
+@pytest.mark.parametrize("frame", ["stateDiagram // {}", "@startuml // {} // @enduml"])
+def test_nested_states_are_flattened_as_in_uml(frame):
+    body = (
+        "state on { // [*] --> run // state run { // [*] --> slow // slow --> fast : shift / 1"
+        " // fast --> slow : power / 2 // } // run --> idle : halt, shift / 3 // }"
+        " // [*] --> off // off --> on : power / 4 // on --> off : power, halt / 5"
+    )
+    machine = cs.loads(lines(frame.format(body)), outputs=True)
+    assert machine.initial == "off"
+    assert machine.to_dict() == {
+        "slow": {"shift": ("fast", "1"), "halt": ("idle", "3"), "power": ("off", "5")},
+        "fast": {"shift": ("idle", "3"), "halt": ("idle", "3"), "power": ("slow", "2")},
+        "idle": {"halt": ("off", "5"), "power": ("off", "5")},
+        "off": {"power": ("slow", "4")},
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("stateDiagram // p --> q : a // p : stir / rattle()", "internal transition"),
+        ("stateDiagram // p --> q : a %% why", "comment"),
+        ("stateDiagram // p --> q : push [open] // p --> p : push [shut]", "guard"),
+        *((f"stateDiagram // p --> q : go // q --> p : {a}", f"'{a}'") for a in ("all", "default")),
+        ("stateDiagram // p --> q : ready // q --> p : not ready // p --> p : go", "'not ready'"),
+        ("stateDiagram // p --> q : [0-1][5-6]", "range"),
+        ("stateDiagram // p --> q : f(a, b", "bracket"),
+        ("digraph { subgraph cluster_on { p -> q [label=a] } on -> r [label=b] }", "nested"),
+        ("state,request,response // 0,1,2 // 1,0,2", "'response'"),
+        ("state,a,colour // p,q,red // q,p,red", "'colour' is left out"),
+        ("from,event,to // p,a,Null // p,b,p", "'Null'"),
+        (json.dumps([{"source": "p", "trigger": str(q), "dest": q} for q in ("p", None)]), "stays"),
+        (
+            "|Q|Shown| // |-|-| // |p|p| // ```mermaid // stateDiagram // p --> q : a // ```",
+            "this table",
+        ),
+    ],
+    ids=lambda value: value[-24:],
+)
+def test_what_may_mean_something_else_gets_a_warning(text, cause):
+    with pytest.warns(cs.FormatWarning, match=cause):
+        cs.loads(lines(text))
+
+
+def test_an_event_named_rest_is_an_event():
+    found = cs.loads(lines("stateDiagram // p --> q : work // q --> p : rest"))
+    assert found.alphabet == ("work", "rest")
+
+
+def test_a_refusal_quotes_the_guilty_label_and_keeps_outputs_out_of_its_remedy():
+    edges = 'p->q [label="go / |A|"] q->p [label="state|0|a / r"] q->q [label="state|0|b / s"]'
+    text = f"digraph {{ {edges} }}"
+    with pytest.raises(cs.FormatError, match=r"'state\|0\|b / s'.*letters=(lambda.*)") as refusal:
+        cs.loads(text)
+    remedy = eval(refusal.value.cause.partition("letters=")[2])
+    assert cs.loads(text, letters=remedy, outputs=True).step("q", "state|0|a") == ("p", "r")
+
+
+def test_a_layout_of_ones_own_is_refused_with_a_way_to_read_it():
+    for text in ('{"rules": 3}', "if idle then run\nunless halted"):
+        with pytest.raises(cs.FormatError, match="from_transitions"):
+            cs.loads(text)
+
+
+JFLAP = (
+    "<structure><type>{}</type><state id='0' name='p'>{}</state><state id='1' name='q'><initial/>{}"
+    "</state><transition><from>0</from><to>1</to><read>a</read><transout>y</transout></transition>"
+    "<transition><from>1</from><to>0</to><read>a</read><transout>x</transout></transition></structure>"
+)
+SWAP = [["p", "a", "q"], ["q", "a", "p"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_moore"),
+    [
+        (JFLAP.format("mealy", "", ""), False),
+        (JFLAP.format("moore", "<output>x</output>", "<output>y</output>"), True),
+        (
+            'stateDiagram // state "p/x" as p // q : /y // [*] --> q // p --> q : a // q --> p : a',
+            True,
+        ),
+        ('digraph { __start0 -> q; p -> q [label="a/y"]; q -> p [label="a/x"] }', False),
+        ('digraph { start -> q; p [label="{p|x}"]; q [label="q/y"]; p -> q -> p [label=a] }', True),
+        ("state,a,output // p,q,x // -> q,p,y", True),
+        (",state,a // ,p,q/y // →,q,p/x", False),
+        ("state,a,initial // p,q/y,no // q,p/x,yes", False),
+        ("from,input,to,output // p,a,q,y // →q,a,p,x", False),
+        ("initial: q // p -- a / y -> q // q -- a / x -> p", False),
+        ('{"start": "q", "transitions": {"p": {"a": ["q", "y"]}, "q": {"a": ["p", "x"]}}}', False),
+        ('{"q0": "q", "transitions": [["p", "a", "y", "q"], ["q", "a", "x", "p"]]}', False),
+        (json.dumps({"initial_state": "q", "delta": SWAP, "outputs": {"p": "x", "q": "y"}}), True),
+        (
+            json.dumps({"init": "q", "delta": SWAP, "outputs": {"p": {"a": "y"}, "q": {"a": "x"}}}),
+            False,
+        ),
+        (
+            json.dumps(
+                {
+                    "states": [
+                        {"id": "p", "output": "x"},
+                        {"id": "q", "output": "y", "isInitial": True},
+                    ],
+                    "delta": SWAP,
+                }
+            ),
+            True,
+        ),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_outputs_and_the_initial_state(text, is_moore):
+    machine = cs.loads(lines(text), outputs=True)
+    for found in (
+        machine,
+        pickle.loads(pickle.dumps(machine)),
+        cs.loads(lines(text), outputs=True, states=lambda name: [name]),
+        *(cs.loads(cs.dumps(machine, format), outputs=True) for format in ("json", "dot")),
+    ):
+        assert found == cs.Mealy({"p": {"a": ("q", "y")}, "q": {"a": ("p", "x")}})
+        assert found.initial == "q"
+        assert found.state_outputs == ({"p": "x", "q": "y"} if is_moore else None)
+
+
+@pytest.mark.parametrize("output", ["/a", "{1}", "a|b"])
+def test_a_moore_output_keeps_its_characters(output):
+    text = f'digraph {{ p [label="p|{output}"]; p -> p [label=a] }}'
+    assert cs.loads(text, outputs=True).state_outputs == {"p": output}
+
+
+def test_a_learned_model_has_one_input_on_each_edge():
+    text = 'digraph { __start0 -> p; p -> p [label="GET/200 text/html, gzip/1"] }'
+    assert cs.loads(text, outputs=True).to_dict() == {"p": {"GET": ("p", "200 text/html, gzip/1")}}

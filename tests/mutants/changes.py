@@ -35,7 +35,7 @@ TARGETS = {
     ),
     "kernels/compiled/sets/large.py": (
         "run _lanes_for _lanes_of _sharing _unite_columns _sift",
-        "test_the_refutation.*numba",
+        "test_the_refutation.*(numba|room_for)",
     ),
     "algorithms/exact/closing_workers.py": (
         "_outcome_of test_of _serves",

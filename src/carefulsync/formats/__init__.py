@@ -337,6 +337,7 @@ def _read(
         one_of("format", given, _FORMATS)
     if not text.strip():
         raise FormatError("the file is empty", 1)
+    options = options._replace(format=given)
     format = given or detect(text, extension_of(file), options)
     check_options(format, options)
     readings: list[Reading] = module_of(format).read(text, options)

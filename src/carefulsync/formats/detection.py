@@ -14,8 +14,8 @@ from typing import Any, Literal
 from ..errors import FormatError
 from ..labels import listing, quote
 from ..runtime.interrupts import raise_dropped
-from .dot import diagrams
-from .reading import Options, Row
+from . import diagrams
+from .reading import OWN_READER, Options, Row
 from .tables import csv, edges, headings, umdes
 from .tables.cells import unmarked
 from .tables.edges import arrow_rows, field_rows, with_sections_as_notes
@@ -66,7 +66,7 @@ EXTENSIONS = {
 }
 _TABLES = ("csv", "markdown", "edges")
 _MODULES = {name: f"tables.{name}" for name in (*_TABLES, "umdes")}
-_MODULES |= dict.fromkeys(("mermaid", "plantuml"), "dot.diagrams")
+_MODULES |= dict.fromkeys(("mermaid", "plantuml"), "diagrams")
 _FORMATS_WITH_OPTION = {
     "letters": (*_MODULES, "dot", "jff", "json"),
     "columns": (*_TABLES, "json"),
@@ -234,4 +234,4 @@ def detect(text: str, extension: str, options: Options) -> str:
     if named[:1] == ["kiss2"]:
         return "kiss2"
     known = ", ".join(_SIGNS)
-    raise FormatError(f"unknown format; if it is one of {known}, pass format=", 1)
+    raise FormatError(f"unknown format; if it is one of {known}, pass format=. {OWN_READER}", 1)

@@ -54,7 +54,7 @@ def read(text: str, _: Options) -> list[Reading]:
                 else:
                     yield Output(state, letter, pfa.step(state, letter), output, at)
 
-    return [Reading.exact(pfa)._replace(outputs=outputs)]
+    return [Reading.exact(pfa)._replace(outputs=outputs, initial=[0])]
 
 
 def _check_ends(rest: Iterator[tuple[int | None, list[str]]]) -> None:

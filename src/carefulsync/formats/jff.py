@@ -11,7 +11,7 @@ from ..errors import FormatError
 from ..labels import quote
 from .labels.edge_list import Edge, automaton_of_edges
 from .labels.rules import Dialect
-from .reading import Options, Reading
+from .reading import Options, Output, Reading
 from .text import check_nesting
 
 _FINITE_TYPES = ("fa", "mealy", "moore", "fsa", "mealy_machine", "moore_machine")
@@ -36,6 +36,9 @@ class _Element(NamedTuple):
             raise FormatError(f"<{self.tag}> needs one <{tag}>, and has {len(found)}", self.line)
         return found[0]
 
+    def text_of(self, tag: str) -> str | None:
+        return next((child.text for child in self.children if child.tag == tag), None)
+
     def listed(self, kind: str) -> Iterator[_Element]:
         """In version 8, the members of a set such as ``<structure type="state_set">``."""
         for part in self.children:
@@ -50,6 +53,9 @@ class _Parts(NamedTuple):
     states: list[tuple[str, str, int]]
     edges: list[Edge]
     alphabet: list[str]
+    initial: list[str]
+    #: The outputs of a Moore machine's states.
+    outputs: dict[str, str]
 
 
 def read(text: str, options: Options) -> list[Reading]:
@@ -57,6 +63,8 @@ def read(text: str, options: Options) -> list[Reading]:
     if root.tag != "structure":
         cause = f"unknown format: this XML begins with {quote(root.tag)}, not JFLAP's <structure>"
         raise FormatError(cause, root.line)
+    if options.outputs and "type" in root.attributes:
+        raise FormatError("the outputs of JFLAP 8 are not read; save the file with JFLAP 7", 1)
     parts = _version_8(root) if "type" in root.attributes else _version_7(root)
     names = _state_names(parts.states)
     for edge in parts.edges:
@@ -64,15 +72,20 @@ def read(text: str, options: Options) -> list[Reading]:
             if end not in names:
                 raise FormatError(f"no state has the id {quote(end)}", edge.line)
     edges = [e._replace(source=names[e.source], target=names[e.target]) for e in parts.edges]
+    found = automaton_of_edges(
+        edges,
+        options.letters,
+        Dialect(has_outputs=False, has_words=True),
+        states=names.values(),
+        alphabet=[] if options.letters else parts.alphabet,
+        line=root.line,
+    )
+    shown = [Output(None, None, names[key], text, root.line) for key, text in parts.outputs.items()]
+    initial = [names[key] for key in parts.initial]
     return [
-        automaton_of_edges(
-            edges,
-            options.letters,
-            Dialect(has_outputs=False, has_words=True),
-            states=names.values(),
-            alphabet=[] if options.letters else parts.alphabet,
-            line=root.line,
-        )._replace(certain=("states",))
+        Reading(
+            found.automaton, found.doubts, ("states",), lambda: [*found.outputs(), *shown], initial
+        )
     ]
 
 
@@ -93,12 +106,18 @@ def _version_7(root: _Element) -> _Parts:
         for part in parts
         if part.tag == "state"
     ]
+    by_id = dict(
+        zip((key for key, *_ in states), (p for p in parts if p.tag == "state"), strict=True)
+    )
+    shown = {key: text for key, q in by_id.items() if (text := q.text_of("output")) is not None}
     edges = [
-        Edge(part.child("from").text, part.child("read").text, part.child("to").text, part.line)
+        Edge(*ends, part.line, None if shown else part.text_of("transout"))
         for part in parts
         if part.tag == "transition"
+        for ends in [(part.child("from").text, part.child("read").text, part.child("to").text)]
     ]
-    return _Parts(states, edges, [])
+    initial = [key for key, state in by_id.items() if state.text_of("initial") is not None]
+    return _Parts(states, edges, [], initial, shown)
 
 
 def _version_8(body: _Element) -> _Parts:
@@ -117,7 +136,8 @@ def _version_8(body: _Element) -> _Parts:
     ]
     # JFLAP adds every character that a label has to the alphabet, so only used symbols count.
     labels = {edge.label for edge in edges} - {""}
-    return _Parts(states, edges, [a.text for a in body.listed("input_alph") if a.text in labels])
+    alphabet = [a.text for a in body.listed("input_alph") if a.text in labels]
+    return _Parts(states, edges, alphabet, [], {})
 
 
 def _state_names(states: list[tuple[str, str, int]]) -> dict[object, str]:

@@ -12,11 +12,11 @@ from typing import Any, NoReturn
 from ..automaton import Automaton, Table, from_rows
 from ..errors import FormatError
 from ..labels import plain_label, quote
-from ..mealy import Mealy
+from ..mealy import Mealy, marked
 from ..nfa import NFA
 from ..pfa import PFA, UNDEFINED
 from .reading import Loaded, Options, Reading
-from .tables.json_lists import automaton_of_json
+from .tables.json_lists import automata_of_json
 from .text import MOST_NESTING, check_nesting, check_size, line_at
 
 VERSION = 1
@@ -41,6 +41,12 @@ def write(automaton: Automaton[Any, Any]) -> str:
     if isinstance(automaton, Mealy):
         moves = Table(automaton).rows
         fields["outputs"] = listed([move and _plain(move[1], 3) for move in row] for row in moves)
+        if automaton.initial is not None:
+            fields["initial"] = str(Table(automaton).state_number(automaton.initial))
+        if automaton.state_outputs is not None:
+            fields["state_outputs"] = json.dumps(
+                [_plain(x) for x in automaton.state_outputs.values()]
+            )
     return "{" + ",".join(f'\n  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
 
 
@@ -66,9 +72,9 @@ def read(text: str, options: Options) -> list[Reading]:
             raise ValueError("letters= and columns= do not apply to our own json")
         found = automaton_of(document, text)
         if options.outputs and "outputs" in document and isinstance(found, PFA):
-            return [Reading.exact(_with_outputs(found, document["outputs"]))]
+            return [Reading.exact(_with_outputs(found, document))]
         return [Reading.exact(found)]
-    return [automaton_of_json(document, options)]
+    return automata_of_json(document, options)
 
 
 def automaton_of(document: Any, text: str) -> Loaded:
@@ -123,18 +129,27 @@ def automaton_of(document: Any, text: str) -> Loaded:
     return from_rows(NFA, states, alphabet, rows)
 
 
-def _with_outputs(pfa: PFA[Any, Any], outputs: Any) -> Mealy[Any, Any]:
+def _with_outputs(pfa: PFA[Any, Any], document: dict[str, Any]) -> Mealy[Any, Any]:
     try:
         rows = [
             [None if q == UNDEFINED else (q, _tupled(x)) for q, x in zip(*both, strict=True)]
-            for both in zip(Table(pfa).rows, outputs, strict=True)
+            for both in zip(Table(pfa).rows, document["outputs"], strict=True)
         ]
         hash(tuple(map(tuple, rows)))
     except (TypeError, ValueError):
         raise FormatError(
             '"outputs" must be a table of labels, shaped as "transitions"', 1
         ) from None
-    return from_rows(Mealy, pfa.states, pfa.alphabet, rows)
+    try:
+        initial = (
+            dict(enumerate(pfa.states))[document["initial"]] if "initial" in document else None
+        )
+        shown = _tupled(document.get("state_outputs"))
+        shown = None if shown is None else dict(zip(pfa.states, shown, strict=True))
+        return marked(from_rows(Mealy, pfa.states, pfa.alphabet, rows), initial, shown)
+    except (KeyError, TypeError, ValueError):
+        cause = '"initial" must be a position in "states", and "state_outputs" a label for each'
+        raise FormatError(cause, 1) from None
 
 
 def parse(text: str) -> Any:

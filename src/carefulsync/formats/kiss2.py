@@ -13,7 +13,7 @@ from ..automaton import Automaton, from_rows
 from ..core.bitsets import lowest, members
 from ..errors import FormatError
 from ..labels import quote
-from ..mealy import Mealy
+from ..mealy import Mealy, marked
 from ..pfa import PFA, UNDEFINED
 from .reading import Options, Reading
 from .text import MOST_CELLS, check_size, natural
@@ -111,6 +111,8 @@ def _machine(lines: list[_Line], has_outputs: bool) -> Reading:
     cell = [*cells, None if has_outputs else UNDEFINED].__getitem__
     kind: type[Automaton[Any, Any]] = Mealy if has_outputs else PFA
     found = from_rows(kind, states, letters, (tuple(map(cell, row)) for row in rows))
+    if isinstance(found, Mealy) and reset and reset[0] in number:
+        found = marked(found, reset[0], None)
     return Reading.exact(found) if ".s" in declared else Reading(found, [], ("letters",))
 
 

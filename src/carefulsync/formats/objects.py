@@ -21,6 +21,7 @@ from .reading import (
     LetterReader,
     Loaded,
     Options,
+    Output,
     Reading,
     Settings,
     StateReader,
@@ -116,7 +117,12 @@ def _reading(obj: object, label: str, options: Options) -> Reading:
             raise FormatError("two states of the machine have the same state_id")
         edges = list(_aalpy_edges(source, letters is not None))
         found = automaton_of_edges(edges, letters, states=states, line=None)
-        return Reading.exact(found.automaton)._replace(outputs=found.outputs)
+        shown = [
+            Output(None, None, q.state_id, getattr(q, "output", None), None) for q in source.states
+        ]
+        initial = [getattr(source.initial_state, "state_id", None)]
+        reading = Reading.exact(found.automaton)
+        return reading._replace(outputs=lambda: [*found.outputs(), *shown], initial=initial)
     if ("networkx", "Graph") in classes:
         return _networkx_automaton(source, label, letters)
     raise FormatError(
@@ -151,9 +157,7 @@ def _aalpy_edges(source: Any, has_reader: bool) -> Iterator[Edge]:
                 label: str | tuple[Hashable] = (letter,)
                 if has_reader and isinstance(letter, str):
                     label = letter
-                output = getattr(state, "output_fun", {}).get(
-                    letter, getattr(target, "output", None)
-                )
+                output = getattr(state, "output_fun", {}).get(letter)
                 yield Edge(state.state_id, label, target.state_id, None, output)
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict, get_args
 
 from ..automaton import Automaton, Table
+from ..errors import FormatError
 from ..labels import quote
 from ..nfa import NFA
 from ..options import one_of
@@ -16,6 +17,11 @@ LetterReader = Callable[[str], Iterable[Hashable]]
 StateReader = Callable[[Any], Iterable[Hashable]]
 Columns = str | Sequence[str | int | None]
 StatesIn = Literal["rows", "columns"]
+#: The advice for a file in a layout of its own.
+OWN_READER = (
+    "For a layout of your own, list the transitions yourself, as in"
+    " PFA.from_transitions((row[0], row[1], row[2]) for row in rows)"
+)
 
 
 class Settings(TypedDict, total=False):
@@ -36,6 +42,7 @@ class Options(NamedTuple):
     states: StateReader | None = None
     encoding: str | None = None
     outputs: bool = False
+    format: str | None = None
 
     def checked(self) -> Options:
         for option, reader in (("letters", self.letters), ("states", self.states)):
@@ -54,8 +61,8 @@ class Doubt(NamedTuple):
     """Something that was read in one way, and may have been meant in another."""
 
     cause: str
-    #: The option that settles it.
-    option: Literal["letters", "states", "encoding"]
+    #: The field of `Options` that settles it.
+    option: str
     line: int | None = None
 
 
@@ -78,6 +85,8 @@ class Reading(NamedTuple):
     certain: tuple[Literal["letters", "states"], ...] = ()
     #: Finds the outputs in the file. It is called only if they are wanted.
     outputs: Callable[[], Iterable[Output]] = tuple
+    #: The states that the file names as initial.
+    initial: Sequence[Hashable] = ()
 
     @classmethod
     def exact(cls, automaton: Automaton[Any, Any]) -> Reading:
@@ -104,6 +113,20 @@ class Row(NamedTuple):
         return self.cells[place] if place < len(self.cells) else ""
 
 
-def are_alike(readings: Iterable[Reading]) -> bool:
-    first, *others = readings
-    return all(other.automaton == first.automaton for other in others)
+def only_reading(candidates: Mapping[str, Callable[[], Reading]], advice: str) -> Reading:
+    """The one way to choose among readings, each given by what it assumes.
+
+    Those that fit the whole file must give one automaton. If none fits, the first fault counts.
+    """
+    readings, faults = {}, []
+    for assumption, read in candidates.items():
+        try:
+            readings[assumption] = read()
+        except FormatError as fault:
+            faults.append(fault)
+    if not readings:
+        raise faults[0]
+    first, *others = readings.values()
+    if any(other.automaton != first.automaton for other in others):
+        raise FormatError(f"the file may have {' or '.join(readings)}; {advice}", 1)
+    return first

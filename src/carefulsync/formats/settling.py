@@ -19,6 +19,8 @@ _ADVICE = {
     "letters": "letters= with a function from each label to its letters",
     "states": "states= with a function from each name to its states",
     "encoding": "encoding=",
+    "format": "format=",
+    "columns": "columns=",
 }
 
 
@@ -75,7 +77,13 @@ def _renamed(reading: Reading, reader: StateReader) -> Reading:
                         output = table.rows[a][q][1]
                         outputs.append(Output(names[source], letter, names[new], output, None))
     reading = reading._replace(automaton=assembly.finish(None), outputs=lambda: outputs)
-    return with_outputs(reading) if isinstance(automaton, Mealy) else reading
+    if not isinstance(automaton, Mealy):
+        return reading
+    new_names = {
+        q: [names[p] for p in own] for q, own in zip(automaton.states, numbers, strict=True)
+    }
+    shown = {p: x for q, x in (automaton.state_outputs or {}).items() for p in new_names[q]}
+    return with_outputs(reading._replace(initial=new_names.get(automaton.initial, ())), shown)
 
 
 def _as_list(states: object) -> list[Hashable]:

@@ -66,7 +66,7 @@ def test_a_label_for_several_letters(read, label, letters):
     assert transitions(read([("p", label, "q"), *KNOWN])) == expected
 
 
-@pytest.mark.parametrize("word", ["other", "else", "Otherwise", "[else]", "default", "OTHERS"])
+@pytest.mark.parametrize("word", ["other", "else", "Otherwise", "[else]", "OTHERS"])
 def test_a_default_edge_takes_the_letters_that_its_state_does_not_list(read, word):
     found = read([("p", word, "p"), ("p", "a", "q"), *KNOWN])
     assert transitions(found) == [("p", "a", "q"), ("p", "b", "p"), ("p", "c", "p"), *KNOWN]

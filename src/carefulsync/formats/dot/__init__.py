@@ -38,12 +38,23 @@ def write(automaton: Automaton[Any, Any]) -> str:
         "rankdir=LR;",
         "node [shape=circle];",
     ]
-    lines += [f"{quoted(state)};" for state in states]
+
+    def text_of(output: object) -> str:
+        return escape_letter(str(plain_label(output))).replace("|", "&#124;")
+
+    nodes = [f"{quoted(state)};" for state in states]
     if isinstance(automaton, Mealy):
-        as_texts({move[1] for row in Table(automaton).rows for move in row if move}, "output")
-    lines += edge_statements(
-        automaton, states, letters, lambda output: escape_letter(str(plain_label(output)))
-    )
+        table, shown = Table(automaton), list((automaton.state_outputs or {}).values())
+        as_texts({*shown, *(move[1] for row in table.rows for move in row if move)}, "output")
+        if automaton.initial is not None:
+            first = quoted(states[table.state_number(automaton.initial)])
+            nodes += [f"{MARKER_PREFIX} [shape=point];", f"{MARKER_PREFIX} -> {first};"]
+        if shown and all(shown[move[0]] == move[1] for row in table.rows for move in row if move):
+            automaton = automaton.to_pfa()
+            for q, (state, output) in enumerate(zip(states, shown, strict=True)):
+                label = re.sub(r"[|/{<]|\\\\", lambda sign: f"&#{ord(sign[0][0])};", state)
+                nodes[q] = f"{quoted(state)} [label={quoted(f'{label} / {text_of(output)}')}];"
+    lines += [*nodes, *edge_statements(automaton, states, letters, text_of)]
     return "\n  ".join(lines) + "\n}\n"
 
 

@@ -25,7 +25,7 @@ def automaton_of_graph(
 ) -> Reading:
     arcs = [arc for arc in graph.arcs if not _is_invisible(arc.attributes)]
     doubts: list[Doubt] = []
-    markers = _legend(graph, arcs) if has_markers else set()
+    markers = _legend(graph, arcs, doubts) if has_markers else set()
     arcs = [arc for arc in arcs if markers.isdisjoint(arc[:2])]
     markers |= _markers(graph, arcs, reader is None, doubts) if has_markers else set()
     names = {node: unescape(node) for node in graph.nodes if node not in markers}
@@ -36,6 +36,8 @@ def automaton_of_graph(
     known, edges = set(declared), []
     #: What each label becomes, by its text and whether that is HTML.
     labels: dict[tuple[str, bool], tuple[str | tuple[str, ...], str | None]] = {}
+    is_learned = not reader and any(node.startswith(MARKER_PREFIX) for node in markers)
+    learned_inputs = {_label(arc).partition("/")[0].strip() for arc in arcs if is_learned}
     drawn: dict[tuple[str, str], str] = {}
     for arc in arcs:
         if arc.source in markers or arc.target in markers:
@@ -51,8 +53,10 @@ def automaton_of_graph(
         key = label, isinstance(label, Html)
         if key not in labels:
             labels[key] = (label, None) if reader else _text_or_letters(label, known, arc.line)
+            if learned_inputs and labels[key] == (label, None):
+                labels[key] = _one_input(label, learned_inputs)
         text, output = labels[key]
-        edges.append(Edge(names[arc.source], text, names[arc.target], arc.line, output))
+        edges.append(Edge(names[arc.source], text, names[arc.target], arc.line, output, arc.depth))
     reading = automaton_of_edges(
         edges,
         reader,
@@ -60,7 +64,7 @@ def automaton_of_graph(
         states=names.values(),
         alphabet=[unescape(letter) for letter in declared],
         line=graph.line,
-    )
+    )._replace(initial=[names[q] for p, q, *_ in graph.arcs if p in markers and q in names])
     on_edges = reading.outputs
 
     def outputs() -> Iterator[Output]:
@@ -68,17 +72,20 @@ def automaton_of_graph(
         notes = list(on_edges())
         yield from notes
         for node, name in names.items() if all(note.output is None for note in notes) else ():
-            label = re.sub(r"<br[^<>]*>|\\n", "/", graph.nodes[node].get("label", node), count=1)
-            _, *shown = re.split(r"\s*[|/][|/\s]*", label.strip("{} "), maxsplit=1)
+            label = re.sub(r"\A\{(.*)\}\Z", r"\1", graph.nodes[node].get("label", node).strip())
+            _, *shown = re.split(
+                r"\s*(?:(?:<br[^<>]*>|\\n)\s*[|/]?|[|/])\s*", label.strip(), maxsplit=1
+            )
             yield from (Output(None, None, name, unescape(text), graph.line) for text in shown)
 
     if "alphabet" in graph.attributes and not any(isinstance(a, str) for a, _ in labels.values()):
         return reading._replace(doubts=doubts, certain=("letters", "states"), outputs=outputs)
     reading.doubts.extend([*doubts, *_doubts_about_lone_nodes(graph, arcs, markers)])
+    reading.doubts.extend(_doubts_about_clusters(graph, arcs))
     return reading._replace(outputs=outputs)
 
 
-def _legend(graph: Graph, arcs: list[Arc]) -> set[str]:
+def _legend(graph: Graph, arcs: list[Arc], doubts: list[Doubt]) -> set[str]:
     """The nodes of a subgraph that is called a legend, and notes, unless they have transitions."""
     inside = {node for node, attributes in graph.nodes.items() if "legend" in attributes}
     if len(inside) == len(graph.nodes) or any(
@@ -86,6 +93,10 @@ def _legend(graph: Graph, arcs: list[Arc]) -> set[str]:
     ):
         inside = set()
     used = {node for arc in arcs if _label(arc) for node in arc[:2]}
+    for node in sorted(inside & used)[:1]:
+        if graph.nodes[node]["legend"].lower() == "key":
+            cause = f"the subgraph of {quote(node)} is dropped as a legend, but may hold states"
+            doubts.append(Doubt(cause, "states"))
     notes = {node for node, own in graph.nodes.items() if own.get("shape", "").lower() == "note"}
     return inside | (notes - used if used - notes else set())
 
@@ -107,6 +118,29 @@ def _doubts_about_lone_nodes(graph: Graph, arcs: list[Arc], markers: set[str]) -
                 f"the node {quote(node)} is read as a state, but has no edges, and may be a legend"
             )
             yield Doubt(cause, "states")
+
+
+def _doubts_about_clusters(graph: Graph, arcs: list[Arc]) -> Iterator[Doubt]:
+    """DOT has no nested states. People draw a cluster, and a node or an edge that stands for it."""
+    titles = {own["subgraph"]: node for node, own in graph.nodes.items() if "subgraph" in own}
+    boxes = {word: title for title in titles for word in re.split(r"\W+|cluster_?", title)}
+    for source, _, attributes, line, _ in arcs:
+        box = boxes.get(source, "")
+        is_outside = box and graph.nodes[source].get("subgraph") != box and not source.isdigit()
+        if is_outside or "ltail" in attributes:
+            cause = (
+                f"the edge leaves only {quote(source)}, but may stand for a cluster's nested states"
+            )
+            yield Doubt(cause, "states", line)
+
+
+def _one_input(label: str, inputs: set[str]) -> tuple[str | tuple[str, ...], str | None]:
+    """AALpy and LearnLib write one input on each edge, whatever commas its output holds."""
+    first, _, output = label.partition("/")
+    others = {part.partition("/")[0].strip() for part in output.split(",")[1:]}
+    if "," in first or "/" not in output or others <= inputs:
+        return label, None
+    return (unescape(first.strip()),), unescape(output.strip())
 
 
 def _declared_letters(graph: Graph) -> list[str]:

@@ -28,7 +28,7 @@ _KEYWORDS = ("node", "edge", "graph", "digraph", "subgraph", "strict")
 _MOST_IMPLIED_EDGES = 1_000_000
 LEGEND = re.compile(r"legend|leyenda|légende|(?<![a-z])key(?!\w| [a-z])", re.I)
 # The only attributes that bear on the automaton.
-_WANTED = ("alphabet", "vcsn_context", "label", "xlabel", "shape", "style", "dir", "key")
+_WANTED = ("alphabet", "vcsn_context", "label", "xlabel", "shape", "style", "dir", "key", "ltail")
 # Stands for a label that is the empty string.
 _NOTHING = "&#;"
 _ENTITY = re.compile(r"&(?:#(\d{0,7})|#[xX]([\da-fA-F]{1,6})|(\w{2,8}));", re.A)
@@ -50,6 +50,8 @@ class Arc(NamedTuple):
     target: str
     attributes: Attributes
     line: int | None
+    #: See `Edge`.
+    depth: int = 0
 
 
 class Graph(NamedTuple):
@@ -98,15 +100,15 @@ class _Parser:
             self._identifier()
         root = _Scope(None)
         self._body(root)
-        self._mark_legends(root)
+        self._mark_subgraphs(root)
         self.graph = Graph(self._nodes, self._arcs, root.defaults["graph"], is_strict, line)
 
-    def _mark_legends(self, scope: _Scope) -> None:
+    def _mark_subgraphs(self, scope: _Scope) -> None:
         for name, inner in scope.subgraphs.items():
-            if LEGEND.search(f"{name} {inner.defaults['graph'].get('label', '')}"):
-                for node in inner.members:
-                    self._nodes[node]["legend"] = name
-            self._mark_legends(inner)
+            title = f"{name} {inner.defaults['graph'].get('label', '')}"
+            for node in inner.members:
+                self._nodes[node] |= legend_mark(title) | {"subgraph": title}
+            self._mark_subgraphs(inner)
 
     def _body(self, scope: _Scope) -> None:
         """Read statements between braces."""
@@ -211,6 +213,11 @@ class _Parser:
                 scanner.move_to(bracket.end())
                 return text
         raise FormatError("an HTML label has no closing >", scanner.line)
+
+
+def legend_mark(title: str) -> Attributes:
+    """The attribute for the nodes of a subgraph, if its title calls it a legend."""
+    return {"legend": word[0]} if (word := LEGEND.search(title)) else {}
 
 
 def graphs(text: str) -> list[Graph]:

@@ -17,7 +17,14 @@ from ...automaton import Automaton, Table
 from ...labels import quote
 from ...runtime.forks import cached_property
 from ..reading import Doubt
-from .syntax import has_output, inputs, is_empty_move, range_letters, split_outside_brackets
+from .syntax import (
+    has_output,
+    inputs,
+    is_empty_move,
+    range_letters,
+    split_outside_brackets,
+    without_quoted,
+)
 
 _EVERY_STATE = re.compile(
     r"\W*(?:any|all|every|each|(?:any |all )?others?|else|default)(?:[ _]?(?:states?|where))?\W*"
@@ -28,11 +35,12 @@ _SAME_STATE = re.compile(
     r"\W*(?:same(?: state)?|self|stay|no change|unchanged|ignored?)\W*|[=*]", re.I
 )
 _EVERY_LETTER = re.compile(
-    r"\W*(?:[xX?._]|dc|don'?t[ _-]?care|always|true|any(?:[ _]\w+|thing))\W*", re.I
+    r"\W*(?:[xX?._]|dc|don'?t[ _-]?care|always|true|rest|any(?:[ _]\w+|thing))\W*", re.I
 )
 _NO_LETTER = re.compile(r"\W*(?:empty|null|nil|tau)\W*|[∅Ɛ∈єℇξ]|''|\"\"", re.I)
 _JOINER = re.compile(r"(?:\.\.+|\b(?:or|and)\b|[-–,;|/&+\s])+", re.I)
 _REMARK = re.compile(r"([^(\[:=/\n]+?) ?(?:[(\[:=/\n]| [-–] ) ?(.*?)[)\]]?", re.S)
+_GUARDED = re.compile(r"\w[^\[]*(?: \[.+|\[.*[ <>=!].*)\]")
 _NUMBERED = re.compile(r"\w*\d")
 _MARKS_AND_GAPS = re.compile(r"\A(?:->|[→*'\"])+|[*\".]\Z|(?<=[^\W\d])[-_\s]+")
 # No name that people join or annotate is this long, and the bound keeps the patterns quick.
@@ -74,6 +82,7 @@ def doubts_about_letters(automaton: Automaton[Any, Any]) -> Iterator[Doubt]:
     bits = {letter for letter in letters if not letter.strip("01") and "2" not in letters}
     # In a course's alphabet, any odd character is likely to be the empty word.
     odd = letters.keys() - set("abc01")
+    guarded = Counter(a.partition("[")[0].strip() for a in letters if _GUARDED.fullmatch(a))
     for letter in letters:
         twin = spellings[_folded(letter.strip("'\"")) or letter]
         is_odd = odd == {letter} and letter in "eE&_~@^" and len(letters) > 2
@@ -94,6 +103,10 @@ def doubts_about_letters(automaton: Automaton[Any, Any]) -> Iterator[Doubt]:
             meaning = f"be the letter {quote(twin)}"
         elif (stem := re.split(r" [(\[]", letter)[0]) != letter and stem in letters:
             meaning = f"be the letter {quote(stem)} with a remark or a guard"
+        elif guarded[stem := letter.partition("[")[0].strip()] > 1 and _GUARDED.fullmatch(letter):
+            meaning = f"be the letter {quote(stem)} with a guard"
+        elif re.fullmatch(r"\{.*,.*\}|\[.*,.*\]", letter):
+            meaning = "be a set of letters"
         else:
             continue
         yield Doubt(f"{quote(letter)} is read as a letter, but may {meaning}", "letters")
@@ -115,6 +128,8 @@ def doubts_about_labels(lines: Mapping[str, int | None], has_outputs: bool) -> I
             label
         ):
             cause = "is read as a class whose punctuation marks are letters too"
+        elif "," in label and _has_open_bracket(label):
+            cause = "is cut at its commas, but has a bracket that does not close"
         elif len(rows[label]) > 1 and bare == rows[label]:
             parts = (part for row in bare for part in split_outside_brackets(row, ","))
             if all(len(part) < 2 or part in known or range_letters(part) for part in parts):
@@ -127,6 +142,16 @@ def doubts_about_labels(lines: Mapping[str, int | None], has_outputs: bool) -> I
         else:
             continue
         yield Doubt(f"the label {quote(label)} {cause}", "letters", line)
+
+
+def _has_open_bracket(label: str) -> bool:
+    """Whether some input is more than a sign, and has only one of a pair of brackets."""
+    parts = map(without_quoted, split_outside_brackets(label.partition("/")[0], ","))
+    return any(
+        re.search(r"\w", p) and p.count(a) != p.count(b)
+        for p in parts
+        for a, b in ("()", "[]", "{}")
+    )
 
 
 def _is_odd_slash(label: str, known: set[str], is_mixed: bool) -> bool:

@@ -9,9 +9,9 @@ from typing import NamedTuple, NoReturn
 from ...automaton import Table, from_rows
 from ...errors import FormatError
 from ...labels import listing, quote
-from ...mealy import Mealy, Move, check_output
+from ...mealy import Mealy, Move, check_output, marked
 from ..assembly import Assembly
-from ..reading import LetterReader, Output, Reading
+from ..reading import Doubt, LetterReader, Output, Reading
 from .doubts import doubts_about_labels
 from .rules import Dialect, Meaning, Wildcard, meanings
 from .syntax import inputs_and_outputs, refuse
@@ -27,6 +27,8 @@ class Edge(NamedTuple):
     line: int | None
     #: The output, if the file gives it apart from the label.
     output: Hashable = None
+    #: For an edge that a nested state inherits, how many boxes further out it begins.
+    depth: int = 0
 
 
 def automaton_of_edges(
@@ -50,9 +52,20 @@ def automaton_of_edges(
         if isinstance(edge.label, str):
             lines.setdefault(edge.label, edge.line)
     meaning = meanings(lines, reader, dialect, alphabet)
+    innermost: dict[tuple[Hashable, Hashable], int] = {}
+    for edge in sorted(edges, key=lambda e: -e.depth) if any(e.depth for e in edges) else ():
+        innermost.update(((edge.source, a), edge.depth) for a in meaning[str(edge.label)])
+
+    def served(edge: Edge, letters: Sequence[Hashable]) -> Sequence[Hashable]:
+        return (
+            [a for a in letters if innermost[edge.source, a] == edge.depth]
+            if edge.depth
+            else letters
+        )
+
     wild: list[tuple[Edge, Wildcard]] = []
     for edge in edges:
-        letters = meaning[edge.label] if isinstance(edge.label, str) else edge.label
+        letters = served(edge, meaning[edge.label] if isinstance(edge.label, str) else edge.label)
         assembly.expect(len(letters), edge.line)
         source, target = assembly.states[edge.source], assembly.state(edge.target, edge.line)
         for letter in letters:
@@ -63,15 +76,21 @@ def automaton_of_edges(
     if reader is None:
         _check_separators(edges, meaning)
     _expand_wildcards(assembly, wild)
-    doubts = [] if reader else doubts_about_labels(lines, dialect.has_outputs)
+    doubts = [] if reader else list(doubts_about_labels(lines, dialect.has_outputs))
+    for text, at in {own.text: edge.line for edge, own in wild if own.may_be_a_name}.items():
+        doubts.append(
+            Doubt(f"{quote(text)} is read as other letters, but may be one", "letters", at)
+        )
 
     def outputs() -> Iterator[Output]:
-        moves = {label: inputs_and_outputs(label, at) for label, at in lines.items()}
+        cut = inputs_and_outputs if dialect.has_outputs else lambda label, _: [(label, None)]
+        moves = {label: cut(label, at) for label, at in lines.items()}
         is_mixed = {label for label, own in moves.items() if len({move[1] for move in own}) > 1}
         # Where the inputs of a label have different outputs, each is read as a label by itself.
         parts = {part: lines[label] for label, own in moves.items() for part, _ in own}
         by_part = meanings(parts, reader, dialect, alphabet) if is_mixed else {}
-        for source, label, target, at, given in edges:
+        for edge in edges:
+            source, label, target, at, given, _ = edge
             if not isinstance(label, str):
                 groups: list[tuple[Sequence[Hashable], str | None]] = [(label, None)]
             elif label in is_mixed:
@@ -80,14 +99,12 @@ def automaton_of_edges(
                 groups = [(meaning[label], moves[label][0][1])]
             for letters, text in groups:
                 output = dialect.decode(text) if given is None and text is not None else given
-                for letter in letters:
+                for letter in served(edge, letters):
                     yield Output(
                         source, ... if isinstance(letter, Wildcard) else letter, target, output, at
                     )
 
-    return Reading(
-        assembly.finish(line), list(doubts), outputs=outputs if dialect.has_outputs else tuple
-    )
+    return Reading(assembly.finish(line), doubts, outputs=outputs)
 
 
 def _expand_wildcards(assembly: Assembly, wild: list[tuple[Edge, Wildcard]]) -> None:
@@ -141,11 +158,13 @@ def _check_separators(edges: Sequence[Edge], meaning: dict[str, Meaning]) -> Non
     named = {
         label: [label]
         for label, letters in meaning.items()
-        if "|" in label and any(isinstance(a, str) and len(a) > 1 for a in letters)
+        if "|" in label.partition("/")[0]
+        and any(isinstance(a, str) and len(a) > 1 for a in letters)
     }
     edge = _branching_edge(edges, meaning) if named else None
     if edge and not _branching_edge(edges, {**meaning, **named}):
-        refuse(next(iter(named)), "may be one letter, or alternatives joined by '|'", edge.line)
+        own = (e.label for e in (edge, *edges) if e.source == edge.source and e.label in named)
+        refuse(str(next(own)), "may be one letter, or alternatives joined by '|'", edge.line)
 
 
 def _branching_edge(
@@ -160,7 +179,7 @@ def _branching_edge(
     return None
 
 
-def with_outputs(reading: Reading) -> Reading:
+def with_outputs(reading: Reading, shown: Mapping[Hashable, Hashable] | None = None) -> Reading:
     """The reading as a `Mealy` machine. The output of a state goes to the transitions into it."""
     automaton, table = reading.automaton, Table(reading.automaton)
     if isinstance(automaton, Mealy):
@@ -188,7 +207,14 @@ def with_outputs(reading: Reading) -> Reading:
         return targets[0], outputs if len(outputs) > 1 else outputs[0]
 
     rows = ([move(a, q) for q in range(table.size)] for a in range(len(table.rows)))
-    return reading._replace(automaton=from_rows(Mealy, automaton.states, automaton.alphabet, rows))
+    machine = from_rows(Mealy, automaton.states, automaton.alphabet, rows)
+    shown = shown or {q: note.output for (p, _, q), note in noted.items() if p is None}
+    is_moore = all(shown.get(state) is not None for state in automaton.states)
+    initial = [state for state in automaton.states if state in reading.initial]
+    machine = marked(
+        machine, initial[0] if len(initial) == 1 else None, shown if is_moore else None
+    )
+    return reading._replace(automaton=machine)
 
 
 def _refuse(source: Hashable, letter: Hashable, fault: str, note: Output | None) -> NoReturn:

@@ -31,7 +31,7 @@ _DEFAULT = re.compile(
     re.I,
 )
 # These may mean every letter, every other letter, or themselves.
-_WILDCARD = re.compile(r"\*|any|all|rest", re.I)
+_WILDCARD = re.compile(r"\*|any|all", re.I)
 _EVERY_LETTER = r"(?:Σ|∑|&Sigma;|\$?\\{1,2}Sigma\$?)"
 _ALL_BUT = re.compile(
     rf"{_EVERY_LETTER}(?:\s*(?:\\{{1,2}}|[-−∖])\s*\{{?([^{{}}]+)\}}?)?|(?:not |≠|!=)\s*(.+)"
@@ -46,6 +46,10 @@ class Wildcard(NamedTuple):
     excluded: frozenset[Hashable] | None = None
     #: Whether it could also mean every letter, or just itself.
     is_vague: bool = False
+
+    @property
+    def may_be_a_name(self) -> bool:
+        return re.fullmatch(r"any|all|default|not \w\w+", self.text, re.I) is not None
 
 
 #: A label's letters, among which may be a `Wildcard`.

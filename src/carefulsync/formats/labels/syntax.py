@@ -35,8 +35,10 @@ _LONGEST_RANGE = 1 << 16
 
 
 def refuse(label: str, cause: str, line: int | None) -> NoReturn:
+    # Whoever takes a label whole would make its output a part of the input.
+    hint = "lambda label: [label.split('/')[0].strip()]" if has_output(label) else ""
     raise FormatError(
-        f"the label {quote(label)} {cause}; to read it otherwise, pass letters=", line
+        f"the label {quote(label)} {cause}; to read it otherwise, pass letters={hint}", line
     )
 
 
@@ -176,6 +178,8 @@ def range_letters(text: str) -> list[str] | None:
     if ends := re.fullmatch(_RANGE, text):
         return _between(*ends.groups())
     if not (text.startswith("[") and text.endswith("]") and re.search(r"\w-\w|\.\.", text)):
+        return None
+    if re.search(r"(?<!\\)\].*\[", text):
         return None
     return range_letters(text[1:-1]) or class_letters(text[1:-1])
 

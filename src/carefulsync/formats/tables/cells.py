@@ -21,6 +21,9 @@ _MARK = (
     r"|\((?:f|s|i|final|start|initial|accept|accepting)\))"
 )
 _MARKED = re.compile(rf"(?:{_MARK}[\s,]*){{0,3}}(.*?)(?:\s?\^?{_MARK}){{0,3}}", re.I | re.S)
+_INITIAL_MARK = re.compile(
+    r"\A\W{0,2}[>→⇒⟶➔➜►▶↔⇄]|\\(?:rightarrow|to)|\((?:s|i|start|initial)\)", re.I
+)
 _MARK_CHARACTER = re.compile(r"[^\w /,{}]")
 # No name with marks is this long, and the bound keeps the search for them linear.
 _LONGEST_MARKED = 400
@@ -78,6 +81,11 @@ def unmarked(name: str) -> str:
     return found[1].strip() if found else name
 
 
+def is_initial(cell: str, name: str) -> bool:
+    """Whether a state's name has the mark of an initial state beside it."""
+    return cell != name and _INITIAL_MARK.search(cell.replace(name, "", 1)) is not None
+
+
 def _plain(cell: str) -> str:
     # pandas writes the integers of a column with gaps as 1.0, 2.0 and so on.
     return cell.removesuffix(".0") if cell[:-2].isdigit() else cell
@@ -90,6 +98,8 @@ def _as_set(name: str) -> frozenset[str] | None:
 
 def state_names(heads: list[str], cells: Collection[str]) -> list[str]:
     """The name of each row's state. Rows that would then share a name keep their marks."""
+    if all(map(str.isalnum, heads)):
+        return heads
     mentioned = {word for cell in cells for word in (cell, *re.findall(r"[^\s,;/{}\[\]]+", cell))}
 
     def name(head: str) -> str:
@@ -116,14 +126,17 @@ class CellReader:
         self._numbers |= {name: q for q, name in enumerate(names) if name not in ("", "-")}
         self._by_name = {name: q for q, name in enumerate(names)}
         # The states of a subset construction are named by sets, in any order.
-        self._sets = {_as_set(name): q for q, name in enumerate(names) if _as_set(name)}
-        self._output_place = self._find_outputs([c for c in cells if self._one(c) is None])
+        self._sets = {_as_set(name): q for q, name in enumerate(names) if name[-1:] in ("}", "]")}
+        self._sets.pop(None, None)
+        self._output_place = self._find_outputs(
+            [c for c in cells if c not in self._numbers and self._one(c) is None]
+        )
 
     def targets(self, cell: str) -> tuple[int, ...] | None:
         """The numbers of the states in a cell, or None if it names something else."""
         if isinstance(cell, Several):
             return self._all(cell.names)
-        if (found := self._one(cell)) is not None:
+        if (found := self._one(cell)) is not None or cell.isalnum():
             return found
         pair = _pair(cell, self._output_place is not None)
         if pair is not None:
@@ -140,15 +153,11 @@ class CellReader:
 
     def may_have_outputs(self, cells: Iterable[str]) -> bool:
         """Whether every cell is like ``2,1``: a set of two states, or a target and an output."""
-        pairs = [cell for cell in cells if self._one(cell) != ()]
-        return (
-            self._output_place is None
-            and bool(pairs)
-            and all(
-                re.fullmatch(r"\(?\d+\s*,\s*\d+\)?", cell) and self._one(cell) is None
-                for cell in pairs
-            )
+        pairs = (cell for cell in cells if self._one(cell) != ())
+        fits = (
+            re.fullmatch(r"\(?\d+\s*,\s*\d+\)?", cell) and self._one(cell) is None for cell in pairs
         )
+        return self._output_place is None and bool(next(fits, False)) and all(fits)
 
     def _one(self, text: str) -> tuple[int, ...] | None:
         if unprotected(text) != text:

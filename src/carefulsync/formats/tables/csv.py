@@ -6,15 +6,16 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ...automaton import Automaton, from_rows
 from ...errors import FormatError
-from ...labels import listing
 from ...pfa import PFA
 from ..assembly import as_texts, deterministic_rows
 from ..labels.syntax import is_empty_move
-from ..reading import Options, Reading, Row, are_alike
+from ..reading import Options, Reading, Row, only_reading
 from ..settling import open_doubts
 from . import headings
 from .cells import needs_protection, protected
@@ -68,33 +69,36 @@ def read(text: str, options: Options) -> list[Reading]:
         check_grid_size(text, lambda block: cell_rows(block, separators[0]), options)
     else:
         check_grid_size(text, lambda block: spaced_rows(block, GAPS[-1]), options)
-    readings, failures, is_reported = {}, [], False
+    candidates = {}
     for separator in separators or ",":
-        try:
-            rows = cell_rows(text, separator)
-            if rows and is_written_by_us(rows):
-                return [automaton_of_grid(rows, options)]
-            readings[separator] = automaton_of_grid(_with_sets_joined(rows, separator), options)
-        except FormatError as failure:
-            failures.append(failure)
-    if not readings and not declared and is_spaced(lines):
-        for gap in GAPS:
-            rows = spaced_rows(text, gap)
-            try:
-                return [automaton_of_grid(rows, options)]
-            except FormatError as failure:
-                # The fault to report is that of the first reading whose rows are equally wide.
-                is_even = len({len(row.cells) for row in rows}) == 1 < len(rows[0].cells)
-                has_cells = re.search(r"\t|\| *\|", text)
-                if not has_cells and not is_reported and (is_even or gap == GAPS[-1]):
-                    failures, is_reported = [failure], True
-    if not readings:
-        raise failures[0]
-    if not are_alike(readings.values()):
-        raise FormatError(
-            f"the separator could be any of {listing(readings)}; add a first line such as sep=;", 1
+        rows = []
+        with suppress(FormatError):
+            rows = cell_rows(text, separator) if OUR_CORNER in text[:100] else []
+        if rows and is_written_by_us(rows):
+            return [automaton_of_grid(rows, options)]
+        candidates[f"{separator!r} as its separator"] = partial(
+            _separated, text, separator, options
         )
-    return [next(iter(readings.values()))]
+    try:
+        return [only_reading(candidates, "add a first line such as sep=;")]
+    except FormatError as fault:
+        if declared or not is_spaced(lines) or fault.cause.endswith("sep=;"):
+            raise
+        faults = [fault]
+    for gap in GAPS:
+        rows = spaced_rows(text, gap)
+        try:
+            return [automaton_of_grid(rows, options)]
+        except FormatError as fault:
+            # The fault to report is that of the first reading whose rows are equally wide.
+            is_even = len({len(row.cells) for row in rows}) == 1 < len(rows[0].cells)
+            if not re.search(r"\t|\| *\|", text) and (is_even or gap == GAPS[-1]):
+                faults.append(fault)
+    raise faults[len(faults) > 1]
+
+
+def _separated(text: str, separator: str, options: Options) -> Reading:
+    return automaton_of_grid(_with_sets_joined(cell_rows(text, separator), separator), options)
 
 
 def is_spaced(lines: Sequence[str]) -> bool:

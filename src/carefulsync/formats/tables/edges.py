@@ -171,7 +171,7 @@ def _listing(body: list[Row], notes: list[Row], options: Options) -> _Listing:
         places, has_header = places_given(options.columns, first)
         return _Listing(body[has_header:], notes, places)
     if named := places_named(first.cells):
-        check_other_columns(first, named)
+        check_other_columns(first, body[1:], named)
         return _Listing(body[1:], notes, named)
     if [note.cells[0] for note in notes] == _TOMSK_KEYS and len(first.cells) == 4:
         return _Listing(body, notes, _ORDERS[4][1])
@@ -243,7 +243,9 @@ class _Listing:
     def automaton(self, options: Options) -> Reading:
         check_is_no_header(self._body, self._places)
         states = [state for note in self._notes for state in self._declared_states(note)]
-        return automaton_of_list(self._body, self._places, options.letters, states)
+        reading = automaton_of_list(self._body, self._places, options.letters, states)
+        keyed = [cells for _, cells in self._notes if headings.names_initial(" ".join(cells[:-1]))]
+        return reading._replace(initial=reading.initial or [cells[-1] for cells in keyed])
 
     def _declared_states(self, note: Row) -> list[str]:
         """The states that a note lists, if it lists them all. It is refused if it disagrees."""

@@ -9,6 +9,7 @@ from typing import Any
 from ...automaton import Table, from_rows
 from ...errors import FormatError
 from ...labels import is_missing
+from ...mealy import Mealy, marked
 from ...pfa import PFA, UNDEFINED
 from ..labels.edge_list import with_outputs
 from ..reading import Loaded, Options, Reading, Row, StatesIn
@@ -77,7 +78,11 @@ def _read(grid: list[list[Any]], options: Options) -> Reading:
     cells = [value for values in grid[1:] for value in values]
     states = _typed(found.states, [left, top, cells])
     alphabet = _typed(found.alphabet, [top, left, cells])
-    return reading._replace(automaton=from_rows(type(found), states, alphabet, Table(found).rows))
+    typed = from_rows(type(found), states, alphabet, Table(found).rows)
+    if isinstance(found, Mealy) and isinstance(typed, Mealy):
+        new, shown = dict(zip(found.states, states, strict=True)), found.state_outputs
+        typed = marked(typed, new.get(found.initial), shown and {new[q]: shown[q] for q in shown})
+    return reading._replace(automaton=typed)
 
 
 def _plain(value: Any) -> Any:

@@ -8,14 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from ...errors import FormatError
 from ...labels import counted, quote
-from ..reading import Options, Reading, Row, StatesIn, are_alike
+from ..reading import Options, Reading, Row, StatesIn, only_reading
 from ..sizes import MARGIN, Layout, first_block, refuse_if_too_large
 from ..text import check_size
 from . import headings
-from .cells import OutputHeading, is_undefined, needs_protection, unmarked, unprotected
+from .cells import OutputHeading, is_initial, is_undefined, needs_protection, unmarked, unprotected
 from .state_table import Head, Misfit, StateTable
 from .transition_list import (
     automaton_of_list,
@@ -52,7 +53,7 @@ def automaton_of_grid(rows: list[Row], options: Options) -> Reading:
         raise FormatError("there are no rows of states below the header", header.line)
     if options.states_in is None and (named := places_named(header.cells)) is not None:
         _check_is_no_table(rows)
-        check_other_columns(header, named)
+        check_other_columns(header, body, named)
         return automaton_of_list(body, named, options.letters)
     if options.outputs:
         # Where states are numbers, only the caller's word shows that such a column is no letter's.
@@ -90,7 +91,7 @@ def is_written_by_us(rows: Sequence[Row]) -> bool:
     labels = [*names, *header.cells[1:]]
     return (
         len(names) == len(body)
-        and all(unprotected(label) != label or not needs_protection(label) for label in labels)
+        and all(a.isalnum() or unprotected(a) != a or not needs_protection(a) for a in labels)
         and all(len(row.cells) == len(header.cells) for row in body)
         and set[str]().union(*(row.cells[1:] for row in body)) - {""} <= names
     )
@@ -145,6 +146,9 @@ def _without_first_marks(rows: list[Row]) -> list[Row]:
     are_flags = headings.may_head_flags(corner) and all(map(headings.is_flag_value, firsts - {""}))
     is_numbering = headings.names_states(header.cell(1)) and all(map(str.isdigit, firsts))
     if header.width > 2 and (are_marks or are_flags or (is_numbering and not corner)):
+        for _, cells in body:
+            # The mark of the initial state moves to its name.
+            cells[1:2] = ["→" * is_initial(cells[0], "") + cell for cell in cells[1:2]]
         return _without_first_marks([Row(row.line, row.cells[1:] or [""]) for row in rows])
     return rows
 
@@ -191,6 +195,10 @@ def _automaton_of_table(rows: list[Row], options: Options) -> Reading:
         _check_has_header(rows)
     if not fitting:
         likely = _likely_layout(rows) if options.states_in is None else options.states_in
+        with suppress(Misfit):
+            table = _table(*_headers(rows, likely)[0], likely, is_lenient=True)
+            if table.has_targets():
+                return table.automaton(options.letters)
         cause = next(misfit for states_in, misfit in misfits if states_in == likely)
         text = cause.cause if likely == "rows" else cause.cause.replace("no row", "no column")
         raise FormatError(text, cause.line)
@@ -198,14 +206,14 @@ def _automaton_of_table(rows: list[Row], options: Options) -> Reading:
         hint = headings.corner_hint(rows[0].cells[0])
         if hint or not fitting["rows"][0].has_targets():
             fitting = {"rows": fitting[hint or "rows"]}
-    readings = [table.automaton(options.letters) for tables in fitting.values() for table in tables]
-    if not are_alike(readings):
-        raise FormatError(
-            "the states may be in the rows or in the columns, or either of two header rows may"
-            " name them; pass states_in='rows' or states_in='columns', and keep one header",
-            rows[0].line,
+    candidates = {
+        f"its states in {states_in}" + " under its other header" * place: partial(
+            table.automaton, options.letters
         )
-    return readings[0]
+        for states_in, tables in fitting.items()
+        for place, table in enumerate(tables)
+    }
+    return only_reading(candidates, "pass states_in='rows' or 'columns', and keep one header")
 
 
 def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]]:
@@ -240,9 +248,7 @@ def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]
     return [(Row(second.line, cells), body)]
 
 
-def _table(
-    header: Row, body: list[Row], states_in: StatesIn, *, is_literal: bool = False
-) -> StateTable:
+def _table(header: Row, body: list[Row], states_in: StatesIn, **manner: bool) -> StateTable:
     width = header.width
     if width < 2:
         raise Misfit("expected a header with a corner cell and then the letters", header.line)
@@ -258,8 +264,8 @@ def _table(
     top = [Head(cell, header.line) for cell in header.cells[1:width]]
     cells = [row.cells[1:width] for row in body]
     if states_in == "columns":
-        return StateTable(top, left, cells)
-    return StateTable(left, top, list(zip(*cells, strict=True)), is_literal=is_literal)
+        return StateTable(top, left, cells, **manner)
+    return StateTable(left, top, list(zip(*cells, strict=True)), **manner)
 
 
 def _likely_layout(rows: list[Row]) -> StatesIn:

@@ -62,6 +62,12 @@ def section(heading: str) -> Section | None:
     return found if found and words <= _SECTION_WORDS[found] | _STATE_WORDS else None
 
 
+def names_initial(heading: str) -> bool:
+    words = set(_words(heading)) - _STATE_WORDS - {"is"}
+    is_word = words in ({"initial"}, {"start"}, {"starting"}, {"init"}, {"inicial"})
+    return is_word or heading.lower().strip(":= ") in ("q0", "s0", "n0")
+
+
 def _words(heading: str) -> list[str]:
     """The words of ``NextState``, ``next_state`` and ``nextstate`` alike."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[a-z])(?=state)", " ", heading[:80])
@@ -96,6 +102,11 @@ def is_plain(heading: str) -> bool:
     """Whether it says nothing but its role, as ``Output x=0`` does and ``time out`` does not."""
     words = [word for word in _words(heading) if len(word) > 1 and word not in _FILLERS]
     return may_head_flags(heading) or (bool(words) and all(map(role, words)))
+
+
+def may_be_a_letter(heading: str) -> bool:
+    """Whether it names a role, and yet is a usual name for an event too."""
+    return heading.lower() in ("response", "out", "comment", "note", "index")
 
 
 def may_head_outputs(heading: str) -> bool:

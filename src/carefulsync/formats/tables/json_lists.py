@@ -1,118 +1,243 @@
-"""Other programs' JSON: a list of transitions, or the targets by state and letter."""
+"""Other programs' JSON, which has no standard.
+
+Its transitions are flattened into rows of plain values, whatever the nesting. Each column then gets
+its role from its key, or else from the file's own lists of states and letters.
+"""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
-from itertools import product
+from itertools import permutations, product
 from typing import Any
 
 from ...errors import FormatError
 from ...labels import quote
-from ..reading import Doubt, Options, Reading, Row
+from ..reading import OWN_READER, Doubt, Options, Output, Reading, Row
 from . import headings
-from .transition_list import (
-    COLUMNS_ADVICE,
-    Places,
-    automaton_of_list,
-    check_other_columns,
-    places_given,
-    places_named,
-)
+from .transition_list import Places, automaton_of_list, check_other_columns, places_given
+
+#: The values of one transition: by their position, or by their key in an object.
+Fields = dict[int | str, Any]
+_ROLES: tuple[headings.Role, ...] = ("source", "letter", "target")
+_JOINED_KEY = re.compile(r"""\(?['"]?(.+?)['"]? *(?:[,;|: ]|->) *['"]?(.+?)['"]?\)?""")
 
 
-def automaton_of_json(document: Any, options: Options) -> Reading:
-    sections = _sections(document if isinstance(document, dict) else {"transitions": document})
-    moves = sections.get("transitions")
-    if not isinstance(moves, list | dict) or not moves:
+def automata_of_json(document: Any, options: Options) -> list[Reading]:
+    machines = list(_machines(document)) or [{"transitions": document}] * isinstance(document, list)
+    if not machines:
         cause = 'this JSON has neither our "format": "carefulsync" nor a list of "transitions"'
-        raise FormatError(f"unknown format: {cause}", 1)
-    states, alphabet = (_names(sections.get(key)) for key in ("states", "alphabet"))
-    if isinstance(moves, dict):
-        states, lines, places = [*states, *moves], list(_by_state(moves)), Places(0, 1, 2, 3)
-    elif all(isinstance(move, dict) for move in moves):
-        header = Row(1, list(dict.fromkeys(key for move in moves for key in move)))
-        lines = [[move.get(key) for key in header.cells] for move in moves]
-        places = _places_of_keys(header, options)
-    elif all(isinstance(move, list) and len(move) == len(moves[0]) > 2 for move in moves):
-        lines, places = moves, _places_of_fields(moves, states, alphabet, options)
-    else:
-        raise FormatError("unknown format: a transition is neither an object nor a triple", 1)
-    if max(*places[:3], *places.outputs) >= len(lines[0] if lines else "pqr"):
-        raise FormatError(f"the transitions have only {len(lines[0])} fields", 1)
-    rows = [
-        Row(1, [*cells, *("" if line[i] is None else str(line[i]) for i in places.outputs)])
-        for line in lines
-        for cells in product(*(_texts(line[place]) for place in places[:3]))
-    ]
-    width = 3 + len(places.outputs)
-    ordered = Places(0, 1, 2, width, tuple(range(3, width)))
-    reading = automaton_of_list(rows, ordered, options.letters, states)
-    for letter in reading.automaton.alphabet if alphabet else ():
-        if letter not in alphabet:
-            cause = f"{quote(letter)} is read as a letter, but is not in the file's alphabet"
-            reading.doubts.append(Doubt(cause, "letters"))
-    return reading
+        raise FormatError(f"unknown format: {cause}. {OWN_READER}", 1)
+    return [_automaton(machine, options) for machine in machines]
 
 
-def _sections(document: dict[str, Any]) -> dict[str | None, Any]:
-    """The parts of the automaton, which may stand under one key such as ``"machine"``."""
-    sections: dict[str | None, Any] = {headings.section(key): v for key, v in document.items()}
-    if "transitions" in sections:
-        return sections
-    inner = (_sections(part) for part in document.values() if isinstance(part, dict))
-    whole = [part for part in inner if "transitions" in part and "states" in part]
-    return whole[0] if len(whole) == 1 else sections
-
-
-def _by_state(moves: dict[str, Any]) -> Iterator[list[Any]]:
-    for state, targets in moves.items():
-        if not isinstance(targets, dict):
-            cause = f"the transitions of {quote(state)} are not an object from letters to targets"
-            raise FormatError(f"unknown format: {cause}", 1)
-        yield from ([state, letter, target] for letter, target in targets.items())
-
-
-def _places_of_keys(header: Row, options: Options) -> Places:
-    if options.columns is not None:
-        return places_given(options.columns, header)[0]
-    places = places_named(header.cells)
-    if places is None:
-        cause = f"the keys {quote(header.cells)} do not say which is the state, letter and target"
-        raise FormatError(f"{cause}; pass columns= with those three keys", 1)
-    check_other_columns(header, places)
-    return places
-
-
-def _places_of_fields(
-    moves: list[list[Any]], states: list[str], alphabet: list[str], options: Options
-) -> Places:
-    """The letter is the field that names no state, or the only one within the alphabet."""
-    if options.columns is not None:
-        return places_given(options.columns, Row(1, [""] * len(moves[0])))[0]
-    sources, *others = ({text for move in moves for text in _texts(move[i])} for i in range(3))
-    for fitting in (
-        [sources.union(states).isdisjoint(texts) for texts in others],
-        [texts <= set(alphabet) for texts in others],
+def _machines(part: Any, is_top: bool = True) -> Iterator[dict[str, Any]]:
+    """The objects with transitions, by section. Below the top, they must list their states too."""
+    if isinstance(part, dict):
+        machine = {headings.section(key) or key: value for key, value in part.items()}
+        machine["initial"] = [value for key, value in part.items() if headings.names_initial(key)]
+        own = {
+            name: moves
+            for name, entry in _entries(machine.get("states")).items()
+            for key, moves in entry.items()
+            if key == "on" or headings.section(key) == "transitions"
+        }
+        if (own or "transitions" in machine) and (is_top or "states" in machine):
+            yield {"transitions": own} | machine
+            return
+    for inner in (
+        part.values() if isinstance(part, dict) else part if isinstance(part, list) else ()
     ):
-        if len(moves[0]) == 3 and sum(fitting) == 1:
-            return Places(0, 1, 2, 3) if fitting[0] else Places(0, 2, 1, 3)
-    raise FormatError(f"nothing says which field of a transition is which; {COLUMNS_ADVICE}", 1)
+        yield from _machines(inner, is_top=False)
 
 
-def _names(listed: Any) -> list[str]:
-    """The names in a list of states or letters, which may each be an object with a name."""
-    names = []
-    for entry in listed if isinstance(listed, list | dict) else ():
-        if isinstance(entry, dict):
-            if entry.get("states") or entry.get("children"):
-                raise FormatError("a state has states inside it, and nested states are not read", 1)
-            entry = entry.get("id", entry.get("name", entry))
-        names += _texts([entry])
-    return names
+def _entries(listed: Any) -> dict[str, dict[str, Any]]:
+    """A list of states or letters by their names, each with what is said of it."""
+    if isinstance(listed, dict):
+        return {name: entry if isinstance(entry, dict) else {} for name, entry in listed.items()}
+    entries = {}
+    for entry in listed if isinstance(listed, list) else ():
+        fields = entry if isinstance(entry, dict) else {"id": entry}
+        entries[_texts([fields.get("id", fields.get("name", entry))])[0]] = fields
+    return entries
+
+
+def _automaton(machine: dict[str, Any], options: Options) -> Reading:
+    states, alphabet = (_entries(machine.get(key)) for key in ("states", "alphabet"))
+    if any(entry.get("states") or entry.get("children") for entry in states.values()):
+        raise FormatError("a state has states inside it, and nested states in JSON are not read", 1)
+    moves = machine["transitions"]
+    lines = list(_flattened(moves, {}, states, alphabet)) if isinstance(moves, list | dict) else []
+    if not lines:
+        raise FormatError(f"unknown format: this JSON lists no transitions. {OWN_READER}", 1)
+    lines = _with_even_ends(lines, {*states, *(moves if isinstance(moves, dict) else ())})
+    keys = list(dict.fromkeys(key for line in lines for key in line))
+    header = Row(1, [key if isinstance(key, str) else "" for key in keys])
+    if options.columns is not None:
+        places = places_given(options.columns, header)[0]
+        if max(*places[:3], *places.outputs) >= len(keys):
+            raise FormatError(f"the transitions have only {len(keys)} fields", 1)
+    else:
+        places = _places(header, keys, lines, {*states}, {*alphabet}, isinstance(moves, dict))
+        body = [Row(1, [str(line.get(key) or "") for key in keys]) for line in lines]
+        check_other_columns(header, body, places)
+    rows = [
+        Row(1, [*cells, *(_output(line.get(keys[place])) for place in places.outputs)])
+        for line in lines
+        for cells in product(*(_texts(line.get(keys[place])) for place in places[:3]))
+    ]
+    width, is_by_state = 3 + len(places.outputs), isinstance(moves, dict) and not places.source
+    declared = [*states, *(q for q in moves if is_by_state and not moves[q])]
+    ordered = Places(0, 1, 2, width, tuple(range(3, width)))
+    reading = automaton_of_list(rows, ordered, options.letters, declared)
+    automaton, doubts = reading.automaton, reading.doubts
+    for option, names, listed in (
+        ("letters", automaton.alphabet, alphabet),
+        ("states", automaton.states, states),
+    ):
+        for name in [name for name in names if name not in listed][: bool(listed)]:
+            where = "alphabet" if option == "letters" else "list of states"
+            cause = f"{quote(name)} is read as a {option[:-1]}, but is not in the file's {where}"
+            doubts.append(Doubt(cause, option))
+    if isinstance(moves, list) and not all(row.cells[2] for row in rows):
+        cause = (
+            "a transition with no target is read as undefined, but may mean that the state stays"
+        )
+        doubts.append(Doubt(cause, "letters"))
+    flags = (q for q, own in states.items() for k in own if headings.names_initial(k) and own[k])
+    initial = [*flags, *(str(q) for own in machine.get("initial", ()) for q in _listed(own))]
+    return reading._replace(outputs=lambda: _outputs(reading, machine, states), initial=initial)
+
+
+def _flattened(part: Any, known: Fields, *lists: dict[str, Any]) -> Iterator[Fields]:
+    """Each key that is a name adds a column, and so does each value of a list or of a record."""
+    states, at = lists[0], sum(isinstance(key, int) for key in known)
+    if isinstance(part, dict):
+        is_record = not at or at > 1 or any(map(headings.role, part))
+        is_record = is_record and not any(key in names for key in part for names in lists)
+        roles = [role for role in _ROLES if _named(list(part), role) is not None]
+        if is_record and roles and at + len(roles) >= 3:
+            yield known | part
+            return
+        for key, inner in part.items():
+            is_joined = not at and key not in states and (not isinstance(inner, dict) or states)
+            joined = _JOINED_KEY.fullmatch(key[:400]) if is_joined else None
+            names = joined.groups() if joined and (not states or joined[1] in states) else [key]
+            yield from _flattened(inner, known | dict(enumerate(names, at)), *lists)
+    elif isinstance(part, list) and part and all(isinstance(one, list | dict) for one in part):
+        for one in part:
+            is_row = isinstance(one, list)
+            yield from (
+                [known | dict(enumerate(one, at))] if is_row else _flattened(one, known, *lists)
+            )
+    elif at > 1 or part not in (None, []):
+        yield known | {at: part}
+
+
+def _with_even_ends(lines: list[Fields], states: set[str]) -> list[Fields]:
+    """A bare target beside records is one too. A pair is a set, unless one side has no state."""
+    named = [key for line in lines for key in line if isinstance(key, str)]
+    if (place := _named(keys := list(dict.fromkeys(named)), "target")) is not None:
+        return [{keys[place] if k == 2 else k: v for k, v in line.items()} for line in lines]
+    ends = [line.get(2) for line in lines]
+    if all(len(line) == 3 for line in lines) and all(
+        isinstance(e, list) and len(e) == 2 for e in ends
+    ):
+        sides = [{str(value) for value in side} for side in zip(*ends, strict=True)]
+        if states.isdisjoint(sides[0]) != states.isdisjoint(sides[1]):
+            return [line | dict(enumerate(line[2], 2)) for line in lines]
+    return lines
+
+
+def _named(keys: list[str], role: headings.Role) -> int | None:
+    """The one key that names a role, clearly or failing that weakly."""
+    clear = [i for i, key in enumerate(keys) if headings.role(key) == role]
+    unclear = (i for i, key in enumerate(keys) if headings.role(key) in (None, "flag"))
+    found = clear or [i for i in unclear if headings.may_name(keys[i], role)]
+    return found[0] if len(found) == 1 else None
+
+
+def _places(
+    header: Row,
+    keys: list[int | str],
+    lines: list[Fields],
+    states: set[str],
+    alphabet: set[str],
+    is_nested: bool,
+) -> Places:
+    """Of the orders in which the state comes before its target, the one that the lists bear out."""
+    free = [place for place, key in enumerate(keys) if isinstance(key, int)]
+    named = {role: _named(header.cells, role) for role in _ROLES}
+    if len(free) > 1 and named["target"] is None:
+        # In {"state": ...} below a state and a letter, the key names the target.
+        named["source"], named["target"] = None, named["source"]
+    orders = []
+    for chosen in map(iter, permutations(free, sum(place is None for place in named.values()))):
+        source, letter, target = (
+            next(chosen) if place is None else place for place in named.values()
+        )
+        rest = [place for place in free if place not in (source, letter, target)]
+        if (
+            (source < target or target not in free)
+            and len(rest) < 2
+            and (alphabet or [letter] < (rest or [99]))
+        ):
+            outputs = [
+                *rest,
+                *(i for i, key in enumerate(header.cells) if headings.role(key) == "output"),
+            ]
+            orders.append(Places(source, letter, target, len(keys), tuple(outputs)))
+    values = {
+        i: {t for line in lines for t in _texts(line.get(keys[i]))} - {""}
+        for o in orders
+        for i in o[:3]
+    }
+
+    def misfits(order: Places) -> tuple[bool, ...]:
+        sources, letters, targets = (values[place] for place in order[:3])
+        is_listed = bool(alphabet) and letters <= alphabet
+        is_unlisted = bool(states) and not sources | targets <= states
+        is_mixed = not letters.isdisjoint(states | sources | targets)
+        return not is_listed and is_mixed, not is_listed, is_unlisted, sources.isdisjoint(targets)
+
+    best = [order for order in orders if misfits(order) == min(map(misfits, orders))]
+    if len(orders) == 1 or (len(best) == 1 and (states or not misfits(best[0])[0])):
+        return best[0]
+    if is_nested and orders and orders[0] in best:
+        return orders[0]
+    advice = "pass columns= with their keys or positions, in the order state, letter, target"
+    raise FormatError(
+        f"nothing says which field of a transition is which; {advice}. {OWN_READER}", 1
+    )
+
+
+def _outputs(
+    reading: Reading, machine: dict[str, Any], states: dict[str, dict[str, Any]]
+) -> Iterator[Output]:
+    """They stand in the transitions, in the states, or in a table of their own."""
+    tables = [v for k, v in machine.items() if headings.role(k) == "output" and isinstance(v, dict)]
+    shown = {q: own[k] for q, own in states.items() for k in own if headings.role(k) == "output"}
+    shown.update(item for table in tables for item in table.items())
+    for note in reading.outputs():
+        if note.output is None and isinstance(by_letter := shown.get(str(note.source)), dict):
+            note = note._replace(output=_output(by_letter.get(note.letter)) or None)
+        yield note
+    for state, output in shown.items():
+        if not isinstance(output, dict):
+            yield Output(None, None, state, _output(output) or None, 1)
+
+
+def _output(value: Any) -> str:
+    return "" if value is None else str(value)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _texts(value: Any) -> list[str]:
-    values = value if isinstance(value, list) else [value]
-    if any(isinstance(one, list | dict) for one in values):
-        raise FormatError(f"expected a name or a list of names, found {quote(value)}", 1)
-    return ["" if one is None else str(one) for one in values] or [""]
+    if any(isinstance(one, list | dict) for one in _listed(value)):
+        raise FormatError(
+            f"expected a name or a list of names, found {quote(value)}. {OWN_READER}", 1
+        )
+    return list(map(_output, _listed(value))) or [""]

@@ -5,11 +5,12 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby, islice
 
 from ...errors import FormatError
-from ..dot import diagrams
-from ..reading import Options, Reading, Row
+from .. import diagrams
+from ..reading import Doubt, Options, Reading, Row
 from .cells import unmarked
 from .grid import automaton_of_grid, check_grid_size
 
@@ -23,11 +24,27 @@ def read(text: str, options: Options) -> list[Reading]:
     tables = list(_tables(text))
     # A page may have tables about other things, but a fault in an automaton's is reported.
     wanted = [rows for rows in tables if _repeats_a_name(rows)]
-    if not wanted and diagrams.START.search(text):
-        return diagrams.read(text, options)
+    is_chosen = options.format or options.columns or options.states_in
+    if (start := diagrams.START.search(text)) and not (wanted and (is_chosen or start["chart"])):
+        try:
+            return _diagrams_before(wanted, text, options)
+        except FormatError:
+            if not wanted:
+                raise
     if not tables:
         raise FormatError("unknown format: there is no Markdown table, with its |---| line", 1)
     return [automaton_of_grid(rows, options) for rows in wanted or tables[:1]]
+
+
+def _diagrams_before(tables: list[list[Row]], text: str, options: Options) -> list[Reading]:
+    """A state diagram says that it is an automaton, and a table may only look like one."""
+    found = diagrams.read(text, options)
+    for rows in tables:
+        with suppress(FormatError):
+            if automaton_of_grid(rows, options).automaton not in [own.automaton for own in found]:
+                cause = "the page's diagram is read, but this table may be another automaton"
+                found[0].doubts.append(Doubt(cause, "format", rows[0].line))
+    return found
 
 
 def _tables(text: str) -> Iterator[list[Row]]:

@@ -20,6 +20,7 @@ from . import headings
 from .cells import (
     CellReader,
     OutputHeading,
+    is_initial,
     is_undefined,
     one_output,
     state_names,
@@ -29,6 +30,7 @@ from .cells import (
 
 # Flags that nobody would take for the name of a state, unless states are numbers.
 _NO_NAMES = {"0", "1", "0.0", "1.0", "yes", "no", "true", "false", *"*+✓✔✗→←"}
+_ARROW, _YES = "→", {"1", "1.0", "y", "yes", "true", *"x*+✓✔→"}
 
 
 class Misfit(FormatError):
@@ -48,6 +50,7 @@ class StateTable:
     Args:
         cells: ``cells[column][row]``.
         is_literal: Take names and headings as they are, with no marks and no label rules.
+        is_lenient: Leave out any column that holds no state at all, whatever its heading.
     """
 
     def __init__(
@@ -57,31 +60,22 @@ class StateTable:
         cells: Sequence[Sequence[str]],
         *,
         is_literal: bool = False,
+        is_lenient: bool = False,
     ) -> None:
         check_size(len(rows), len(columns), columns[0].line)
-        self._rows, self._is_literal = rows, is_literal
+        self._rows, self._is_literal, self._is_lenient = rows, is_literal, is_lenient
         self._doubts: list[Doubt] = []
         self._dropped: list[tuple[Head, Sequence[str]]] = []
         heads, distinct = [row.text for row in rows], set[str]().union(*cells)
         self._names = list(map(unprotected, heads)) if is_literal else state_names(heads, distinct)
         _check_names(rows, self._names, "state")
         _check_names(columns, [unprotected(column.text) for column in columns], "letter")
-        for head in () if is_literal else (*rows, *columns):
-            if _is_cut(head.text):
-                raise Misfit(f"the separator has cut {quote(head.text)} inside brackets", head.line)
-        for head, column in () if is_literal else zip(columns, cells, strict=True):
-            if _is_several_columns(head.text, column, self._names):
-                cause = f"{quote(head.text)} seems to head several columns, set out with spaces"
-                raise Misfit(cause, head.line)
-        bare = CellReader(heads, self._names, ())
-        self._columns = [
-            (head, column)
-            for head, column in zip(columns, cells, strict=True)
-            if is_literal or not self._drops(head, column, bare)
-        ]
+        self._columns = list(zip(columns, cells, strict=True))
+        if not is_literal:
+            self._columns = list(self._letter_columns(CellReader(heads, self._names, ())))
         distinct = set[str]().union(*(column for _, column in self._columns))
         self._reader = reader = CellReader(heads, self._names, distinct)
-        self._targets = self._read_cells(reader)
+        self._targets = self._read_cells(reader, self._columns)
         if not self._columns:
             raise Misfit("no column holds the names of states", columns[0].line)
         if reader.may_have_outputs(distinct):
@@ -89,6 +83,25 @@ class StateTable:
                 "each cell may be two targets, or a target and an output; write {1,2} or 1/2",
                 rows[0].line,
             )
+
+    def _letter_columns(self, reader: CellReader) -> Iterator[tuple[Head, Sequence[str]]]:
+        """A table that is tried the wrong way round has many columns, so it fails soon."""
+        for head in (*self._rows, *(head for head, _ in self._columns)):
+            if not head.text.isalnum() and _is_cut(head.text):
+                raise Misfit(f"the separator has cut {quote(head.text)} inside brackets", head.line)
+        for head, column in self._columns:
+            if _is_several_columns(head.text, column, self._names):
+                cause = f"{quote(head.text)} seems to head several columns, set out with spaces"
+                raise Misfit(cause, head.line)
+            strays = [cell for cell in dict.fromkeys(column) if reader.targets(cell) is None]
+            if isinstance(head.text, OutputHeading) or (
+                strays and self._drops(head, column, strays)
+            ):
+                self._dropped.append((head, column))
+            elif any(map(str.isalnum, strays)):
+                self._read_cells(reader, [(head, [c if c.isalnum() else "" for c in column])])
+            else:
+                yield head, column
 
     def has_targets(self) -> bool:
         return any(self._targets.values())
@@ -106,7 +119,19 @@ class StateTable:
                     for target in self._targets[cell]:
                         assembly.connect(source, number, target)
         automaton = assembly.finish(self._rows[0].line)
-        return Reading(automaton, self._doubts, outputs=partial(self._outputs, meaning))
+        marks = [[row.text for row in self._rows]]
+        marks += [
+            [_ARROW * (cell.lower() in _YES) for cell in column]
+            for head, column in self._dropped
+            if headings.names_initial(head.text)
+        ]
+        initial = [
+            q
+            for own in marks
+            for q, cell in zip(self._names, own, strict=True)
+            if is_initial(cell, q)
+        ]
+        return Reading(automaton, self._doubts, (), partial(self._outputs, meaning), initial)
 
     def _outputs(self, meaning: dict[str, Meaning]) -> Iterator[Output]:
         """Outputs stand beside targets or states, or in columns for one letter or for all."""
@@ -131,28 +156,26 @@ class StateTable:
                     letter = letter.text if isinstance(letter, Wildcard) else letter
                     yield Output(name, letter, self._names[target], output, row.line)
 
-    def _drops(self, head: Head, column: Sequence[str], reader: CellReader) -> bool:
+    def _drops(self, head: Head, column: Sequence[str], strays: list[str]) -> bool:
         """Whether a column holds flags, outputs or notes. It is in doubt unless that is plain."""
         cells = [cell for cell in dict.fromkeys(column) if not is_undefined(cell)]
-        strays = [cell for cell in cells if reader.targets(cell) is None]
-        if isinstance(head.text, OutputHeading):
-            self._dropped.append((head, column))
-            return True
-        if not strays:
-            return False
-        are_flags, names = (
-            all(map(headings.is_flag_value, cells)),
-            set(map(str.casefold, self._names)),
-        )
+        are_flags = all(map(headings.is_flag_value, cells))
+        names = set(map(str.casefold, self._names))
         is_headed = headings.describes_states(head.text) and (
             are_flags or headings.role(head.text) in ("output", "note")
         )
         ends = {
             re.split(r"\W+", cell.strip("({[]})").casefold())[i] for cell in cells for i in (0, -1)
         }
-        if is_headed and headings.is_plain(head.text):
+        if (
+            is_headed
+            and headings.is_plain(head.text)
+            and not (headings.may_be_a_letter(head.text) and not _are_remarks(column))
+        ):
             is_plain = all(cell.isdigit() or cell in strays for cell in cells)
-        elif ends & names or not (is_headed or are_flags or _are_remarks(column)):
+        elif ends & names or not (
+            is_headed or are_flags or self._is_lenient or _are_remarks(column)
+        ):
             return False
         else:
             is_plain = {*map(str.lower, cells)} <= _NO_NAMES and not any(map(str.isdigit, names))
@@ -163,7 +186,6 @@ class StateTable:
             self._doubts.append(
                 Doubt(f"the column {quote(head.text)} {cause}", "letters", head.line)
             )
-        self._dropped.append((head, column))
         return True
 
     def _meanings(self, reader: LetterReader | None) -> dict[str, Meaning]:
@@ -199,10 +221,12 @@ class StateTable:
             refuse(head.text, cause, head.line)
         return letter.text
 
-    def _read_cells(self, reader: CellReader) -> dict[str, tuple[int, ...]]:
+    def _read_cells(
+        self, reader: CellReader, columns: Sequence[tuple[Head, Sequence[str]]]
+    ) -> dict[str, tuple[int, ...]]:
         found: dict[str, tuple[int, ...]] = {}
         for q, row in enumerate(self._rows):
-            for head, column in self._columns:
+            for head, column in columns:
                 if column[q] not in found:
                     targets = reader.targets(column[q])
                     if targets is None:

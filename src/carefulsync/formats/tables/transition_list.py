@@ -9,12 +9,14 @@ from typing import NamedTuple
 from ...errors import FormatError
 from ...labels import counted, quote
 from ..labels.edge_list import Edge, automaton_of_edges
-from ..reading import Columns, LetterReader, Options, Reading, Row
+from ..reading import Columns, Doubt, LetterReader, Options, Reading, Row
 from ..sizes import Layout
 from . import headings
-from .cells import Several, is_undefined, one_output, unmarked, unprotected
+from .cells import Several, is_initial, is_undefined, one_output, unmarked, unprotected
 
 COLUMNS_ADVICE = "pass columns=, such as columns=['state', 'letter', 'output', 'target']"
+# A list need not name undefined transitions at all, and protocols have states of these names.
+_NULLS = ("none", "null", "nil")
 
 
 class Places(NamedTuple):
@@ -45,11 +47,14 @@ def _outputs_in(header: Sequence[str]) -> tuple[int, ...]:
     return tuple(place for place, cell in enumerate(header) if headings.role(cell) == "output")
 
 
-def check_other_columns(header: Row, places: Places) -> None:
+def check_other_columns(header: Row, body: Sequence[Row], places: Places) -> None:
     """A column of guards, stack symbols or probabilities would change what the others mean."""
     for place, cell in enumerate(header.cells):
         is_harmless = not cell or headings.role(cell) or headings.may_head_flags(cell)
-        if place not in places[:3] and not (is_harmless or headings.may_name(cell, "letter")):
+        is_harmless = is_harmless or headings.may_name(cell, "letter")
+        if place in places[:3] or is_harmless:
+            continue
+        if not all(is_undefined(row.cell(place)) for row in body):
             raise FormatError(
                 f"the column {quote(cell)} of this list of transitions is not understood; to"
                 f" ignore it, {COLUMNS_ADVICE}",
@@ -131,7 +136,11 @@ def automaton_of_list(
             raise FormatError(f"{cause}; give outputs a column of their own", line)
         output = one_output(Row(line, cells).cell(place) for place in places.outputs)
         edges += [Edge(source, label, q, line, output) for q in targets[cells[places.target]]]
-    return automaton_of_edges(edges, reader, states=sources, line=rows[0].line if rows else 1)
+    reading = automaton_of_edges(edges, reader, states=sources, line=rows[0].line if rows else 1)
+    for cell in sorted(cell for cell in ends if cell.lower() in _NULLS and not targets[cell]):
+        cause = f"the target {quote(cell)} is read as undefined, but may be a state"
+        reading.doubts.append(Doubt(cause, "states"))
+    return reading._replace(initial=[names[cell] for cell in ends if is_initial(cell, names[cell])])
 
 
 def _name(cell: str, cells: set[str]) -> str:

@@ -1,7 +1,8 @@
 """The ``.fsm`` files of UMDES and DESUMA, in which control engineers keep their plants.
 
 After the number of states, each state has a line ``name marked count``, and then so many lines
-``event target controllable observable``.
+``event target controllable observable``. Some tools add a number to the first line, or leave out
+the column for control.
 """
 
 from __future__ import annotations
@@ -16,19 +17,24 @@ from ..text import check_size, lines_of, natural
 
 #: How such a file begins: up to the first transition, with the states before it that have none.
 SIGN = re.compile(
-    r"\A\d+\s+(?:\S[^\n]*[ \t][01][ \t]+\d+\s*\n){1,99}\S[^\n]*[ \t]u?c\s+u?o\b", re.I
+    r"\A\d+(?:[ \t]+\d+)?\s*\n(?:\S[^\n]*[ \t][01][ \t]+\d+\s*\n){1,99}"
+    r"\S[^\n]*[ \t]u?[co][ \t]*(?:\n|\Z|[\d.])",
+    re.I,
 )
+_FLAGS = ("c", "uc", "o", "uo")
 
 
 def read(text: str, options: Options) -> list[Reading]:
     rows = ((n, line.strip()) for n, line in enumerate(lines_of(text), 1) if line.strip())
     last_line = text.rstrip().count("\n") + 1
 
-    def take(what: str, width: int) -> tuple[int, list[str]]:
+    def take(what: str, *widths: int) -> tuple[int, list[str]]:
         line, content = next(rows, (last_line, ""))
         # Names may hold spaces where tabs stand between them.
         for fields in (content.split(), re.split(r" *\t\s*", content)):
-            if len(fields) == width:
+            if len(fields) in widths and (
+                len(fields) < 3 or 4 not in widths or fields[-1].lower() in _FLAGS
+            ):
                 return line, fields
         found = quote(content) if content else "the end of the file"
         if re.search(r"\su?o\s+[\d.]+\Z", content):
@@ -36,7 +42,7 @@ def read(text: str, options: Options) -> list[Reading]:
         raise FormatError(f"UMDES needs {what} here, but there is {found}", line)
 
     states, edges = dict[str, None](), []
-    first, (count,) = take("the number of states", 1)
+    first, (count, *_) = take("the number of states", 1, 2)
     size = natural(count, "the number of states", first)
     check_size(size, 0, first)
     for _ in range(size):
@@ -45,7 +51,7 @@ def read(text: str, options: Options) -> list[Reading]:
             raise FormatError(f"the state {quote(state)} occurs twice", line)
         states[state] = None
         for _ in range(natural(moves, "the number of transitions", line)):
-            line, (event, target, *_) = take("an event, a target, c or uc, and o or uo", 4)
+            line, (event, target, *_) = take("an event, a target, c or uc, and o or uo", 4, 3)
             edges.append(Edge(state, event if options.letters else (event,), target, line))
     line, rest = next(rows, (first, "EVENTS"))
     # A list of events that label no transition may follow.

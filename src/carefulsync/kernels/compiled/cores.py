@@ -9,7 +9,6 @@ import numpy as np
 from ...core.bitsets import lowest, mask_of, members
 from ...core.limits import Limits
 from ...core.problem import Word
-from ..protocol import HIGHEST_BOUND
 from .bits import get, has, put
 from .core_index import (
     DEPTH,
@@ -42,10 +41,10 @@ class ArrayCores:
         # A letter that does nothing goes first. A set fails under it if it lies in no goal.
         self._table = np.vstack([np.arange(size + 1, dtype=np.int32), table])
         slots = (longest + 3) * (len(table) + 2)
-        limits.hold(2 * size * size + 8 * slots * (self._words + 1), "the search for cores")
-        self._sets, self._notes = (
+        limits.hold(2 * size * size + 8 * slots * self._words, "the search for cores")
+        self._sets, self._tried = (
             np.zeros(slots * self._words, np.uint64),
-            np.zeros(slots, np.int64),
+            np.zeros(longest + 3, np.int64),
         )
         self._tables = np.empty(size * size, np.int16), pairs, triples
         fill_hardest(*self._tables, size)
@@ -99,16 +98,16 @@ class ArrayCores:
 
     def search(self, states: int, length: int) -> Generator[float, None, Word | None]:
         self._load(states)
-        cursor, notes, stride = self._cursor, self._notes, len(self._table) + 1
-        cursor[DEPTH] = notes[0] = 0
+        cursor, tried = self._cursor, self._tried
+        cursor[DEPTH] = tried[0] = 0
         while cursor[DEPTH] >= 0:
             self._make_room()
-            memory = *self._tables, self._trie, self._scratch, self._log, self._sets, notes, cursor
+            memory = *self._tables, self._trie, self._scratch, self._log, self._sets, tried, cursor
             rules = self._table.ravel(), self._ranks, length, self._limits.tuning.core_steps
             has_arrived = _descend(*memory, *rules)
             yield self._scratch[-1] / _STEPS_PER_WORK
             if has_arrived:
-                return tuple((notes[: cursor[DEPTH] * stride : stride] - 1).tolist())
+                return tuple((tried[: cursor[DEPTH]] - 1).tolist())
         return None
 
     def first_lost(self, states: int, start: int, word: Word, length: int) -> int | None:
@@ -149,7 +148,7 @@ def _descend(
     scratch: Ints,
     log: Halves,
     sets: Sets,
-    notes: Ints,
+    tried: Ints,
     cursor: Ints,
     table: Shorts,
     ranks: Ints,
@@ -158,26 +157,27 @@ def _descend(
 ) -> bool:
     """Search for a while, and say whether the set at the cursor's depth lies in a goal.
 
-    For each depth, `sets` has a set and then a core of its image under each letter. `notes` has the
-    letter that is being tried, and then the bounds of those cores.
+    For each depth, `sets` has a set and then a core of its image under each letter. `tried` has the
+    letter that is being tried.
     """
     known, size = (hardest, pairs, triples, trie, scratch), len(ranks)
     words, letters, states = size // 64 + 1, len(table) // (size + 1), np.empty(size + 2, np.int64)
     scratch[-1] = 0
     while scratch[-1] < most_steps and cursor[DEPTH] >= 0 and has_room(trie, log, size, cursor):
-        here, left = cursor[DEPTH] * (letters + 1), length - cursor[DEPTH]
-        letter, child = get(notes, here), (here + letters + 1) * words
+        depth = cursor[DEPTH]
+        here, left, letter = depth * (letters + 1), length - depth, tried[depth]
+        child = (here + letters + 1) * words
         count = list_states(sets, here * words, size, states, 0)
         put(states, count, -1)
         if letter < letters:
             clear(sets, child, size)
             _move(states, -1, table, letter * (size + 1), sets, child)
-            slot = here + 1 + letter
-            notes[slot] = core_in(known, sets, child, size, left if letter else 1, slot * words)
-            if notes[slot]:
-                notes[here] += 1
+            if core_in(
+                known, sets, child, size, left if letter else 1, (here + 1 + letter) * words
+            ):
+                tried[depth] += 1
             elif letter:
-                cursor[DEPTH], notes[here + letters + 1] = cursor[DEPTH] + 1, 0
+                cursor[DEPTH], tried[depth + 1] = depth + 1, 0
             else:
                 return True
             continue
@@ -193,25 +193,18 @@ def _descend(
                     _move(states, i, table, letter * (size + 1), sets, child)
                     if not has(sets, child, target):
                         need = left if letter else 1
-                        bound = core_in(known, sets, child, size, need, slot * words)
-                        if not bound:
+                        if not core_in(known, sets, child, size, need, slot * words):
                             break
-                        put(notes, slot, bound)
             else:
                 for k in range(i, count):
                     put(states, k, get(states, k + 1))
                 count -= 1
-        bound = HIGHEST_BOUND
-        for letter in range(1, letters):
-            bound = min(bound, get(notes, here + 1 + letter) + 1)
         for i in range(count + 1):
-            put(log, cursor[LOGGED] + i, get(states, i) if i < count else -bound)
-        cursor[LOGGED], cursor[DEPTH] = cursor[LOGGED] + count + 1, cursor[DEPTH] - 1
+            put(log, cursor[LOGGED] + i, get(states, i) if i < count else -left - 1)
+        cursor[LOGGED], cursor[DEPTH] = cursor[LOGGED] + count + 1, depth - 1
         index_cores(trie, log, size, cursor)
-        if here:
-            parent = here - letters - 1
-            slot, notes[parent] = parent + 1 + notes[parent], notes[parent] + 1
+        if depth:
+            slot, tried[depth - 1] = here - letters + tried[depth - 1], tried[depth - 1] + 1
             clear(sets, slot * words, size)
             _move(states, -1, table, 0, sets, slot * words)
-            put(notes, slot, bound)
     return False
