@@ -116,6 +116,34 @@ def paper_formula(rows, length):
     return sorted(map(sorted, clauses))
 
 
+def uio_length(rows, state, others):
+    """A node is where the state has gone, and where the others are that have answered alike."""
+
+    def step(node, row):
+        if any(row[q] is None for q in (node[0], *node[1])):
+            return None
+        target, output = row[node[0]]
+        return target, frozenset(row[q][0] for q in node[1] if row[q][1] == output)
+
+    return distance((state, frozenset(others) - {state}), rows, step, lambda node: not node[1])
+
+
+def plan_cost(rows, start, target, costs):
+    """Value iteration over all sets of states."""
+    states = range(len(rows[0]))
+    sets = [frozenset(c) for size in states for c in combinations(states, size + 1)]
+    value, before = {frozenset([target]): 0}, None
+    while value != before:
+        before = dict(value)
+        for node, (row, cost) in product(sets, zip(rows, costs, strict=True)):
+            if all(row[q] for q in node):
+                outputs = {row[q][1] for q in node}
+                parts = [frozenset(row[q][0] for q in node if row[q][1] == x) for x in outputs]
+                own = cost + max(value.get(part, inf) for part in parts)
+                value[node] = min(value.get(node, inf), own)
+    return None if value.get(frozenset(start), inf) == inf else value[frozenset(start)]
+
+
 def identifying_length(rows, may_merge, states=None, most=inf):
     """The length of a shortest homing word or, if states may not merge, a distinguishing one.
 

@@ -4,6 +4,7 @@ import doctest
 import importlib
 import inspect
 import json
+import os
 import re
 import runpy
 import subprocess
@@ -77,6 +78,17 @@ def test_the_quick_start(capsys):
 def test_the_census_of_the_manual(capsys):
     exec(re.search(r"```python\n(.*?)```", (DOCS / "families.md").read_text("utf-8"), re.S)[1], {})
     assert "the slowest needs 9 letters" in capsys.readouterr().out
+
+
+def test_the_fixture_of_the_manual(tmp_path):
+    page = (DOCS / "testing.md").read_text("utf-8")
+    model = re.search(r"digraph \{.*?\}", page, re.S)[0].replace("\n...", "\n")
+    (tmp_path / "link.dot").write_text(model)
+    (tmp_path / "test_link.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
+    alone = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    command = [sys.executable, "-m", "pytest"]
+    done = subprocess.run(command, cwd=tmp_path, env=alone, capture_output=True, text=True)
+    assert "2 passed" in done.stdout, done.stdout
 
 
 def test_the_reference_lists_exactly_the_public_names():

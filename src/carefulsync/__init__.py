@@ -16,6 +16,7 @@ from .errors import (
     InvalidAutomaton,
     LimitReached,
     SlowSearchWarning,
+    UnexpectedOutput,
 )
 from .mealy import Mealy
 from .nfa import NFA
@@ -57,10 +58,13 @@ __all__ = [
     "Limit",
     "LimitReached",
     "Loaded",
+    "MachineObstacle",
+    "MachineTask",
     "Mealy",
     "Obstacle",
     "Problem",
     "Progress",
+    "ResetPlan",
     "Search",
     "Session",
     "SetCertificate",
@@ -71,6 +75,7 @@ __all__ = [
     "Strategy",
     "StrategyName",
     "SyncWord",
+    "UnexpectedOutput",
     "WordLike",
     "available_backends",
     "certify",
@@ -86,7 +91,9 @@ __all__ = [
     "load",
     "load_all",
     "load_obstacle",
+    "load_plan",
     "loads",
+    "reset_plan",
     "short_csw",
     "short_word_into",
     "shortest_compressing_word",
@@ -96,6 +103,7 @@ __all__ = [
     "shortest_exact_word",
     "shortest_homing_word",
     "shortest_lengths",
+    "shortest_uio",
     "shortest_word_into",
     "why_no_word",
 ]
@@ -114,9 +122,11 @@ if _typing.TYPE_CHECKING:
     from .core.options import Encoding, KernelName, Progress, StrategyName
     from .core.problem import Problem
     from .errors import Limit
-    from .formats import FilePath, Format, dump, dumps, load, load_all, load_obstacle, loads
+    from .formats import FilePath, Format, dump, dumps, load, load_all, loads
+    from .formats.answers import load_obstacle, load_plan
     from .formats.objects import from_object
     from .formats.reading import Columns, LetterReader, Loaded, StateReader, StatesIn
+    from .plan import ResetPlan
     from .questions.careful import shortest_csw
     from .questions.certificate import Certificate, certify
     from .questions.certificate.by_sets import SetCertificate
@@ -125,12 +135,26 @@ if _typing.TYPE_CHECKING:
     from .questions.directing import shortest_directing_word
     from .questions.exact import shortest_exact_word
     from .questions.fixed_length import csw_of_length, iter_csws
-    from .questions.identifying import shortest_distinguishing_word, shortest_homing_word
+    from .questions.machines.plans import reset_plan
+    from .questions.machines.words import (
+        shortest_distinguishing_word,
+        shortest_homing_word,
+        shortest_uio,
+    )
     from .questions.many import shortest_lengths
     from .questions.obstacle import why_no_word
     from .questions.region import shortest_word_into
     from .questions.short import is_carefully_synchronizing, short_csw, short_word_into
-    from .result import Attempt, Bounds, IdentifyingWord, Obstacle, Stats, SyncWord
+    from .result import (
+        Attempt,
+        Bounds,
+        IdentifyingWord,
+        MachineObstacle,
+        MachineTask,
+        Obstacle,
+        Stats,
+        SyncWord,
+    )
     from .search.bidirectional import Bidirectional
     from .search.protocol import Search, Strategy
 else:
@@ -146,7 +170,9 @@ else:
         "core.options": "Encoding KernelName Progress StrategyName",
         "core.problem": "Problem",
         "errors": "Limit",
-        "formats": "FilePath Format dump dumps load load_all load_obstacle loads",
+        "formats": "FilePath Format dump dumps load load_all loads",
+        "formats.answers": "load_obstacle load_plan",
+        "plan": "ResetPlan",
         "formats.objects": "from_object",
         "formats.reading": "Columns LetterReader Loaded StateReader StatesIn",
         "questions.careful": "shortest_csw",
@@ -157,12 +183,17 @@ else:
         "questions.directing": "shortest_directing_word",
         "questions.exact": "shortest_exact_word",
         "questions.fixed_length": "csw_of_length iter_csws",
-        "questions.identifying": "shortest_distinguishing_word shortest_homing_word",
+        "questions.machines.plans": "reset_plan",
+        "questions.machines.words": (
+            "shortest_distinguishing_word shortest_homing_word shortest_uio"
+        ),
         "questions.many": "shortest_lengths",
         "questions.obstacle": "why_no_word",
         "questions.region": "shortest_word_into",
         "questions.short": "is_carefully_synchronizing short_csw short_word_into",
-        "result": "Attempt Bounds IdentifyingWord Obstacle Stats SyncWord",
+        "result": (
+            "Attempt Bounds IdentifyingWord MachineObstacle MachineTask Obstacle Stats SyncWord"
+        ),
         "search.bidirectional": "Bidirectional",
         "search.protocol": "Search Strategy",
     }

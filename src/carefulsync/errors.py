@@ -103,7 +103,7 @@ class LimitReached(CarefulSyncError):
         limit: Which one it was: ``"timeout"``, ``"max_memory"``, ``"max_length"`` or
             ``"cancelled"``.
         lower_bound: No word is shorter than this.
-        best: The best word that was found, or None.
+        best: The best word that was found, or None. From `reset_plan` it is a plan.
         detail: The value of the limit, or what would have passed it.
         has_advanced: False if the call had a checkpoint and left it no further on than it was.
 
@@ -139,6 +139,37 @@ class LimitReached(CarefulSyncError):
             facts.append("none was found")
         event = "cancelled" if self.limit == "cancelled" else f"{self.limit} reached"
         return f"{event}{detail}{': ' * bool(facts)}{', and '.join(facts)}"
+
+
+class PlanLimitReached(LimitReached):
+    """The same for a reset plan, which has a cost in place of a length."""
+
+    def __str__(self) -> str:
+        cost = getattr(self.best, "cost", None)
+        best = "none was found" if cost is None else f"the best found costs {cost}"
+        event = LimitReached(self.limit, detail=self.detail)
+        return f"{event}: no plan costs less than {self.lower_bound:g}, and {best}"
+
+
+class UnexpectedOutput(CarefulSyncError):
+    """A device gave an output that its model does not allow, while a `ResetPlan` ran.
+
+    Attributes:
+        inputs: The inputs that were sent, up to the one that gave the output.
+        expected: The outputs that the model allows there.
+        output: What came.
+
+    >>> print(UnexpectedOutput(("ping",), ("pong",), "busy"))
+    after the inputs ['ping'], expected one of ['pong'], but the device gave 'busy'
+    """
+
+    def __init__(self, inputs: tuple[Any, ...], expected: tuple[Any, ...], output: object) -> None:
+        super().__init__(inputs, expected, output)
+        self.inputs, self.expected, self.output = inputs, expected, output
+
+    def __str__(self) -> str:
+        wanted = f"after the inputs {list(self.inputs)}, expected one of {list(self.expected)}"
+        return f"{wanted}, but the device gave {self.output!r}"
 
 
 class SlowSearchWarning(UserWarning):

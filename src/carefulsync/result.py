@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 #: The automaton that a word was found for, and the numbers of the states that it starts from.
 Origin: TypeAlias = "tuple[Automaton[Any, Any] | None, Sequence[int]]"
-
-
+#: What `why_no_word` can explain of a machine with outputs.
+MachineTask = Literal["homing", "distinguishing", "reset plan"]
 #: A word of up to so many letters is shown whole.
 MOST_SHOWN = 300
 
@@ -188,7 +188,7 @@ class SyncWord(Generic[State, Letter]):
 
 @attrs.frozen(repr=False, getstate_setstate=False)
 class IdentifyingWord(SyncWord[State | None, Letter]):
-    """A homing or distinguishing word of a `Mealy` machine, with the meaning of its outputs.
+    """A homing, distinguishing or UIO word of a `Mealy` machine, with the meaning of its outputs.
 
     It has the attributes of a `SyncWord` too.
 
@@ -204,14 +204,20 @@ class IdentifyingWord(SyncWord[State | None, Letter]):
     _responses: dict[tuple[Any, ...], State] = attrs.field(factory=dict, eq=False, init=False)
     #: Whether the outputs show the ``"last"`` state (homing) or the ``"first"`` (distinguishing).
     shows: Literal["first", "last"] = attrs.field(default="last", kw_only=True)
+    _has_first_output: bool = attrs.field(default=False, eq=False, kw_only=True)
 
     @property
     def responses(self) -> Mapping[tuple[Any, ...], State]:
-        """For each tuple of outputs that the word can give, the state that it shows."""
+        """For each tuple of outputs that the word can give, the state that it shows.
+
+        With ``first_output=True``, each tuple begins with the output of the first state.
+        """
         if not self._responses:
             responses: dict[tuple[Any, ...], State] = {}
             for first in map(self._machine.states.__getitem__, self._start):
                 last, outputs = self._machine.run(first, self.word) or (None, ())
+                if self._has_first_output and self._machine.state_outputs:
+                    outputs = (self._machine.state_outputs[first], *outputs)
                 shown = first if self.shows == "first" or last is None else last
                 if last is None or responses.setdefault(outputs, shown) != shown:
                     raise CarefulSyncError("this word does not show the machine's state")
@@ -266,6 +272,32 @@ class Obstacle(Generic[State]):
         from .display import obstacle_html
 
         return obstacle_html(self)
+
+
+@attrs.frozen(repr=False)
+class MachineObstacle(Generic[State]):
+    """Why a machine has no word or plan of some `kind`. It prints as its `reason`.
+
+    It names a few `states` that already make that impossible.
+
+    >>> from carefulsync import Mealy, why_no_word
+    >>> fuse = Mealy({"ok": {"surge": ("dead", 1)}, "dead": {"surge": ("dead", 0)}}, initial="ok")
+    >>> print(why_no_word(fuse, kind="reset plan"))
+    no inputs lead from 'dead' to 'ok'
+    """
+
+    #: Start states from which there is none, even if the others are ruled out.
+    states: frozenset[State]
+    #: What was asked for.
+    kind: MachineTask
+    #: One sentence, in the machine's names.
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
+
+    def __repr__(self) -> str:
+        return f"<MachineObstacle: {self.reason}>"
 
 
 def runs(word: Iterable[object]) -> Iterable[tuple[str, int]]:

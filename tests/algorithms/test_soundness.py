@@ -547,6 +547,8 @@ def test_homing_and_distinguishing_words(trial, homes):
     trial.redraw(closing_sets=10**9, level_room=4)
     found = function(mealy_of(rows), states=states)
     assert (found and found.length) == oracles.identifying_length(rows, homes, states)
+    found = cs.shortest_uio(mealy_of(rows), 0, states=states)
+    assert (found and found.length) == oracles.uio_length(rows, 0, states or range(n))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -63,6 +63,8 @@ def calls(states):
         "shortest_directing_word": [{"kind": kind} for kind in ("D1", "D2", "D3", "careful")],
         "shortest_homing_word": [{}, {"states": range(30)}],
         "shortest_distinguishing_word": [{}],
+        "shortest_uio": [{"state": 1}],
+        "reset_plan": [{"target": 1}, {"target": 1, "states": range(30)}],
         "why_no_word": [{}, {"states": half}, {"target": 1}],
         "csw_of_length": [{"length": 30}],
         "iter_csws": [{"length": 30}],
@@ -72,6 +74,7 @@ def calls(states):
 
 
 NAMES = list(calls(0))
+FOR_MACHINES = "shortest_homing_word", "shortest_distinguishing_word", "shortest_uio", "reset_plan"
 
 
 def test_no_function_is_forgotten():
@@ -81,7 +84,7 @@ def test_no_function_is_forgotten():
     assert all(("timeout" in own) == ("cancel" in own) for own in takes.values())
     assert set(takes) - set(NAMES) == {
         *("available_backends", "compile_kernel", "from_object"),
-        *("dump", "dumps", "load", "load_all", "load_obstacle", "loads"),
+        *("dump", "dumps", "load", "load_all", "load_obstacle", "load_plan", "loads"),
     }
 
 
@@ -114,9 +117,10 @@ def arguments(name, options, rows, folder):
     if name == "shortest_directing_word" and options["kind"] != "D1":
         moves = pfa.to_dict().items()
         return [cs.NFA({q: {a: {r, q if q == 5 else r} for a, r in m.items()} for q, m in moves})]
-    if name in ("shortest_homing_word", "shortest_distinguishing_word"):
+    if name in FOR_MACHINES:
         # The whole machine has too many pairs for the budget, and this part of it has not.
-        size = int(2.9 * states**0.5) if options or name != "shortest_homing_word" else states
+        is_whole = name in ("shortest_homing_word", "reset_plan") and "states" not in options
+        size = states if is_whole else int(2.9 * states**0.5)
         parts = [[None if q is None else (q % size, q == 3) for q in row[:size]] for row in rows]
         return [mealy_of(parts)]
     if name == "shortest_lengths":

@@ -74,7 +74,9 @@ TARGETS = {
     ),
     "algorithms/least_rank.py": ("_shrink _none_merge", "test_the_least_rank"),
     "algorithms/state_pairs.py": ("pair_rows", "test_homing"),
-    "questions/identifying.py": ("_shortest", "test_homing|test_identifying"),
+    "questions/machines/identifying.py": ("_search_pairs", "test_homing"),
+    "algorithms/partitions.py": ("open_parts search_partitions inseparable", "test_homing"),
+    "algorithms/reset_plans.py": ("run _expanded _choose", "test_plans.*cheapest"),
     "algorithms/directing/sets.py": (
         "advance join _end _image _preimage matcher",
         "test_directing_words",

@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 import carefulsync as cs
 from carefulsync.automaton import from_rows
+from carefulsync.core.limits import Limits
+from carefulsync.core.tuning import Tuning
 
 import clocks
 import oracles
@@ -49,6 +51,47 @@ def test_the_length_is_that_of_brute_force(homes, rows, strategy, data):
         assert_shows_the_state(found, machine, states or machine.states, homes)
 
 
+@given(mealy_tables(), st.data())
+def test_a_uio_word_is_as_short_as_by_brute_force(rows, data):
+    machine, state = mealy_of(rows), data.draw(st.integers(0, len(rows[0]) - 1))
+    found = cs.shortest_uio(machine, state)
+    assert (found and found.length) == oracles.uio_length(rows, state, machine.states)
+    if found is not None:
+        assert dict(found.responses) == {machine.run(state, found)[1]: state}
+
+
+@pytest.mark.parametrize("homes", [True, False])
+@given(mealy_tables(), st.data())
+def test_a_first_output_is_like_an_input_that_only_looks(homes, rows, data):
+    states = range(len(rows[0]))
+    shown = [data.draw(st.integers(0, 1)) for _ in states]
+    rows = [[move and (move[0], shown[move[0]]) for move in row] for row in rows]
+    moore = cs.Mealy(mealy_of(rows).to_dict(), state_outputs=dict(enumerate(shown)))
+    # Each state gets a twin, from which one more input leads to it and shows its output.
+    longer = [[*row, *[None] * len(states)] for row in rows]
+    longer.append([None] * len(states) + list(enumerate(shown)))
+    length = oracles.identifying_length(longer, homes, [len(states) + q for q in states])
+    found = FUNCTIONS[homes](moore, first_output=True)
+    assert (found and found.length) == (length and length - 1)
+    if found is not None:
+        assert {outputs[0] for outputs in found.responses} == set(shown)
+
+
+@pytest.mark.parametrize("kind", ["homing", "distinguishing"])
+@given(mealy_tables())
+def test_the_states_of_an_obstacle_have_no_word_of_their_own(kind, rows):
+    obstacle, homes = cs.why_no_word(mealy_of(rows), kind=kind), kind == "homing"
+    assert (obstacle is None) == (oracles.identifying_length(rows, homes) is not None)
+    if obstacle is not None:
+        assert oracles.identifying_length(rows, homes, obstacle.states) is None
+        assert all(str(state) in str(obstacle) for state in obstacle.states)
+
+
+def test_a_first_output_needs_a_moore_machine():
+    with pytest.raises(ValueError, match="state_outputs"):
+        cs.shortest_homing_word(LAMP, first_output=True)
+
+
 @pytest.mark.parametrize("limit", [{"timeout": 0}, {"max_memory": 1 << 20}, {"max_length": 2}])
 def test_a_limit_leaves_a_homing_word(limit):
     machine = random_machine(150)
@@ -59,8 +102,10 @@ def test_a_limit_leaves_a_homing_word(limit):
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values())
-def test_a_large_machine_is_refused_before_its_pairs_are_built(function):
-    machine = random_machine(3000)
+def test_a_large_machine_is_refused_before_its_pairs_are_built(function, monkeypatch):
+    monkeypatch.setattr(Limits, "tuning", Tuning(partition_moves=0))
+    orders = (random.Random(seed).sample(range(3000), 3000) for seed in (1, 2))
+    machine = mealy_of([[(q, q % 2) for q in order] for order in orders])
     tracemalloc.start()
     with pytest.raises(cs.LimitReached, match="4,498,500 pairs"):
         function(machine, max_memory=100 << 20)

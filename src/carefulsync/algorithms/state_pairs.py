@@ -10,12 +10,14 @@ region exactly if it settles every pair and is defined at every state.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from typing import Literal
 
 from ..core.limits import Limits
 from ..core.problem import Row
 from ..pfa import UNDEFINED
 
 Moves = Sequence[Sequence[tuple[int, Hashable] | None]]
+Kind = Literal["homing", "distinguishing", "uio"]
 
 
 def pair_number(p: int, q: int, size: int) -> int:
@@ -23,21 +25,28 @@ def pair_number(p: int, q: int, size: int) -> int:
     return size + q * (q - 1) // 2 + p
 
 
-def pair_rows(moves: Moves, size: int, may_merge: bool, limits: Limits) -> Iterator[Row]:
-    """A settled pair goes where its second state does, which adds nothing to a set."""
+def pair_rows(moves: Moves, size: int, kind: Kind, limits: Limits) -> Iterator[Row]:
+    """A settled pair goes where its second state does, which adds nothing to a set.
+
+    A UIO word need not stay defined at a state that it has told apart. So there `size` counts one
+    more state, which every letter keeps, and to which the settled pairs go.
+    """
     # The rows share these int objects, so a cell takes only a pointer.
     numbers = list(range(pair_number(0, size, size)))
     offsets = [pair_number(0, q, size) for q in range(size)]
-    for own in moves:
+    for given in moves:
+        own = [*given, (size - 1, ...)] if kind == "uio" else given
         row = [UNDEFINED if move is None else move[0] for move in own]
         alike: dict[Hashable, list[tuple[int, int]]] = {}
         for q, move in enumerate(limits.each(own)):
             target, output = move or (UNDEFINED, None)
             pairs = [target] * q
+            if kind == "uio" and move:
+                pairs = [UNDEFINED if first == UNDEFINED else size - 1 for first in row[:q]]
             for p, other in alike.setdefault(output, []) if move else ():
                 if other != target:
                     pairs[p] = numbers[offsets[max(target, other)] + min(target, other)]
-                elif not may_merge:
+                elif kind != "homing":
                     pairs[p] = UNDEFINED
             if move:
                 alike[output].append((q, target))

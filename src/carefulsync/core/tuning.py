@@ -46,6 +46,8 @@ class Tuning:
     promising_share: float = _threshold(1 / 3, tested=(0, 0.1))
     #: An entry of the table of triples takes as long as this many of the table of pairs.
     triple_entry: float = _threshold(5, tested=(0, 0.01))
+    #: The moves that the search over partitions may make, for each transition of the pairs.
+    partition_moves: float = _threshold(0.25, tested=(0, 0.25))
 
     # Levels of sets.
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..automaton import Automaton, Table
 from ..labels import counted, in_order
+from ..plan import ResetPlan
 from ..result import MOST_SHOWN, IdentifyingWord, Obstacle, Origin, SyncWord, runs
 from .diagram import state_diagram
 from .floor import floor_picture
@@ -81,3 +82,8 @@ def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:
 
 def _picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str:
     return floor_picture(found, origin, colour) or merging_picture(found, origin, colour)
+
+
+def plan_html(plan: ResetPlan[Any, Any]) -> str:
+    lines = "\n".join(text(line, 400) for line in str(plan).split("\n"))
+    return f"<div><div>{text(repr(plan)[1:-1], 400)}</div><pre>{lines}</pre></div>"

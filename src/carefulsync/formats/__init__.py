@@ -15,6 +15,7 @@ from ..mealy import Mealy
 from ..nfa import NFA, not_an_automaton
 from ..options import one_of
 from ..pfa import PFA
+from ..plan import ResetPlan
 from ..result import Obstacle
 from ..runtime.files import replacing
 from ..runtime.interrupts import interrupts_kept
@@ -230,35 +231,15 @@ def loads(
     return _read(text, format, None, options, is_one=True)[0]
 
 
-def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
-    """Read an `Obstacle` that `dump` wrote, and check its proof.
-
-    Args:
-        path: The file's path, or an open file, which is left open.
-
-    Returns:
-        The obstacle, with its automaton.
-
-    Raises:
-        FormatError: The file is no obstacle, or its sets are no proof.
-
-    >>> import io
-    >>> from carefulsync import PFA, why_no_word
-    >>> text = dumps(why_no_word(PFA({0: {"a": 1}, 1: {"a": 0}})))
-    >>> sorted(load_obstacle(io.StringIO(text)).states)
-    [0, 1]
-    """
-    with content_of(path) as data:
-        found: Obstacle[Any] = module_of("obstacle_json").read(decode(data, None, []))
-        return found
-
-
 @interrupts_kept()
-def dumps(automaton: Loaded | Mealy[Any, Any] | Obstacle[Any], format: Format = "json") -> str:
+def dumps(
+    automaton: Loaded | Mealy[Any, Any] | Obstacle[Any] | ResetPlan[Any, Any],
+    format: Format = "json",
+) -> str:
     """Write an automaton as text.
 
     Args:
-        automaton: A `PFA`, an `NFA`, a `Mealy` machine, or an `Obstacle`, which needs JSON.
+        automaton: A `PFA`, an `NFA`, a `Mealy` machine, or for JSON an `Obstacle` or a `ResetPlan`.
         format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"`` or ``"table"``.
 
     Returns:
@@ -272,10 +253,12 @@ def dumps(automaton: Loaded | Mealy[Any, Any] | Obstacle[Any], format: Format = 
     p,q
     q,
     """
-    if isinstance(automaton, Obstacle):
+    if isinstance(automaton, Obstacle | ResetPlan):
         if format != "json":
-            raise FormatError(f"an obstacle can only be written as json, not as {quote(format)}")
-        return str(module_of("obstacle_json").write(automaton))
+            raise FormatError(
+                f"an obstacle or a plan can only be written as json, not as {quote(format)}"
+            )
+        return str(module_of("answers").write(automaton))
     if not isinstance(automaton, Automaton):
         raise not_an_automaton(automaton)
     if isinstance(automaton, Mealy) and format not in ("json", "dot"):
@@ -288,7 +271,7 @@ def dumps(automaton: Loaded | Mealy[Any, Any] | Obstacle[Any], format: Format = 
 
 @interrupts_kept()
 def dump(
-    automaton: Loaded | Mealy[Any, Any] | Obstacle[Any],
+    automaton: Loaded | Mealy[Any, Any] | Obstacle[Any] | ResetPlan[Any, Any],
     path: FilePath,
     *,
     format: Format | None = None,
@@ -296,7 +279,7 @@ def dump(
     """Write an automaton to a file, which is replaced whole or not at all. Nothing is returned.
 
     Args:
-        automaton: A `PFA`, an `NFA`, a `Mealy` machine, or an `Obstacle`, which needs JSON.
+        automaton: A `PFA`, an `NFA`, a `Mealy` machine, or for JSON an `Obstacle` or a `ResetPlan`.
         path: The file's path.
         format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"`` or ``"table"``. By default the extension
             decides.

@@ -27,33 +27,33 @@ def write(automaton: Automaton[Any, Any]) -> str:
     def listed(rows: Iterable[object]) -> str:
         return "[" + ",".join(f"\n    {json.dumps(row)}" for row in rows) + "\n  ]"
 
-    plain = automaton.to_pfa() if isinstance(automaton, Mealy) else automaton
-    is_pfa = isinstance(plain, PFA)
-    rows = [[None if q == UNDEFINED else q for q in row] for row in Table(plain).rows]
+    bare = automaton.to_pfa() if isinstance(automaton, Mealy) else automaton
+    is_pfa = isinstance(bare, PFA)
+    rows = [[None if q == UNDEFINED else q for q in row] for row in Table(bare).rows]
     fields = {
         "format": '"carefulsync"',
         "version": str(VERSION),
         "kind": '"pfa"' if is_pfa else '"nfa"',
-        "states": json.dumps([_plain(state) for state in automaton.states]),
-        "alphabet": json.dumps([_plain(letter) for letter in automaton.alphabet]),
+        "states": json.dumps([plain(state) for state in automaton.states]),
+        "alphabet": json.dumps([plain(letter) for letter in automaton.alphabet]),
         "transitions": listed(rows),
     }
     if isinstance(automaton, Mealy):
         moves = Table(automaton).rows
-        fields["outputs"] = listed([move and _plain(move[1], 3) for move in row] for row in moves)
+        fields["outputs"] = listed([move and plain(move[1], 3) for move in row] for row in moves)
         if automaton.initial is not None:
             fields["initial"] = str(Table(automaton).state_number(automaton.initial))
         if automaton.state_outputs is not None:
             fields["state_outputs"] = json.dumps(
-                [_plain(x) for x in automaton.state_outputs.values()]
+                [plain(x) for x in automaton.state_outputs.values()]
             )
     return "{" + ",".join(f'\n  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
 
 
-def _plain(label: object, depth: int = 2) -> object:
+def plain(label: object, depth: int = 2) -> object:
     if isinstance(label, tuple):
         check_nesting(depth + 1, None)
-        return [_plain(part, depth + 1) for part in label]
+        return [plain(part, depth + 1) for part in label]
     label = plain_label(label)
     if isinstance(label, str | bool | None) or (isinstance(label, float) and math.isfinite(label)):
         return label
@@ -72,7 +72,7 @@ def read(text: str, options: Options) -> list[Reading]:
             raise ValueError("letters= and columns= do not apply to our own json")
         found = automaton_of(document, text)
         if options.outputs and "outputs" in document and isinstance(found, PFA):
-            return [Reading.exact(_with_outputs(found, document))]
+            return [Reading.exact(with_outputs(found, document))]
         return [Reading.exact(found)]
     return automata_of_json(document, options)
 
@@ -92,7 +92,7 @@ def automaton_of(document: Any, text: str) -> Loaded:
     def labels(key: str) -> list[Hashable]:
         if not isinstance(document.get(key), list):
             fail(key, f'"{key}" must be a list')
-        found = [_tupled(label) for label in document[key]]
+        found = [tupled(label) for label in document[key]]
         try:
             distinct = set(found) - {None}
         except TypeError:
@@ -129,10 +129,10 @@ def automaton_of(document: Any, text: str) -> Loaded:
     return from_rows(NFA, states, alphabet, rows)
 
 
-def _with_outputs(pfa: PFA[Any, Any], document: dict[str, Any]) -> Mealy[Any, Any]:
+def with_outputs(pfa: PFA[Any, Any], document: dict[str, Any]) -> Mealy[Any, Any]:
     try:
         rows = [
-            [None if q == UNDEFINED else (q, _tupled(x)) for q, x in zip(*both, strict=True)]
+            [None if q == UNDEFINED else (q, tupled(x)) for q, x in zip(*both, strict=True)]
             for both in zip(Table(pfa).rows, document["outputs"], strict=True)
         ]
         hash(tuple(map(tuple, rows)))
@@ -144,7 +144,7 @@ def _with_outputs(pfa: PFA[Any, Any], document: dict[str, Any]) -> Mealy[Any, An
         initial = (
             dict(enumerate(pfa.states))[document["initial"]] if "initial" in document else None
         )
-        shown = _tupled(document.get("state_outputs"))
+        shown = tupled(document.get("state_outputs"))
         shown = None if shown is None else dict(zip(pfa.states, shown, strict=True))
         return marked(from_rows(Mealy, pfa.states, pfa.alphabet, rows), initial, shown)
     except (KeyError, TypeError, ValueError):
@@ -175,5 +175,5 @@ def parse(text: str) -> Any:
         raise FormatError(f"not valid JSON: {error}", 1) from None
 
 
-def _tupled(label: Any) -> Any:
-    return tuple(map(_tupled, label)) if isinstance(label, list) else label
+def tupled(label: Any) -> Any:
+    return tuple(map(tupled, label)) if isinstance(label, list) else label

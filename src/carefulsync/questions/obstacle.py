@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from threading import Event
-from typing import Any
+from typing import Any, TypedDict, cast, get_args, overload
 
 import attrs
+from typing_extensions import Unpack
 
 from ..algorithms.obstacle_search import Finding, ObstacleSearch
 from ..automaton import Table
@@ -14,9 +15,11 @@ from ..core.closed_family import States, fault_in
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import CarefulSyncError, LimitReached
 from ..labels import State, listing, quote
+from ..mealy import Mealy
 from ..nfa import NFA, require_pfa
+from ..options import one_of
 from ..pfa import PFA, UNDEFINED
-from ..result import Obstacle
+from ..result import MachineObstacle, MachineTask, Obstacle
 from .careful import CAREFUL
 from .question import Question
 
@@ -24,22 +27,50 @@ from .question import Question
 _MOST_NAMED = 8
 
 
+class _Choices(TypedDict, total=False):
+    """The options of both forms of `why_no_word`, for type checkers."""
+
+    states: Iterable[Any] | None
+    target: Any
+    timeout: float | None
+    cancel: Event | None
+    max_memory: int | None
+    threads: int | None
+
+
+@overload
 def why_no_word(
-    pfa: PFA[State, Any] | NFA[State, Any],
+    pfa: PFA[State, Any] | NFA[State, Any], **choices: Unpack[_Choices]
+) -> Obstacle[State] | None: ...
+@overload
+def why_no_word(
+    pfa: Mealy[State, Any],
     *,
+    kind: MachineTask,
+    first_output: bool = ...,
+    **choices: Unpack[_Choices],
+) -> MachineObstacle[State] | None: ...
+def why_no_word(
+    pfa: PFA[State, Any] | NFA[State, Any] | Mealy[State, Any],
+    *,
+    kind: MachineTask | None = None,
+    first_output: bool = False,
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
-) -> Obstacle[State] | None:
+) -> Obstacle[State] | MachineObstacle[State] | None:
     """Say why no careful word exists, with a proof that others can check.
 
     Args:
         pfa: The automaton. An `NFA` is accepted if it does not branch.
+        kind: For a `Mealy` machine, what it lacks: ``"homing"``, ``"distinguishing"`` or
+            ``"reset plan"``. You then get a `MachineObstacle`, with states and a sentence.
+        first_output: Whether a Moore machine's output in its first state counts as seen.
         states: The states to start from, if not all.
-        target: The state to end in, if not any.
+        target: The state to end in, if not any. For a reset plan, by default the initial one.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
@@ -55,7 +86,17 @@ def why_no_word(
     >>> print(why_no_word(PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}})))
     no letter is defined at both 'idle' and 'jam'
     """
-    pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
+    limits = Limits(None, timeout, max_memory, threads, cancel)
+    if kind is not None or first_output or isinstance(pfa, Mealy):
+        from .machines.reasons import machine_obstacle
+
+        if kind is None:
+            raise TypeError(
+                f"for a machine, pass to_pfa() or kind=, one of {listing(get_args(MachineTask))}"
+            )
+        task = one_of("kind", kind, get_args(MachineTask))
+        return machine_obstacle(cast(Any, pfa), task, states, target, first_output, limits)
+    pfa = require_pfa(pfa)
     # Dropping letters would take longer than the common reasons do.
     question, table = Question(pfa, CAREFUL, limits, states, target, keeps_letters=True), Table(pfa)
     end = None if target is None else table.state_number(target)

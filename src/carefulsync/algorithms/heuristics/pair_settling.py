@@ -8,23 +8,24 @@ pairs is needed.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 from ...core.limits import Limits
 from ...core.paths import word_to
 from ...core.problem import Word
 
-Moves = Sequence[Sequence[tuple[int, Hashable]]]
+Moves = Sequence[Sequence[Any]]
 _PAIR_BYTES = 250
 
 
-def settling_word(moves: Moves, start: Collection[int], limits: Limits) -> Word | None:
+def settling_word(moves: Moves, first: Iterable[Collection[int]], limits: Limits) -> Word | None:
     """None means that some pair can never be settled."""
     word: list[int] = []
-    blocks = [set(start)] * (len(start) > 1)
+    blocks = [set(block) for block in first if len(block) > 1]
     while blocks:
         p, q, *_ = max(blocks, key=len)
-        letters = _word_for_pair(moves, (p, q), limits)
+        letters = word_for_pair(moves, (p, q), limits)
         if letters is None:
             return None
         for letter in limits.each(letters):
@@ -37,12 +38,14 @@ def settling_word(moves: Moves, start: Collection[int], limits: Limits) -> Word 
     return tuple(word)
 
 
-def _word_for_pair(moves: Moves, first: tuple[int, int], limits: Limits) -> Word | None:
+def word_for_pair(moves: Moves, first: tuple[int, int], limits: Limits) -> Word | None:
     queue = [first]
     came_from: dict[tuple[int, int], tuple[tuple[int, int], int] | None] = {first: None}
     for pair in limits.each(queue):
         limits.require(len(queue) * _PAIR_BYTES, "the pairs of states")
         for letter, row in enumerate(moves):
+            if None in (row[pair[0]], row[pair[1]]):
+                continue
             (p, output), (q, other) = row[pair[0]], row[pair[1]]
             if p == q or output != other:
                 return *word_to(pair, came_from), letter

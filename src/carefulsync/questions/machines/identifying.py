@@ -1,0 +1,199 @@
+"""Finding a word whose outputs show a state: by plain search first, then by a table of pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import Any
+
+from ...algorithms.heuristics.pair_settling import settling_word
+from ...algorithms.partitions import Block, inseparable, search_partitions
+from ...algorithms.state_pairs import Kind, pair_number, pair_rows
+from ...automaton import Table, from_rows
+from ...core.limits import Limits, Stop, raising_limit_reached
+from ...core.options import Options
+from ...core.problem import Word
+from ...errors import CarefulSyncError, LimitReached
+from ...mealy import Mealy, check_output
+from ...pfa import PFA
+from ...result import Bounds, IdentifyingWord, Stats, SyncWord
+from ...search import checked
+from ..question import GRACE_SECONDS, Question, reporting, stopped
+from ..region import into_region
+
+# The memory of a pair of states, and of each of its transitions.
+_PAIR_BYTES, _CELL_BYTES = 250, 16
+
+
+class Uncertainty:
+    """A machine, and the blocks of states in which it may be before the first input."""
+
+    def __init__(
+        self, machine: Mealy[Any, Any], states: Iterable[object] | None, first_output: bool
+    ) -> None:
+        if not isinstance(machine, Mealy):
+            raise TypeError(
+                f"expected a Mealy machine, not {type(machine).__name__}; build one with"
+                " Mealy(...), or pass outputs=True to load"
+            )
+        self.machine, self.table, self.has_first_output = (
+            machine,
+            Table(machine),
+            bool(first_output),
+        )
+        # An earlier release may have pickled a machine with such an output.
+        for output in {move[1] for row in self.table.rows for move in row if move}:
+            check_output(output)
+        if first_output and machine.state_outputs is None:
+            raise ValueError("first_output needs a Moore machine, and this has no state_outputs")
+        self.start = sorted(set(self.table.state_numbers(states)))
+        if not self.start:
+            raise ValueError("states is empty; give at least one state, or None for all")
+        self.blocks = self.by_first_output(self.start)
+
+    def by_first_output(self, states: Iterable[int]) -> list[Block]:
+        blocks, shown = dict[object, list[int]](), list((self.machine.state_outputs or {}).values())
+        for state in states:
+            blocks.setdefault(self.has_first_output and shown[state], []).append(state)
+        return list(map(tuple, blocks.values()))
+
+    def narrow_to(self, state: int) -> None:
+        """For a UIO word: only the block of one state counts, and that state comes first in it."""
+        (own,) = (b for b in self.by_first_output({state, *self.start}) if state in b)
+        self.start, self.blocks = [state], [(state, *sorted({*own} - {state}))]
+
+    def inseparable(self, limits: Limits) -> Block | None:
+        every = self.by_first_output(range(self.table.size))
+        return inseparable(self.table.rows, every, self.start, limits)
+
+
+def shortest_word(
+    unknown: Uncertainty, kind: Kind, limits: Limits, options: Options
+) -> IdentifyingWord[Any, Any] | None:
+    machine, is_homing = unknown.machine, kind == "homing" and unknown.machine.is_complete
+    checked(options)
+    known = _quick_words(unknown, limits) if is_homing else []
+    plain, found = _PlainSearch(unknown, kind, limits), None
+    try:
+        if options.strategy == "auto" and options.backend is None is options.checkpoint:
+            with raising_limit_reached(), limits.scope():
+                plain.run(options, len(known[0]) if known else None)
+        if plain.word is not None:
+            found = _spelled(plain.word, len(plain.word), "partitions", machine, limits)
+        elif not plain.is_settled:
+            found = _search_pairs(unknown, kind, limits, options, known)
+    except LimitReached as reached:
+        best, bound = reached.best, max(reached.lower_bound, plain.lower_bound)
+        if known and (best is None or best.length > len(known[0])):
+            best = _spelled(known[0], bound, "pair settling", machine, limits)
+        best = None if best is None else _on_machine(best, unknown, kind)
+        raise LimitReached(reached.limit, bound, best, reached.detail) from None
+    if found is None:
+        return None
+    result = _on_machine(found, unknown, kind)
+    # This replays the word on the machine itself, which checks the reduction too.
+    len(result.responses)
+    return result
+
+
+class _PlainSearch:
+    """It gets about the time that the table of pairs would take."""
+
+    def __init__(self, unknown: Uncertainty, kind: Kind, limits: Limits) -> None:
+        self._unknown, self._kind, self._limits = unknown, kind, limits
+        self.lower_bound, self.is_settled = 0, False
+        self.word: Word | None = None
+
+    def run(self, options: Options, upper: int | None) -> None:
+        unknown, limits, rows = self._unknown, self._limits, self._unknown.table.rows
+        self.is_settled = self._kind == "distinguishing" and bool(unknown.inseparable(limits))
+        work = limits.tuning.partition_moves * (unknown.table.size + 60) ** 2 * len(rows)
+        steps = search_partitions(rows, unknown.blocks, self._kind, limits)
+        with reporting(options) as (report, _):
+            try:
+                while work > 0 and not self.is_settled and limits.fits(limits.account.held):
+                    limits.check()
+                    bound, moves = next(steps)
+                    if bound > self.lower_bound and report:
+                        report(Bounds(bound, upper))
+                    self.lower_bound, work = bound, work - moves
+                    self._check_length()
+            except StopIteration as end:
+                self.word, self.is_settled = end.value, True
+                self.lower_bound = len(end.value or ())
+                if report and self.word is not None:
+                    report(Bounds(self.lower_bound, self.lower_bound))
+                self._check_length()
+
+    def _check_length(self) -> None:
+        if self.lower_bound > self._limits.max_length:
+            raise Stop("max_length", str(self._limits.max_length))
+
+
+def _search_pairs(
+    unknown: Uncertainty, kind: Kind, limits: Limits, options: Options, known: Sequence[Word]
+) -> SyncWord[Any, Any] | None:
+    table, size = unknown.table, unknown.table.size + (kind == "uio")
+    with raising_limit_reached():
+        count = pair_number(0, size, size)
+        needed = count * (_PAIR_BYTES + _CELL_BYTES * len(table.rows))
+        limits.hold(needed, f"the {count - size:,} pairs of states")
+        rows = pair_rows(table.rows, size, kind, limits)
+        pairs: PFA[int, Any] = from_rows(PFA, range(count), unknown.machine.alphabet, rows)
+    together = (
+        [(block[0], q) for q in block[1:]] if kind == "uio" else combinations(block, 2)
+        for block in unknown.blocks
+    )
+    chosen = (pair_number(min(pair), max(pair), size) for own in together for pair in own)
+    first = None if len(unknown.blocks[0]) == size else [*unknown.start, *chosen]
+    question = Question(pairs, into_region(pairs, range(size)), limits, first)
+    return question.shortest(options, question.words_of(known))
+
+
+def _quick_words(unknown: Uncertainty, limits: Limits) -> list[Word]:
+    """A homing word, if one is found within the limits or the grace that follows a timeout."""
+    found: list[Word | None] = []
+    own = Limits(max_memory=limits.given_memory)
+    own.restart_clock(max(limits.remaining, GRACE_SECONDS))
+    own.cancel = limits.cancel
+    stopped(lambda: found.append(settling_word(unknown.table.rows, unknown.blocks, own)))
+    return [word for word in found if word is not None]
+
+
+def _spelled(
+    word: Word, bound: int, method: str, machine: Mealy[Any, Any], limits: Limits
+) -> SyncWord[Any, Any]:
+    stats = Stats("bidirectional", "python", limits.elapsed, method=method)
+    return SyncWord(tuple(machine.alphabet[letter] for letter in word), None, bound, stats)
+
+
+def _on_machine(
+    found: SyncWord[Any, Any], unknown: Uncertainty, kind: Kind
+) -> IdentifyingWord[Any, Any]:
+    machine, pfa = unknown.machine, unknown.machine.to_pfa()
+    own, *others = (machine.states[q] for q in unknown.blocks[0])
+    for other in others if kind == "uio" else ():
+        if not _differ(machine, own, other, found):
+            raise CarefulSyncError("this word does not show the machine's state")
+    ends = pfa.image(found, states=map(pfa.states.__getitem__, unknown.start))
+    return IdentifyingWord(
+        found.word,
+        next(iter(ends)) if len(ends) == 1 else None,
+        found.lower_bound,
+        found.stats,
+        ends=ends,
+        automaton=pfa,
+        start=tuple(unknown.start),
+        machine=machine,
+        shows="last" if kind == "homing" else "first",
+        has_first_output=unknown.has_first_output,
+    )
+
+
+def _differ(machine: Mealy[Any, Any], state: object, other: object, word: Iterable[Any]) -> bool:
+    for letter in word:
+        own, theirs = machine.step(state, letter), machine.step(other, letter)
+        if own is None or theirs is None or own[1] != theirs[1]:
+            return own is not None and theirs is not None
+        state, other = own[0], theirs[0]
+    return False

@@ -1,0 +1,112 @@
+"""The cheapest plan that resets a machine."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from threading import Event
+from typing import Any
+
+import attrs
+
+from ...algorithms.reset_plans import PlanSearch, States
+from ...core.limits import Limits
+from ...errors import PlanLimitReached
+from ...labels import Letter, State, quote
+from ...mealy import Mealy
+from ...options import amount
+from ...plan import ResetPlan, Step, replayed_cost
+from ..question import stopped
+from .identifying import Uncertainty
+
+
+def reset_plan(
+    machine: Mealy[State, Letter],
+    *,
+    target: State | None = None,
+    states: Iterable[State] | None = None,
+    cost: Mapping[Letter, float] | None = None,
+    first_output: bool = False,
+    timeout: float | None = None,
+    cancel: Event | None = None,
+    max_memory: int | None = None,
+) -> ResetPlan[State, Letter] | None:
+    """Find the cheapest way to a known state, where each input may depend on the outputs so far.
+
+    Each input of the plan is defined at every state that is then possible.
+
+    Args:
+        machine: The machine, with its outputs.
+        target: The state to end in. By default it is the machine's `initial` state.
+        states: The states that it may start from, if not all.
+        cost: A positive number for each input, such as its seconds. An input without one costs 1.
+        first_output: Whether a Moore machine's output in its first state counts as seen.
+        timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
+        max_memory: The most bytes to use. By default half of what is free.
+
+    Returns:
+        A `ResetPlan` whose worst case is proven cheapest, and which has been replayed from every
+        start state. None is proof that there is no plan, and `why_no_word` then says why.
+
+    Raises:
+        LimitReached: A limit came before the proof. Its ``best`` is a plan that works, or None.
+
+    >>> lamp = Mealy({"off": {"press": ("on", "beep")}, "on": {"press": ("off", "click")}})
+    >>> reset_plan(lamp, target="off").cost
+    2
+    """
+    limits = Limits(None, timeout, max_memory, None, cancel)
+    unknown = Uncertainty(machine, states, first_output)
+    end, costs = target_of(unknown, target), [1.0] * len(machine.alphabet)
+    if not isinstance(cost, Mapping | None):
+        raise ValueError(f"cost must map inputs to numbers, not be {quote(cost)}")
+    for letter, own in (cost or {}).items():
+        if not 0 < amount(f"the cost of {quote(letter)}", own, "any unit") < math.inf:
+            raise ValueError(f"the cost of {quote(letter)} must be above 0 and finite, not {own}")
+        costs[unknown.table.letter_number(letter)] = float(own)
+    search = PlanSearch(
+        unknown.table.rows, list(map(frozenset, unknown.blocks)), end, costs, limits
+    )
+    stop, plan = stopped(search.run), None
+    if search.cost < math.inf:
+        names = tuple(map(machine.states.__getitem__, unknown.start))
+        steps = _steps(unknown, search.choices, end)
+        plan = ResetPlan(machine, names, machine.states[end], 0, 0, steps)
+        worst = replayed_cost(plan, cost or {}, lambda: None)
+        plan = attrs.evolve(plan, cost=worst, lower_bound=search.lower_bound if stop else worst)
+    if stop is not None:
+        raise PlanLimitReached(stop.limit, search.lower_bound, plan, stop.detail)  # type: ignore[arg-type]
+    return plan
+
+
+def target_of(unknown: Uncertainty, target: object) -> int:
+    if target is None and unknown.machine.initial is None:
+        raise ValueError("the machine has no initial state, so pass target=")
+    return unknown.table.state_number(
+        unknown.machine.initial if target is None else target, "target"
+    )
+
+
+def _steps(unknown: Uncertainty, choices: Mapping[States, int], target: int) -> tuple[Step, ...]:
+    machine, steps = unknown.machine, list[Step]()
+    places: dict[States, int | None] = {frozenset([target]): None}
+    nodes: list[States] = []
+
+    def place_of(states: Sequence[int]) -> int | None:
+        if (node := frozenset(states)) not in places:
+            places[node] = len(nodes) + unknown.has_first_output
+            nodes.append(node)
+        return places[node]
+
+    firsts = [place_of(block) for block in unknown.blocks]
+    if (shown := machine.state_outputs) and unknown.has_first_output:
+        outputs = (shown[machine.states[block[0]]] for block in unknown.blocks)
+        steps.append(Step(None, dict(zip(outputs, firsts, strict=True))))
+    for node in nodes:
+        targets: dict[Any, list[int]] = {}
+        for to, output in map(unknown.table.rows[choices[node]].__getitem__, sorted(node)):
+            targets.setdefault(output, []).append(to)
+        after = {output: place_of(own) for output, own in targets.items()}
+        steps.append(Step(machine.alphabet[choices[node]], after))
+    return tuple(steps)
