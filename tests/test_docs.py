@@ -20,7 +20,13 @@ from support import needs
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-NEEDED_BY_EXAMPLES = {"many.py": "numba", "compiling.py": "numba", "objects.py": "networkx"}
+NEEDED_BY_EXAMPLES = {
+    "counting.py": "numba",
+    "hunting.py": "numba",
+    "many.py": "numba",
+    "compiling.py": "numba",
+    "objects.py": "networkx",
+}
 
 
 def with_examples(paths):
@@ -76,8 +82,11 @@ def test_the_quick_start(capsys):
 
 @needs("numba")
 def test_the_census_of_the_manual(capsys):
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "families.md").read_text("utf-8"), re.S)[1], {})
-    assert "the slowest needs 9 letters" in capsys.readouterr().out
+    page = (DOCS / "research.md").read_text("utf-8")
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.S)), {})
+    printed = capsys.readouterr().out
+    assert "268,737 tables have no word, and 96 need 9" in printed
+    assert "[ 1  4  9 16 25]" in printed
 
 
 def test_the_fixture_of_the_manual(tmp_path):
@@ -159,6 +168,23 @@ def test_the_tutorial_in_a_real_kernel():
     assert "Shortest safe line: None" in "".join(output.get("text", "") for output in outputs)
     assert any("5 letters, proven" in o.get("data", {}).get("text/html", "") for o in outputs)
     assert outputs[-1].data["text/plain"] == "9"
+
+
+@needs("nbclient")
+@needs("numba")
+def test_the_research_notebook_in_a_real_kernel(tmp_path):
+    import nbformat
+    from nbclient import NotebookClient
+
+    def printed():
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+        return "".join(output.text for output in outputs if output.get("name") == "stdout")
+
+    notebook = nbformat.read(DOCS / "research.ipynb", as_version=4)
+    stored = printed()
+    NotebookClient(notebook, timeout=None, startup_timeout=3600).execute(cwd=str(tmp_path))
+    assert "(exact)" in stored
+    assert printed() == stored
 
 
 @needs("ipykernel")

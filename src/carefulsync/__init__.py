@@ -80,6 +80,7 @@ __all__ = [
     "available_backends",
     "certify",
     "compile_kernel",
+    "count_csws",
     "csw_of_length",
     "dump",
     "dumps",
@@ -134,7 +135,7 @@ if _typing.TYPE_CHECKING:
     from .questions.compressing import shortest_compressing_word
     from .questions.directing import shortest_directing_word
     from .questions.exact import shortest_exact_word
-    from .questions.fixed_length import csw_of_length, iter_csws
+    from .questions.fixed_length import count_csws, csw_of_length, iter_csws
     from .questions.machines.plans import reset_plan
     from .questions.machines.words import (
         shortest_distinguishing_word,
@@ -182,7 +183,7 @@ else:
         "questions.compressing": "shortest_compressing_word",
         "questions.directing": "shortest_directing_word",
         "questions.exact": "shortest_exact_word",
-        "questions.fixed_length": "csw_of_length iter_csws",
+        "questions.fixed_length": "count_csws csw_of_length iter_csws",
         "questions.machines.plans": "reset_plan",
         "questions.machines.words": (
             "shortest_distinguishing_word shortest_homing_word shortest_uio"

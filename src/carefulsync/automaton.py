@@ -81,6 +81,16 @@ class Automaton(Generic[State, Letter]):
             f" {counted(len(self.alphabet), 'letter')} ({listing(self.alphabet, 4)})>"
         )
 
+    def to_svg(self) -> str:
+        """The state diagram, as the text of an SVG file. It needs Graphviz's program ``dot``.
+
+        Raises:
+            BackendError: Graphviz is missing, has failed, or has taken more than 20 seconds.
+        """
+        from .display import automaton_svg
+
+        return automaton_svg(self)
+
     def _repr_html_(self) -> str:
         from .display import automaton_html
 

@@ -6,15 +6,17 @@ are 0..n-1. A seed gives the same automaton in every release and on every Python
 
 from __future__ import annotations
 
-import random
-from typing import Literal
+from typing import Literal, get_args
 
 from .automaton import from_rows
+from .labels import alphabet_of
 from .nfa import NFA
 from .options import amount, one_of, whole_number
-from .pfa import PFA, UNDEFINED
+from .pfa import PFA
+from .random_tables import Dice, Model, random_rows
 
 __all__ = [
+    "Model",
     "cerny",
     "cerny_family",
     "eulerian",
@@ -197,7 +199,7 @@ def rystsov(n: int) -> PFA[int, str]:
     n = whole_number("n", n, 2)
     rows = [[0, 0, *range(2, n)]]
     rows += [[*range(k), k + 1, k, *range(k + 2, n)] for k in range(1, n - 1)]
-    return from_rows(PFA, range(n), _alphabet(n - 1), rows)
+    return from_rows(PFA, range(n), alphabet_of(n - 1), rows)
 
 
 def eulerian(n: int) -> PFA[int, str]:
@@ -221,7 +223,7 @@ def eulerian(n: int) -> PFA[int, str]:
         raise ValueError(f"n must be 1 more than a multiple of 4, not {n}")
     mirrors = [[(shift - q) % n for q in range(n)] for shift in (-1, 1)]
     merges = [[state, state, *range(2, n)] for state in (0, 1)]
-    return from_rows(PFA, range(n), _alphabet(4), mirrors + merges)
+    return from_rows(PFA, range(n), alphabet_of(4), mirrors + merges)
 
 
 def kari() -> PFA[int, str]:
@@ -242,7 +244,7 @@ def random_pfa(
     *,
     letters: int = 2,
     undefined: int = 1,
-    model: Literal["uniform", "deficient"] = "uniform",
+    model: Model = "uniform",
     seed: int | None = None,
 ) -> PFA[int, str]:
     """Draw a random automaton whose first letter is defined everywhere, as careful words need.
@@ -253,7 +255,8 @@ def random_pfa(
         undefined: How many transitions of the other letters are undefined. 0 gives a complete
             automaton.
         model: ``"uniform"`` draws the first letter from all maps, and ``"deficient"`` from those
-            that miss the last state.
+            that miss the last state. ``"strongly connected"``, ``"eulerian"``, ``"circular"`` and
+            ``"one-cluster"`` draw from those classes. The manual states each distribution.
         seed: A whole number, or None for a different automaton each time.
 
     Returns:
@@ -265,17 +268,13 @@ def random_pfa(
     >>> random_pfa(10, undefined=0, seed=1).is_complete
     True
     """
-    deficient = one_of("model", model, ("uniform", "deficient")) == "deficient"
-    n = whole_number("n", n, 1 + deficient)
-    letters = whole_number("letters", letters, 1)
-    dice = _Dice(seed)
-    rows = [
-        [dice.below(n - 1 if deficient and letter == 0 else n) for _ in range(n)]
-        for letter in range(letters)
-    ]
-    for letter, state in dice.holes(undefined, n, letters):
-        rows[letter][state] = UNDEFINED
-    return from_rows(PFA, range(n), _alphabet(letters), rows)
+    one_of("model", model, get_args(Model))
+    n, letters = (
+        whole_number("n", n, 1 + (model == "deficient")),
+        whole_number("letters", letters, 1),
+    )
+    rows = random_rows(Dice(seed), n, letters, undefined, model)
+    return from_rows(PFA, range(n), alphabet_of(letters), rows)
 
 
 def random_nfa(
@@ -302,7 +301,7 @@ def random_nfa(
     """
     n, letters = whole_number("n", n, 1), whole_number("letters", letters, 1)
     chance = amount("branching", branching, "targets") / max(n - 1, 1)
-    dice = _Dice(seed)
+    dice = Dice(seed)
 
     def targets() -> tuple[int, ...]:
         first = dice.below(n)
@@ -311,32 +310,4 @@ def random_nfa(
     rows = [[targets() for _ in range(n)] for _ in range(letters)]
     for letter, state in dice.holes(undefined, n, letters):
         rows[letter][state] = ()
-    return from_rows(NFA, range(n), _alphabet(letters), rows)
-
-
-def _alphabet(size: int) -> list[str]:
-    return [chr(ord("a") + a) if size <= 26 else f"a{a}" for a in range(size)]
-
-
-class _Dice:
-    """Draws built on `random.random` alone, the one method whose sequence Python guarantees."""
-
-    def __init__(self, seed: int | None) -> None:
-        self.uniform = random.Random(None if seed is None else whole_number("seed", seed, 0)).random
-
-    def below(self, bound: int) -> int:
-        return int(self.uniform() * bound)
-
-    def holes(self, count: int, n: int, letters: int) -> list[tuple[int, int]]:
-        """Distinct pairs (letter, state) that spare the first letter."""
-        room = n * (letters - 1)
-        if whole_number("undefined", count, 0) > room:
-            raise ValueError(
-                f"undefined must be at most {room} here, not {count}: the first letter is always"
-                " defined everywhere"
-            )
-        places = list(range(n, n + room))
-        for i in range(count):
-            j = i + self.below(room - i)
-            places[i], places[j] = places[j], places[i]
-        return [divmod(place, n) for place in places[:count]]
+    return from_rows(NFA, range(n), alphabet_of(letters), rows)

@@ -169,3 +169,8 @@ def reached_table(
             if row[-1] == len(states):
                 states.append(target)
     return states, letters, rows
+
+
+def alphabet_of(size: int) -> list[str]:
+    """The letters of the automata that we make ourselves."""
+    return [chr(ord("a") + a) if size <= 26 else f"a{a}" for a in range(size)]

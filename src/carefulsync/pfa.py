@@ -8,6 +8,7 @@ from typing import Any, overload
 
 import attrs
 
+from . import classes
 from .automaton import Automaton, Table, WordLike, from_rows
 from .codes import decoder_transitions
 from .errors import InvalidAutomaton
@@ -236,6 +237,26 @@ class PFA(Automaton[State, Letter]):
     def is_complete(self) -> bool:
         """Whether every transition is defined."""
         return not any(UNDEFINED in row for row in self._rows)
+
+    @property
+    def is_strongly_connected(self) -> bool:
+        """Whether some word leads from each state to each other one."""
+        return classes.is_strongly_connected(self._rows, len(self.states))
+
+    @property
+    def is_eulerian(self) -> bool:
+        """Whether it is strongly connected, and as many transitions enter each state as leave."""
+        return classes.is_eulerian(self._rows, len(self.states))
+
+    @property
+    def is_circular(self) -> bool:
+        """Whether some letter is one cycle through all states."""
+        return len(self.states) in map(len, classes.only_cycles(self._rows))
+
+    @property
+    def is_one_cluster(self) -> bool:
+        """Whether some letter is defined everywhere, and has just one cycle."""
+        return any(classes.only_cycles(self._rows))
 
     def step(self, state: State, letter: Letter) -> State | None:
         """The target of one transition, or None where it is undefined."""

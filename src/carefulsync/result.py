@@ -59,13 +59,13 @@ class Attempt(NamedTuple):
     seconds: float
 
 
-def _restore_fields(instance: object, stored: dict[str, object]) -> None:
+def restore_fields(instance: object, stored: dict[str, object]) -> None:
     """Unpickle. A field that an earlier release did not have takes its default."""
     for field in attrs.fields(type(instance)):  # type: ignore[arg-type]
         object.__setattr__(instance, field.name, stored.get(field.name, field.default))
 
 
-def _stored_fields(instance: Any) -> dict[str, object]:
+def stored_fields(instance: Any) -> dict[str, object]:
     return attrs.asdict(instance, recurse=False)
 
 
@@ -93,8 +93,8 @@ class Stats:
     #: ``"closing search"``. The manual's page on strategies lists them.
     method: str = attrs.field(default="", kw_only=True)
 
-    __getstate__ = _stored_fields
-    __setstate__ = _restore_fields
+    __getstate__ = stored_fields
+    __setstate__ = restore_fields
 
 
 @attrs.frozen(repr=False, getstate_setstate=False)
@@ -126,8 +126,8 @@ class SyncWord(Generic[State, Letter]):
     _start: Sequence[int] = attrs.field(default=(), eq=False, kw_only=True)
     _ends: frozenset[State] | None = attrs.field(default=None, eq=False, kw_only=True)
 
-    __getstate__ = _stored_fields
-    __setstate__ = _restore_fields
+    __getstate__ = stored_fields
+    __setstate__ = restore_fields
 
     @property
     def ends(self) -> frozenset[State]:
@@ -160,6 +160,32 @@ class SyncWord(Generic[State, Letter]):
 
     def __bool__(self) -> bool:
         return True
+
+    def images(self) -> list[frozenset[State]]:
+        """The set of states at the start, and after each letter, as a proof by hand needs them.
+
+        >>> from carefulsync import families, shortest_csw
+        >>> [sorted(states) for states in shortest_csw(families.cerny(3)).images()]
+        [[0, 1, 2], [1, 2], [0, 2], [0, 1], [1]]
+        """
+        automaton: Any = self._automaton
+        if automaton is None:
+            raise ValueError("this word was made without an automaton; use the automaton's image")
+        images = [frozenset(automaton.states[q] for q in self._start)]
+        for letter in self.word:
+            images.append(frozenset(automaton.image([letter], states=images[-1])))
+        return images
+
+    def with_powers(self) -> str:
+        """The word as text, with its repeats written as powers.
+
+        >>> from carefulsync import families, shortest_csw
+        >>> shortest_csw(families.cerny(10)).with_powers()
+        '(b a^9)^8 b'
+        """
+        from .display import with_powers
+
+        return with_powers(map(str, self.word))
 
     def to_svg(self) -> str:
         """The picture that notebooks show: states merging, or on a floor where the robot may be."""
@@ -259,8 +285,8 @@ class Obstacle(Generic[State]):
     #: The automaton.
     automaton: PFA[State, Any]
 
-    __getstate__ = _stored_fields
-    __setstate__ = _restore_fields
+    __getstate__ = stored_fields
+    __setstate__ = restore_fields
 
     def __str__(self) -> str:
         return self.reason

@@ -510,7 +510,12 @@ def test_sat_finds_every_word(trial):
         and options["target"] in (None, *ends)
     ]
     encoding = trial.rng.choice(["paper", "tuned", "tuned"])
-    assert sorted(cs.iter_csws(pfa_of(rows), length, encoding=encoding, **options)) == words
+    assert (
+        sorted(
+            cs.iter_csws(pfa_of(rows), length, backend="cadical195", encoding=encoding, **options)
+        )
+        == words
+    )
 
 
 @pytest.mark.parametrize("kind", ["D1", "D2", "D3", "careful"])

@@ -44,7 +44,9 @@ def test_dimacs_solved_elsewhere_decodes_to_a_word(rows, length, encoding):
 @given(tables(), st.integers(0, 4), encodings)
 def test_words_of_one_length(rows, length, encoding):
     words = oracles.all_words(rows, length)
-    assert sorted(cs.iter_csws(pfa_of(rows), length, encoding=encoding)) == words
+    assert (
+        sorted(cs.iter_csws(pfa_of(rows), length, backend="cadical195", encoding=encoding)) == words
+    )
     found = cs.csw_of_length(pfa_of(rows), length, encoding=encoding)
     assert found.word in words if words else found is None
 
@@ -69,5 +71,6 @@ def test_a_negative_length_is_refused(call):
 )
 def test_no_letters_and_no_length(transitions, counts):
     pfa = cs.PFA(transitions)
-    assert [len(list(cs.iter_csws(pfa, length))) for length in (0, 1)] == counts
+    for backend in (None, "cadical195"):
+        assert [len(list(cs.iter_csws(pfa, n, backend=backend))) for n in (0, 1)] == counts
     assert [cs.csw_of_length(pfa, length) is not None for length in (0, 1)] == counts

@@ -67,7 +67,8 @@ def calls(states):
         "reset_plan": [{"target": 1}, {"target": 1, "states": range(30)}],
         "why_no_word": [{}, {"states": half}, {"target": 1}],
         "csw_of_length": [{"length": 30}],
-        "iter_csws": [{"length": 30}],
+        "iter_csws": [{"length": 30}, {"length": 30, "backend": "cadical195"}],
+        "count_csws": [{"length": 30}],
         "certify": [{}, {"method": "sets"}, {"method": "sets", "region": half}],
         "shortest_lengths": [{}],
     }

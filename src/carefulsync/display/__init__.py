@@ -9,10 +9,11 @@ from ..automaton import Automaton, Table
 from ..labels import counted, in_order
 from ..plan import ResetPlan
 from ..result import MOST_SHOWN, IdentifyingWord, Obstacle, Origin, SyncWord, runs
-from .diagram import state_diagram
+from .diagram import drawn, state_diagram
 from .floor import floor_picture
 from .markup import text
 from .merging import merging_picture
+from .repeats import with_powers as with_powers
 from .table import response_table, transition_table
 
 _MOST_SETS, _MOST_NAMES = 6, 8
@@ -28,6 +29,10 @@ def automaton_html(automaton: Automaton[Any, Any]) -> str:
     return (
         f"<div><div>{caption}</div>{state_diagram(automaton) or transition_table(automaton)}</div>"
     )
+
+
+def automaton_svg(automaton: Automaton[Any, Any]) -> str:
+    return drawn(automaton, (), "black")
 
 
 def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:

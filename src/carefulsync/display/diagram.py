@@ -9,6 +9,7 @@ from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
 from ..automaton import Automaton, Table
+from ..errors import BackendError
 from ..formats.dot import edge_statements
 from ..formats.dot.syntax import escape
 from ..runtime.children import child_process
@@ -16,7 +17,7 @@ from .markup import MARK, visible
 
 # Beyond these a table is easier to read.
 _MOST_STATES, _MOST_LETTERS, _MOST_TRANSITIONS = 16, 8, 64
-_MOST_SECONDS = 5
+_MOST_SECONDS = 20
 
 
 def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) -> str | None:
@@ -26,9 +27,15 @@ def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) ->
     transitions = sum(
         len(table.targets(a, q)) for a in range(len(table.rows)) for q in range(table.size)
     )
-    program = shutil.which("dot")
-    if program is None or transitions > _MOST_TRANSITIONS:
+    try:
+        return None if transitions > _MOST_TRANSITIONS else drawn(automaton, marked, "currentColor")
+    except BackendError:
         return None
+
+
+def drawn(automaton: Automaton[Any, Any], marked: Sequence[int], colour: str) -> str:
+    if (program := shutil.which("dot")) is None:
+        raise BackendError("a state diagram needs Graphviz, whose program dot is not on the PATH")
 
     def label(value: object) -> str:
         return escape(visible(value, 20), "")
@@ -48,11 +55,11 @@ def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) ->
     ]
     try:
         with child_process([program, "-Tsvg"], stdin=PIPE, stdout=PIPE) as child:
-            drawn, _ = child.communicate("\n".join(lines).encode(), _MOST_SECONDS)
-    except (OSError, TimeoutExpired):
-        return None
-    if child.returncode:
-        return None
-    _, start, rest = drawn.decode(errors="replace").partition("<svg")
-    themed = re.sub(r'(stroke|fill)="black"', r'\1="currentColor"', rest)
-    return f'<svg fill="currentColor" style="max-width:100%;height:auto"{themed}' if start else None
+            picture, _ = child.communicate("\n".join(lines).encode(), _MOST_SECONDS)
+    except (OSError, TimeoutExpired) as error:
+        raise BackendError(f"Graphviz drew no diagram: {error}") from None
+    _, start, rest = picture.decode(errors="replace").partition("<svg")
+    if child.returncode or not start:
+        raise BackendError(f"Graphviz drew no diagram, and ended with status {child.returncode}")
+    themed = re.sub(r'(stroke|fill)="black"', rf'\1="{colour}"', rest)
+    return f'<svg fill="{colour}" style="max-width:100%;height:auto"{themed}'

@@ -13,13 +13,13 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, contextmanager
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ..errors import CarefulSyncError
 from ..runtime.interpreter import ChildFailed, PythonChild, python_child
 from ..runtime.interrupts import raise_dropped
-from ..runtime.threads import Workers
-from .samples import Row, Sample
+from ..runtime.threads import POLL_SECONDS, Workers
+from .samples import Row
 
 Result = TypeVar("Result")
 # Long enough to hide the cost of sending a batch, and short enough to lose little in a crash.
@@ -27,8 +27,17 @@ _BATCH_SECONDS = 0.2
 _MOST_IN_BATCH = 256
 # Finished batches, for each one in flight, that may wait for a slow one ahead of them.
 _BACKLOG = 32
+#: Batches in flight on an executor whose size we are not told.
+DEFAULT_IN_FLIGHT = 64
 
 
+class _HasSize(Protocol):
+    @property
+    def n(self) -> int: ...
+
+
+#: A sample, or a part of a census.
+Job = TypeVar("Job", bound=_HasSize)
 Outcome = list[Row] | ValueError
 
 
@@ -101,7 +110,7 @@ def answer(message: bytes) -> tuple[object, Exception | None, list[Warning | str
     return result, error, [warning.message for warning in warned]
 
 
-def _outcome(solve: Callable[[Sequence[Sample]], list[Row]], batch: Sequence[Sample]) -> Outcome:
+def _outcome(solve: Callable[[Sequence[Job]], list[Row]], batch: Sequence[Job]) -> Outcome:
     """A batch returns its own ValueError, to tell it from one that the executor raises."""
     try:
         return solve(batch)
@@ -110,20 +119,21 @@ def _outcome(solve: Callable[[Sequence[Sample]], list[Row]], batch: Sequence[Sam
 
 
 def solved_in_order(
-    samples: Iterator[Sample],
-    solve: Callable[[Sequence[Sample]], list[Row]],
+    samples: Iterator[Job],
+    solve: Callable[[Sequence[Job]], list[Row]],
     executor: Executor,
     in_flight: int,
+    check: Callable[[], None] = raise_dropped,
 ) -> Generator[list[Row], None, None]:
     """Rows in the order of the samples, so that the file does not depend on the workers."""
     queue: deque[Future[Outcome]] = deque()
     #: The samples of each future that has not been tried twice.
-    repeatable: dict[Future[Outcome], list[Sample]] = {}
+    repeatable: dict[Future[Outcome], list[Job]] = {}
     #: The largest size timed lately, and how many such samples make a batch.
     timed_n, batch_size = 0, 1
     try:
         while True:
-            raise_dropped()
+            check()
             while queue and queue[0].done():
                 future = queue.popleft()
                 again = repeatable.pop(future, None)
@@ -152,7 +162,7 @@ def solved_in_order(
                     continue
             if not queue:
                 return
-            wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+            wait(running, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED)
     finally:
         for future in queue:
             future.cancel()

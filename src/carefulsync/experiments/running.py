@@ -24,14 +24,12 @@ from ..runtime import machine
 from ..runtime.interpreter import ChildFailed
 from ..runtime.interrupts import interrupts_kept, raise_dropped
 from ..runtime.progress import progress_bar
-from .pool import InlineExecutor, local_pool, solved_in_order
+from .pool import DEFAULT_IN_FLIGHT, InlineExecutor, local_pool, solved_in_order
 from .results import Results
 from .samples import Kind, Row, Sample, checked, family_sample, fingerprint, solve_batch, takes_seed
 from .settings import can_travel, describe, solver_settings
 from .store import appending, read_rows, retried
 
-# Batches in flight on an executor whose size we are not told.
-_DEFAULT_IN_FLIGHT = 64
 # Stored samples of each size that are made again, to see that the family is still the same.
 _SPOT_CHECKS = 3
 
@@ -238,7 +236,7 @@ class _Plan:
         if self.executor is not None:
             return (
                 self.executor,
-                2 * workers if workers else _DEFAULT_IN_FLIGHT,
+                2 * workers if workers else DEFAULT_IN_FLIGHT,
                 {"threads": 1} | options,
             )
         threads = whole_number("threads", options.get("threads", 1), 1)

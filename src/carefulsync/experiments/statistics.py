@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import attrs
 
+from ..result import restore_fields, stored_fields
 from .samples import Row
 
 
@@ -79,11 +80,12 @@ def _ratio(top: float, bottom: float) -> float:
     return top / bottom if bottom else math.nan
 
 
-@attrs.frozen
+@attrs.frozen(getstate_setstate=False)
 class Fit:
     """A sum of powers of n, as `Results.fit` gives it. Call it with an n to evaluate it.
 
-    It has one of the `coefficients` for each of its `powers`.
+    It has one of the `coefficients` for each of its `powers`. Its `residual` and `is_exact` say how
+    well it meets the means that it was fitted to.
 
     >>> fit = Fit(powers=(0, 0.5), coefficients=(1, 2.5))
     >>> print(fit, fit(100))
@@ -93,6 +95,17 @@ class Fit:
     powers: tuple[float, ...]
     #: One for each power.
     coefficients: tuple[float, ...]
+    #: The most by which it misses a mean. It is None if there were no more sizes than powers, since
+    #: such a fit meets any means at all.
+    residual: float | None = attrs.field(default=None, eq=False)
+
+    __getstate__ = stored_fields
+    __setstate__ = restore_fields
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it meets every mean, although there were more of those than powers."""
+        return self.residual == 0
 
     def __call__(self, n: float) -> float:
         terms = zip(self.coefficients, self.powers, strict=True)
@@ -101,9 +114,10 @@ class Fit:
     def __str__(self) -> str:
         names = {0.0: "", 0.5: "√n", 1.0: "n", 2.0: "n²", 3.0: "n³"}
         terms = zip(self.coefficients, self.powers, strict=True)
-        return " + ".join(f"{c:.3g}{names.get(p, f'n^{p:g}')}" for c, p in terms).replace(
-            "+ -", "− "
-        )
+        digits = ".10g" if self.is_exact else ".3g"
+        formula = " + ".join(f"{c:{digits}}{names.get(p, f'n^{p:g}')}" for c, p in terms)
+        miss = "" if self.residual is None else f" (off by up to {self.residual:.3g})"
+        return formula.replace("+ -", "− ") + (" (exact)" if self.is_exact else miss)
 
 
 def least_squares(points: Sequence[tuple[int, float]], powers: Sequence[float]) -> Fit:
@@ -121,4 +135,7 @@ def least_squares(points: Sequence[tuple[int, float]], powers: Sequence[float]) 
         for j in terms:
             if j != i:
                 system[j] = [a - system[j][i] * b for a, b in zip(system[j], pivot, strict=True)]
-    return Fit(tuple(powers), tuple(float(row[-1]) for row in system))
+    misses = (abs(r[-1] - sum(r[i] * system[i][-1] for i in terms)) for r in table)
+    # A fractional power is rounded, which may leave a miss in the last digits.
+    residual = round(float(max(misses)), 9) if len(points) > len(powers) else None
+    return Fit(tuple(powers), tuple(float(row[-1]) for row in system), residual)

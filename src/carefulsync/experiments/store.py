@@ -63,6 +63,11 @@ def read_rows(path: Path) -> Iterator[Row]:
             yield retries.get((row["n"], row["sample"]), row)
 
 
+def read_records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The objects after the settings, each with the number of its line."""
+    return ((number, _record(line, number, path)) for number, line in _whole_lines(path))
+
+
 def _whole_lines(path: Path) -> Iterator[tuple[int, bytes]]:
     """A last line with no end is what a killed run left, and is passed over."""
     with path.open("rb") as file:
@@ -126,7 +131,7 @@ def appending(path: Path, settings: Mapping[str, Any], is_retry: bool) -> Iterat
         file.seek(0)
         if not header.startswith(file.readline(_LONGEST_LINE)):
             stored, wanted = read_settings(path), json.loads(header)["settings"]
-            for options in (stored.get("options"), wanted["options"]):
+            for options in (stored.get("options"), wanted.get("options")):
                 if is_retry and isinstance(options, dict):
                     for limit in get_args(Limit):
                         options.pop(limit, None)

@@ -37,7 +37,7 @@ from .tables.grid import OUR_CORNER
 from .text import FilePath as FilePath
 from .text import content_of, decode, name_of
 
-_FORMATS, _WRITABLE = get_args(Format), ("json", "csv", "table", "gap", "dot")
+_FORMATS, _WRITABLE = get_args(Format), ("json", "csv", "table", "gap", "dot", "tikz")
 
 
 @overload
@@ -234,16 +234,16 @@ def loads(
 @interrupts_kept()
 def dumps(
     automaton: Loaded | Mealy[Any, Any] | Obstacle[Any] | ResetPlan[Any, Any],
-    format: Format = "json",
+    format: Format | Literal["tikz"] = "json",
 ) -> str:
     """Write an automaton as text.
 
     Args:
         automaton: A `PFA`, an `NFA`, a `Mealy` machine, or for JSON an `Obstacle` or a `ResetPlan`.
-        format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"`` or ``"table"``.
+        format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"``, ``"table"`` or ``"tikz"``.
 
     Returns:
-        The text, which `loads` reads back.
+        The text, which `loads` reads back unless it is a TikZ picture.
 
     Raises:
         FormatError: The format cannot hold this automaton, or one of its labels.
@@ -261,11 +261,11 @@ def dumps(
         return str(module_of("answers").write(automaton))
     if not isinstance(automaton, Automaton):
         raise not_an_automaton(automaton)
-    if isinstance(automaton, Mealy) and format not in ("json", "dot"):
+    if isinstance(automaton, Mealy) and format not in ("json", "dot", "tikz"):
         raise FormatError(f"{format} would lose the outputs; use json or dot, or write to_pfa()")
-    if one_of("format", format, _FORMATS) not in _WRITABLE:
+    if one_of("format", format, (*_FORMATS, "tikz")) not in _WRITABLE:
         raise FormatError(f"{format} can only be read; to write, choose from {listing(_WRITABLE)}")
-    text: str = module_of(format).write(automaton)
+    text: str = module_of("diagrams.tikz" if format == "tikz" else format).write(automaton)
     return text
 
 
@@ -274,15 +274,15 @@ def dump(
     automaton: Loaded | Mealy[Any, Any] | Obstacle[Any] | ResetPlan[Any, Any],
     path: FilePath,
     *,
-    format: Format | None = None,
+    format: Format | Literal["tikz"] | None = None,
 ) -> None:
     """Write an automaton to a file, which is replaced whole or not at all. Nothing is returned.
 
     Args:
         automaton: A `PFA`, an `NFA`, a `Mealy` machine, or for JSON an `Obstacle` or a `ResetPlan`.
         path: The file's path.
-        format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"`` or ``"table"``. By default the extension
-            decides.
+        format: ``"json"``, ``"csv"``, ``"dot"``, ``"gap"``, ``"table"`` or ``"tikz"``. By default
+            the extension decides.
 
     Raises:
         FormatError: The format cannot hold this automaton, or one of its labels.
@@ -293,7 +293,7 @@ def dump(
     ...     load(f"{folder}/loop.dot").states
     ('p',)
     """
-    format = format or format_named_by(path)
+    format = format or ("tikz" if extension_of(path) in ("tex", "tikz") else format_named_by(path))
     if format is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"
         raise FormatError(cause, None, os.fspath(path))

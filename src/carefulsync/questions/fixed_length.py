@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from threading import Event
 
+from ..algorithms.word_counts import WordCounter
 from ..backends import BackendChoice, check_backend, open_backend
 from ..cnf.encoding import Encoder, check_encoding
 from ..cnf.solving import word_of_length, words_of_length
-from ..core.limits import Limits, raising_limit_reached
+from ..core.limits import Limits, OutOfMemory, raising_limit_reached
 from ..core.options import Encoding
+from ..core.problem import Problem, Word
+from ..errors import CarefulSyncError
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..options import whole_number
@@ -18,8 +22,11 @@ from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Search
 from ..search.sat import SAT_METHOD
-from .careful import CAREFUL
+from .careful import CAREFUL, shortest_csw
 from .question import Question
+
+# The states that may be moved in sets before a SAT solver lists the words.
+_MOST_MOVES = 1_000_000
 
 
 def csw_of_length(
@@ -84,12 +91,13 @@ def iter_csws(
     cancel: Event | None = None,
     max_memory: int | None = None,
 ) -> Iterator[tuple[Letter, ...]]:
-    """Give every careful word of exactly this length, with a SAT solver.
+    """Give every careful word of exactly this length.
 
     Args:
         pfa: The automaton. An `NFA` is accepted if it does not branch.
         length: The number of letters.
-        backend: The SAT solver, by name or as a `Backend`. By default ``"cadical195"``.
+        backend: A SAT solver, by name or as a `Backend`. By default the words are read off the sets
+            of states, and ``"cadical195"`` is used only if those are too many.
         encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
         states: The states to start from, if not all.
         target: The state to end in, if not any.
@@ -118,15 +126,78 @@ def iter_csws(
     def words() -> Iterator[tuple[Letter, ...]]:
         with ExitStack() as stack:
             with raising_limit_reached():
-                solver = stack.enter_context(open_backend(backend))
-                encoder = Encoder(question.problem, encoding, limits)
-                found = stack.enter_context(closing(words_of_length(encoder, solver, length)))
+                is_free = backend is None and encoding == "tuned"
+                found = _words_by_sets(question.problem, length, limits) if is_free else None
+                if found is None:
+                    solver = stack.enter_context(open_backend(backend))
+                    encoder = Encoder(question.problem, encoding, limits)
+                    found = stack.enter_context(closing(words_of_length(encoder, solver, length)))
             while True:
                 # The block ends before each word is given, since the caller's code runs then.
                 with raising_limit_reached():
                     word = next(found, None)
                 if word is None:
                     return
+                if not question.problem.is_solved_by(word):
+                    raise CarefulSyncError("a word that was listed does not synchronize")
                 yield question.spelled(word)
 
     return words()
+
+
+def _words_by_sets(problem: Problem, length: int, limits: Limits) -> Iterator[Word] | None:
+    account = limits.scope()
+    with suppress(OutOfMemory), account.in_use():
+        counter = WordCounter(problem, limits, keeps_words=True)
+        if counter.reach(length, _MOST_MOVES):
+            return counter.words()
+    account.close()
+    return None
+
+
+def count_csws(
+    pfa: PFA[State, Letter] | NFA[State, Letter],
+    length: int | None = None,
+    *,
+    states: Iterable[State] | None = None,
+    target: State | None = None,
+    timeout: float | None = None,
+    cancel: Event | None = None,
+    max_memory: int | None = None,
+) -> int:
+    """Count the careful words of one length, without listing them.
+
+    Args:
+        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        length: The number of letters. By default it is that of a shortest word.
+        states: The states to start from, if not all.
+        target: The state to end in, if not any.
+        timeout: The most seconds to take.
+        cancel: An event that another thread can set, to end the call as a timeout would.
+        max_memory: The most bytes to use. By default half of what is free.
+
+    Returns:
+        The exact number, which is 0 if there is no such word.
+
+    Raises:
+        LimitReached: A limit came first.
+
+    >>> from carefulsync import families
+    >>> count_csws(families.rystsov(7))
+    33592
+    """
+    limits = Limits(None, timeout, max_memory, None, cancel)
+    states = list(states) if isinstance(states, Iterator) else states
+    if length is None:
+        shortest = shortest_csw(
+            pfa, states=states, target=target, timeout=timeout, cancel=cancel, max_memory=max_memory
+        )
+        if shortest is None:
+            return 0
+        length = shortest.length
+    length = whole_number("length", length, 0)
+    question = Question(require_pfa(pfa), CAREFUL, limits, states, target, keeps_letters=True)
+    with raising_limit_reached():
+        counter = WordCounter(question.problem, limits, keeps_words=False)
+        counter.reach(length, math.inf)
+        return counter.count()

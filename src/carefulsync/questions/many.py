@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from queue import SimpleQueue
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
-from ..automaton import from_rows
+from ..automaton import Automaton, Table, from_rows
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import InvalidAutomaton
 from ..kernels.loading import LOADER
 from ..kernels.protocol import GAVE_UP
+from ..nfa import require_pfa
 from ..options import check_progress
 from ..pfa import PFA, UNDEFINED
 from ..runtime.progress import progress_bar
@@ -32,7 +33,7 @@ _CHUNK_CELLS = 1 << 18
 
 
 def shortest_lengths(
-    tables: ArrayLike,
+    tables: ArrayLike | Sequence[PFA[Any, Any]],
     *,
     threads: int | None = None,
     timeout: float | None = None,
@@ -46,7 +47,8 @@ def shortest_lengths(
 
     Args:
         tables: ``tables[i][letter][state]`` is a target, or -1 for undefined, in any integer type.
-            In a masked array, a masked cell is undefined too.
+            In a masked array, a masked cell is undefined too. It may also be a list of `PFA`
+            objects, of any sizes.
         threads: How many threads to use. By default one for each core.
         timeout: The most seconds to take, for the whole array.
         cancel: An event that another thread can set, to end the call as a timeout would.
@@ -70,15 +72,34 @@ def shortest_lengths(
         LOADER.require(limits, "shortest_lengths", bar.show_compiling if bar else None)
         import numpy as np
 
-        array = _checked_array(tables)
-        lengths = np.empty(len(array), np.int32)
-        with closing(_Batch(array, lengths, limits).solve()) as counts:
-            for done in counts:
-                if bar is not None:
-                    bar.show(done, len(array))
-                elif callable(progress):
-                    progress(done)
+        groups, before = _by_shape(tables, limits), 0
+        lengths = np.empty(sum(len(array) for _, array in groups), np.int32)
+        for places, array in groups:
+            own = lengths if len(groups) == 1 else np.empty(len(array), np.int32)
+            with limits.scope(), closing(_Batch(array, own, limits).solve()) as counts:
+                for done in counts:
+                    if bar is not None:
+                        bar.show(before + done, len(lengths))
+                    elif callable(progress):
+                        progress(before + done)
+            lengths[places], before = own, before + len(own)
     return lengths
+
+
+def _by_shape(tables: Any, limits: Limits) -> list[tuple[Any, Any]]:
+    """Arrays of tables, each with the places of its automata among those given."""
+    import numpy as np
+
+    if not isinstance(tables, Sequence) or (tables and not isinstance(tables[0], Automaton)):
+        return [(slice(None), _checked_array(tables))]
+    groups: dict[tuple[int, int], dict[int, Any]] = {}
+    for place, automaton in enumerate(limits.each(tables)):
+        table = Table(require_pfa(automaton))
+        groups.setdefault((len(table.rows), table.size), {})[place] = table.rows
+    return [
+        (list(own), np.array(list(own.values()), np.int32).reshape(len(own), *shape))
+        for shape, own in limits.each(groups.items())
+    ]
 
 
 def _checked_array(tables: Any) -> Any:
