@@ -69,6 +69,17 @@ def test_help_is_enough(thing):
         assert "Returns:" in thing.__doc__ or thing.__annotations__["return"] == "None"
 
 
+@pytest.mark.parametrize(
+    "owner", [cs.PFA, cs.NFA, cs.Mealy, cs.ResetPlan, cs.CNF, cs.CNFBuilder, cs.experiments.Results]
+)
+def test_help_describes_each_argument_of_a_method(owner):
+    for name, method in inspect.getmembers(owner, inspect.isfunction):
+        arguments = inspect.signature(method).parameters.keys() - {"self"}
+        if arguments and not name.startswith("_"):
+            assert ">>>" in method.__doc__, name
+            assert all(f"    {argument}: " in method.__doc__ for argument in arguments), name
+
+
 @pytest.mark.parametrize("page", sorted(DOCS.glob("*.md")), ids=lambda page: page.name)
 def test_a_page_hides_nothing_from_a_code_host_and_is_in_the_index(page):
     assert page.name == "api.md" or "```{" not in page.read_text("utf-8")

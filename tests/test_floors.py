@@ -94,7 +94,7 @@ def test_each_frame_shows_where_the_robot_may_be(find):
         assert dots == {
             (f"{r + 1}.5", f"{c + 1}.5") for r, c in pfa.image(found.word[: int(moves)])
         }
-    assert "Where the robot may still be" in found._repr_html_()
+    assert "Where the robot may still be" in found.to_svg()
 
 
 def test_compass_letters_alone_do_not_make_a_floor():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from itertools import islice
 from numbers import Real
@@ -174,3 +175,46 @@ def reached_table(
 def alphabet_of(size: int) -> list[str]:
     """The letters of the automata that we make ourselves."""
     return [chr(ord("a") + a) if size <= 26 else f"a{a}" for a in range(size)]
+
+
+def listed_table(letters: Mapping[Label, Any]) -> tuple[range, Iterable[Label], list[list[int]]]:
+    """The states, the alphabet and the rows, from a list of targets for each letter."""
+    if not isinstance(letters, Mapping):
+        raise InvalidAutomaton(
+            f"expected a mapping such as {{'a': [1, 0]}}, not {quote(letters)}"
+            " (for a list of rows, pass dict(enumerate(rows)))"
+        )
+    alphabet = Numbering("letter", letters).index
+    rows = [_listed(letter, targets) for letter, targets in letters.items()]
+    size = len(rows[0]) if rows else 0
+    for letter, row in zip(alphabet, rows, strict=True):
+        if len(row) != size:
+            raise InvalidAutomaton(
+                f"the table is ragged: letter {quote(letter)} has {len(row)} targets, but"
+                f" letter {quote(next(iter(alphabet)))} has {size} (use None for undefined)"
+            )
+        row[:] = [_checked(letter, state, target, size) for state, target in enumerate(row)]
+    return range(size), alphabet, rows
+
+
+def _listed(letter: object, targets: object) -> list[Any]:
+    if isinstance(targets, Mapping | Set | str) or not isinstance(targets, Iterable):
+        raise InvalidAutomaton(
+            f"letter {quote(letter)} needs a list with each state's target, not {quote(targets)}"
+        )
+    return list(targets)
+
+
+def _checked(letter: object, state: int, target: Any, size: int) -> int:
+    if target is None:
+        return -1
+    try:
+        number = operator.index(target)
+    except TypeError:
+        number = -1
+    if not 0 <= number < size or isinstance(target, bool):
+        raise InvalidAutomaton(
+            f"letter {quote(letter)} sends state {state} to {quote(target)}, but the states are"
+            f" 0..{size - 1} (use None for undefined)"
+        )
+    return number

@@ -86,11 +86,27 @@ class Mealy(Automaton[State, Letter]):
         return not any(None in row for row in self._rows)
 
     def step(self, state: State, letter: Letter) -> tuple[State, Any] | None:
-        """The target and the output of one transition, or None where it is undefined."""
+        """The target and the output of one transition, or None where it is undefined.
+
+        Args:
+            state: The state that it leaves.
+            letter: The letter that it reads.
+
+        >>> Mealy({0: {"a": (0, "x")}}).step(0, "a")
+        (0, 'x')
+        """
         return self._labelled(Table(self).cell(state, letter))
 
     def run(self, state: State, word: WordLike[Letter]) -> tuple[State, tuple[Any, ...]] | None:
-        """The state that a word leads to and its outputs, or None if it is undefined on the way."""
+        """The state that a word leads to and its outputs, or None if it is undefined on the way.
+
+        Args:
+            state: The state to start from.
+            word: The inputs, or a word that a search has found.
+
+        >>> Mealy({0: {"a": (0, "x")}}).run(0, "aa")
+        (0, ('x', 'x'))
+        """
         place, outputs = Table(self).state_number(state), []
         for letter in Table(self).letter_numbers(word):
             if self._rows[letter][place] is None:

@@ -93,7 +93,16 @@ class NFA(Automaton[State, Letter]):
         states: Iterable[Label] | None = None,
         alphabet: Iterable[Symbol] | None = None,
     ) -> NFA[Label, Symbol]:
-        """As `PFA.from_transitions`, but a state and a letter may come with several targets."""
+        """As `PFA.from_transitions`, but a state and a letter may come with several targets.
+
+        Args:
+            triples: Each is ``(state, letter, target)``.
+            states: The states, in order. By default in order of first appearance.
+            alphabet: The letters, in the same way.
+
+        >>> NFA.from_transitions([(0, "a", 0), (0, "a", 1)]).is_deterministic
+        False
+        """
         grouped, letters = grouped_triples(triples)
         return NFA(grouped, states=states, alphabet=letters if alphabet is None else alphabet)
 
@@ -103,13 +112,29 @@ class NFA(Automaton[State, Letter]):
         return all(len(cell) <= 1 for row in self._rows for cell in row)
 
     def step(self, state: State, letter: Letter) -> frozenset[State]:
-        """The targets of one transition; none where it is undefined."""
+        """The targets of one transition; none where it is undefined.
+
+        Args:
+            state: The state that it leaves.
+            letter: The letter that it reads.
+
+        >>> NFA({0: {"a": [0, 1]}}).step(0, "a")
+        frozenset({0, 1})
+        """
         return self._labelled(Table(self).cell(state, letter))
 
     def image(
         self, word: WordLike[Letter], *, states: Iterable[State] | None = None
     ) -> frozenset[State]:
-        """Every state that the word can take `states` to, by default from all states."""
+        """Every state that the word can take `states` to, by default from all states.
+
+        Args:
+            word: The letters, or a `SyncWord`.
+            states: The states to start from, if not all.
+
+        >>> NFA({0: {"a": [0, 1]}}).image("a", states=[1])
+        frozenset()
+        """
         active = set(Table(self).state_numbers(states))
         for letter in Table(self).letter_numbers(word):
             row = self._rows[letter]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, overload
 
 import attrs
@@ -21,6 +20,7 @@ from .labels import (
     Symbol,
     cells,
     grouped_triples,
+    listed_table,
     listing,
     quote,
     reached_table,
@@ -101,6 +101,11 @@ class PFA(Automaton[State, Letter]):
 
         A target that is None or NaN is undefined. `states` and `alphabet` are as for `PFA`.
 
+        Args:
+            triples: Each is ``(state, letter, target)``.
+            states: The states, in order. By default in order of first appearance.
+            alphabet: The letters, in the same way.
+
         >>> PFA.from_transitions([("p", "a", "q"), ("q", "a", "q")]).step("p", "a")
         'q'
         """
@@ -122,25 +127,13 @@ class PFA(Automaton[State, Letter]):
     def from_letters(letters: Mapping[Label, Any]) -> PFA[int, Label]:
         """Build an automaton on the states 0..n-1 from each letter's list of targets.
 
+        Args:
+            letters: ``letters[letter][state]`` is a target, or None where it is undefined.
+
         >>> PFA.from_letters({"a": [1, 2, 2], "b": [None, 2, 0]}).step(2, "b")
         0
         """
-        if not isinstance(letters, Mapping):
-            raise InvalidAutomaton(
-                f"expected a mapping such as {{'a': [1, 0]}}, not {quote(letters)}"
-                " (for a list of rows, pass dict(enumerate(rows)))"
-            )
-        alphabet = Numbering("letter", letters).index
-        rows = [_listed(letter, targets) for letter, targets in letters.items()]
-        size = len(rows[0]) if rows else 0
-        for letter, row in zip(alphabet, rows, strict=True):
-            if len(row) != size:
-                raise InvalidAutomaton(
-                    f"the table is ragged: letter {quote(letter)} has {len(row)} targets, but"
-                    f" letter {quote(next(iter(alphabet)))} has {size} (use None for undefined)"
-                )
-            row[:] = [_checked(letter, state, target, size) for state, target in enumerate(row)]
-        return from_rows(PFA, range(size), alphabet, rows)
+        return from_rows(PFA, *listed_table(letters))
 
     @staticmethod
     def from_function(
@@ -259,7 +252,15 @@ class PFA(Automaton[State, Letter]):
         return any(classes.only_cycles(self._rows))
 
     def step(self, state: State, letter: Letter) -> State | None:
-        """The target of one transition, or None where it is undefined."""
+        """The target of one transition, or None where it is undefined.
+
+        Args:
+            state: The state that it leaves.
+            letter: The letter that it reads.
+
+        >>> PFA.from_letters({"a": [1, 1, None]}).step(0, "a")
+        1
+        """
         return self._labelled(Table(self).cell(state, letter))
 
     def image(
@@ -268,11 +269,26 @@ class PFA(Automaton[State, Letter]):
         """Where the word takes `states`, by default all of them.
 
         A state that meets an undefined transition drops out.
+
+        Args:
+            word: The letters, or a `SyncWord`.
+            states: The states to start from, if not all.
+
+        >>> PFA.from_letters({"a": [1, 1, None]}).image("a")
+        frozenset({1})
         """
         return frozenset(self.states[q] for q in self._ends(word, states) if q != UNDEFINED)
 
     def is_csw(self, word: WordLike[Letter], *, states: Iterable[State] | None = None) -> bool:
-        """Whether the word is defined at all of `states` and takes them to one state."""
+        """Whether the word is defined at all of `states` and takes them to one state.
+
+        Args:
+            word: The letters, or a `SyncWord`.
+            states: The states to start from, if not all.
+
+        >>> PFA.from_letters({"a": [1, 1, None]}).is_csw("a", states=[0, 1])
+        True
+        """
         ends = self._ends(word, states)
         return len(ends) == 1 and UNDEFINED not in ends
 
@@ -316,26 +332,3 @@ class PFA(Automaton[State, Letter]):
 
     def _labelled(self, cell: int) -> State | None:
         return None if cell == UNDEFINED else self.states[cell]
-
-
-def _listed(letter: object, targets: object) -> list[Any]:
-    if isinstance(targets, Mapping | Set | str) or not isinstance(targets, Iterable):
-        raise InvalidAutomaton(
-            f"letter {quote(letter)} needs a list with each state's target, not {quote(targets)}"
-        )
-    return list(targets)
-
-
-def _checked(letter: object, state: int, target: Any, size: int) -> int:
-    if target is None:
-        return UNDEFINED
-    try:
-        number = operator.index(target)
-    except TypeError:
-        number = UNDEFINED
-    if not 0 <= number < size or isinstance(target, bool):
-        raise InvalidAutomaton(
-            f"letter {quote(letter)} sends state {state} to {quote(target)}, but the states are"
-            f" 0..{size - 1} (use None for undefined)"
-        )
-    return number

@@ -194,11 +194,13 @@ def long_search(_):
     from distributed import Client
 
     prepare()
-    pfa = cs.families.random_pfa(450, undefined=0, seed=5)
+    pfa = cs.families.random_pfa(600, undefined=0, seed=4)
     solve = partial(cs.shortest_csw, pfa, threads=1)
     whole, found = timed(solve)
-    print_header(f"DFA, 450 states, length {found.length}", "Time", "Against one thread")
+    print_header(f"DFA, 600 states, length {found.length}", "Time", "Against one thread")
     print_row("One thread", duration(whole), "1×")
+    two, _ = timed(partial(solve, threads=2))
+    print_row("Two threads", duration(two), f"{whole / two:.2f} times as fast")
     for share in (2, 4):
         with tempfile.TemporaryDirectory() as folder:
             slices, options = [], {"timeout": whole / share, "checkpoint": f"{folder}/search"}

@@ -8,10 +8,9 @@ import random
 import statistics
 import sys
 from functools import partial
-from itertools import permutations
+from operator import attrgetter
 from pathlib import Path
 
-import numpy as np
 from matplotlib import pyplot
 from measuring import duration, print_header, print_row, timed
 from workloads import synchronizing
@@ -127,29 +126,24 @@ def series():
         print_row(n, families.p_series_length(n), found.length, method, duration(seconds))
 
 
-def maps(n, least=0):
-    """Every map of n states, one in each row. With a least target of -1, partial ones too."""
-    return np.indices((n - least,) * n, np.int8).reshape(n, -1).T + least
-
-
-def maps_up_to_renaming(n):
-    """Of the maps that differ only in the names of the states, the first."""
-    every, place_values = maps(n), n ** np.arange(n - 1, -1, -1)
-    first = np.arange(len(every))
-    for names in map(np.array, permutations(range(n))):
-        first = np.minimum(first, names[every[:, np.argsort(names)]] @ place_values)
-    return every[np.unique(first)]
-
-
 def census():
-    """A careful word starts with a letter that is defined everywhere, so let that be the first."""
-    print_header("n", "First letters", "Automata", "Longest", "Longest if complete", "Time")
-    for n in range(2, 7):
-        firsts, seconds = maps_up_to_renaming(n), maps(n, least=-1)
-        tables = np.stack(np.broadcast_arrays(firsts[:, None], seconds), axis=2).reshape(-1, 2, n)
-        took, found = timed(partial(cs.shortest_lengths, tables))
-        complete = found.reshape(len(firsts), -1)[:, seconds.min(axis=1) >= 0]
-        print_row(n, len(firsts), f"{len(tables):,}", found.max(), complete.max(), duration(took))
+    print_header("n", "Tables", "With a word", "Longest", "Tables that need it", "Time")
+    cs.compile_kernel()
+    for n in range(2, 8):
+        took, counted = timed(partial(experiments.census, n))
+        counts, tables = counted.counts, sum(counted.counts.values())
+        longest, share = max(filter(None, counts)), 1 - counts[None] / tables
+        print_row(n, f"{tables:,}", f"{share:.1%}", longest, f"{counts[longest]:,}", duration(took))
+
+
+def hunt():
+    """Each hunt has the seed 1 and takes 15 seconds."""
+    classes = ("is_strongly_connected", "is_eulerian", "is_circular", "is_one_cluster")
+    cases = [(n, 2, None) for n in (8, 9, 10, 11, 12)] + [(n, 3, None) for n in (6, 7, 8)]
+    print_header("n", "Letters", "Class", "Length")
+    for n, letters, name in cases + [(7, 2, name) for name in classes]:
+        found = experiments.hunt(n, letters, where=name and attrgetter(name), timeout=15, seed=1)
+        print_row(n, letters, name or "all", cs.shortest_csw(found).length)
 
 
 def power_automaton():
@@ -214,7 +208,7 @@ def differences(left, right):
 
 
 def main():
-    sections = (models, undefined, onward, series, census, power_automaton, removal)
+    sections = (models, undefined, onward, series, census, hunt, power_automaton, removal)
     by_name = {section.__name__: section for section in sections}
     if unknown := set(sys.argv[1:]) - set(by_name):
         sys.exit(f"unknown sections {sorted(unknown)}; choose from {list(by_name)}")

@@ -1,3 +1,4 @@
+import base64
 import shutil
 from xml.etree import ElementTree
 
@@ -15,7 +16,11 @@ graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not o
 
 def parsed(markup):
     root = ElementTree.fromstring(markup)
-    return [element.tag.rpartition("}")[2] for element in root.iter()], list(root.itertext())
+    tags, texts = [element.tag.rpartition("}")[2] for element in root.iter()], [*root.itertext()]
+    for picture in root.iter("img"):
+        inner = parsed(base64.b64decode(picture.get("src").partition(",")[2]))
+        tags, texts = tags + inner[0], texts + inner[1]
+    return tags, texts
 
 
 def hostile_pfa():
@@ -30,6 +35,17 @@ def test_labels_stay_text(has_graphviz, monkeypatch):
     assert ("svg" in tags, "table" in tags) == (has_graphviz, not has_graphviz)
     assert "script" not in tags
     assert set(HOSTILE) <= set(texts)
+
+
+@graphviz
+def test_a_picture_that_is_not_shown_leaves_a_sentence():
+    for thing, sentence in [
+        (cs.PFA({"<p>": {"a": "<p>"}}), "A state diagram: a takes <p> to <p>."),
+        (cs.shortest_csw(families.cerny(3)), "A picture of how the word leads from 3 states to 1."),
+    ]:
+        (picture,) = ElementTree.fromstring(thing._repr_html_()).iter("img")
+        assert picture.get("alt") == sentence
+        assert "<svg" not in thing._repr_html_()
 
 
 def test_a_words_labels_stay_text():

@@ -51,7 +51,17 @@ class CNF(Generic[Letter]):
         return "".join(dimacs_pieces(self.clauses, self.num_vars))
 
     def decode(self, model: Iterable[int]) -> tuple[Letter, ...]:
-        """The word in a model, which is given as its literals."""
+        """The word in a model, which is given as its literals.
+
+        Args:
+            model: The literals that a solver has made true.
+
+        >>> from carefulsync import PFA
+        >>> builder = CNFBuilder(PFA.from_letters({"a": [1, 1]}))
+        >>> cnf = builder.build(1)
+        >>> cnf.decode(range(1, cnf.num_vars + 1))
+        ('a',)
+        """
         return tuple(self._alphabet[a] for a in self._layout.decode(list(model), self.length))
 
     def __repr__(self) -> str:
@@ -104,7 +114,16 @@ class CNFBuilder(Generic[Letter]):
         return self.build(1)
 
     def build(self, length: int) -> CNF[Letter]:
-        """The instance for words of exactly this length."""
+        """The instance for words of exactly this length.
+
+        Args:
+            length: The number of letters.
+
+        >>> from carefulsync import PFA
+        >>> builder = CNFBuilder(PFA.from_letters({"a": [1, 1]}))
+        >>> builder.build(3).length
+        3
+        """
         length = whole_number("length", length, 0)
         with raising_limit_reached():
             return CNF(self._encoder.clauses(length), length, self._encoder.layout, self._alphabet)

@@ -23,8 +23,9 @@ Word = tuple[int, ...]
 class Problem:
     """A question in numbers: find a shortest word that takes one of the `starts` into a goal.
 
-    There are `size` states, and `rows` is the table. States and letters are numbers from 0, and a
-    set of states is an int with bit q for state q. A `Strategy` finds the problem in its `Search`.
+    There are `size` states, and ``rows[letter][state]`` is a target, or -1 for undefined. States
+    and letters are numbers from 0, and a set of states is an int with bit q for state q. A
+    `Strategy` finds the problem in its `Search`.
 
     >>> problem = Problem(2, ((1, 1),), starts=(0b11,), goals=(0b10,), anchor=3, is_monotone=True)
     >>> problem.is_solved_by([0])

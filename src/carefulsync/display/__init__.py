@@ -11,14 +11,12 @@ from ..plan import ResetPlan
 from ..result import MOST_SHOWN, IdentifyingWord, Obstacle, Origin, SyncWord, runs
 from .diagram import drawn, state_diagram
 from .floor import floor_picture
-from .markup import text
+from .markup import image, text
 from .merging import merging_picture
 from .repeats import with_powers as with_powers
 from .table import response_table, transition_table
 
 _MOST_SETS, _MOST_NAMES = 6, 8
-# Readable on white and on near-black, for a picture that cannot see its page.
-_NEUTRAL_TEXT = "#767d87"
 
 
 def automaton_html(automaton: Automaton[Any, Any]) -> str:
@@ -39,7 +37,9 @@ def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:
     ending = "undefined everywhere"
     if found.ends:
         ending = "ends in " + (_names(found.ends) if found.state is None else text(found.state, 24))
-    return f"<div>{_heading(found, ending)}{_picture(found, origin, 'currentColor')}</div>"
+    way = f"from {counted(len(set(origin[1])), 'state')} to {len(found.ends):,}"
+    picture = image(merging_svg(found, origin), f"A picture of how the word leads {way}.")
+    return f"<div>{_heading(found, ending)}{picture if origin[0] else ''}</div>"
 
 
 def responses_html(found: IdentifyingWord[Any, Any]) -> str:
@@ -59,7 +59,6 @@ def _heading(found: SyncWord[Any, Any], ending: str) -> str:
 
 
 def obstacle_html(obstacle: Obstacle[Any]) -> str:
-    """The table is there beside a diagram too, since some viewers strip SVG."""
     automaton, table = obstacle.automaton, Table(obstacle.automaton)
     stuck = sorted(table.state_numbers(obstacle.states))
     # The states that the stuck ones can come to, where the proof lists them.
@@ -82,11 +81,7 @@ def _names(states: frozenset[Any]) -> str:
 
 
 def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:
-    return _picture(found, origin, _NEUTRAL_TEXT)
-
-
-def _picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str:
-    return floor_picture(found, origin, colour) or merging_picture(found, origin, colour)
+    return floor_picture(found, origin) or merging_picture(found, origin)
 
 
 def plan_html(plan: ResetPlan[Any, Any]) -> str:

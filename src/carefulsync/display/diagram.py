@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
@@ -12,8 +13,9 @@ from ..automaton import Automaton, Table
 from ..errors import BackendError
 from ..formats.dot import edge_statements
 from ..formats.dot.syntax import escape
+from ..mealy import Mealy
 from ..runtime.children import child_process
-from .markup import MARK, visible
+from .markup import INK, MARK, image, visible
 
 # Beyond these a table is easier to read.
 _MOST_STATES, _MOST_LETTERS, _MOST_TRANSITIONS = 16, 8, 64
@@ -24,13 +26,17 @@ def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) ->
     if len(automaton.states) > _MOST_STATES or len(automaton.alphabet) > _MOST_LETTERS:
         return None
     table = Table(automaton)
-    transitions = sum(
-        len(table.targets(a, q)) for a in range(len(table.rows)) for q in range(table.size)
-    )
-    try:
-        return None if transitions > _MOST_TRANSITIONS else drawn(automaton, marked, "currentColor")
-    except BackendError:
-        return None
+    moves = [
+        f"{visible(letter, 20)} takes {visible(state, 20)} to {visible(automaton.states[r], 20)}"
+        + (f" / {visible(table.rows[a][q][1], 20)}" if isinstance(automaton, Mealy) else "")
+        for a, letter in enumerate(automaton.alphabet)
+        for q, state in enumerate(automaton.states)
+        for r in table.targets(a, q)
+    ]
+    if len(moves) <= _MOST_TRANSITIONS:
+        with suppress(BackendError):
+            return image(drawn(automaton, marked, INK), f"A state diagram: {'; '.join(moves)}.")
+    return None
 
 
 def drawn(automaton: Automaton[Any, Any], marked: Sequence[int], colour: str) -> str:

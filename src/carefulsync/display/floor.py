@@ -12,6 +12,7 @@ from ..floors import MOVES, Cell
 from ..labels import counted
 from ..pfa import PFA, UNDEFINED
 from ..result import Origin, SyncWord
+from .markup import INK
 
 # A frame has its own background, so these suit light and dark pages alike.
 _WALL, _FREE, _PIT, _ROBOT, _END = "#3a3f47", "#f1f3f5", "#d9534f", "#3b78d8", "#1f8a4c"
@@ -26,7 +27,7 @@ _MOST_DOTS = 600
 _SAMPLE = 500
 
 
-def floor_picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str | None:
+def floor_picture(found: SyncWord[Any, Any], origin: Origin) -> str | None:
     """None unless the word's automaton is a floor, such as `PFA.from_floor` makes."""
     pfa, start = origin
     if not isinstance(pfa, PFA) or not _is_floor(pfa):
@@ -54,7 +55,7 @@ def floor_picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
         f' viewBox="0 0 {width} {height}" style="max-width:100%;height:auto" role="img"'
-        f' font-family="sans-serif" font-size="12" fill="{colour}">'
+        f' font-family="sans-serif" font-size="12" fill="{INK}">'
         f"<title>Where the robot may still be</title>{''.join(frames)}</svg>"
     )
 

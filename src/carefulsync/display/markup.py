@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import base64
 import html
 
 from ..labels import plain_label, shorten
 
 #: The colour of the states that an obstacle names.
 MARK = "#e08a1e"
+#: Readable on white and on near-black, since a picture cannot see its page.
+INK = "#767d87"
 
 
 def visible(label: object, width: int) -> str:
@@ -23,3 +26,15 @@ def text(label: object, width: int) -> str:
 
 def svg_text(label: object, width: int) -> str:
     return html.escape(visible(label, width))
+
+
+def image(svg: str, description: str) -> str:
+    """A picture, with a description that is shown where it is not.
+
+    A notebook that is not trusted strips the tags of an inline SVG, and leaves its labels in a row.
+    """
+    source = base64.b64encode(svg.encode()).decode()
+    return (
+        f'<img style="max-width:100%" alt="{html.escape(description)}"'
+        f' src="data:image/svg+xml;base64,{source}"/>'
+    )

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..automaton import Automaton, Table
 from ..result import Origin, SyncWord
-from .markup import svg_text, visible
+from .markup import INK, svg_text, visible
 
 # Larger pictures show a sample of the states, and of the steps.
 _MOST_LINES, _MOST_COLUMNS = 60, 64
@@ -23,7 +23,7 @@ _TOP = 34
 Column = list[frozenset[int]]
 
 
-def merging_picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> str:
+def merging_picture(found: SyncWord[Any, Any], origin: Origin) -> str:
     automaton, start = origin
     if automaton is None:
         return '<svg xmlns="http://www.w3.org/2000/svg" width="0" height="0"/>'
@@ -38,7 +38,7 @@ def merging_picture(found: SyncWord[Any, Any], origin: Origin, colour: str) -> s
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
         f' viewBox="0 0 {width} {height}" style="max-width:100%;height:auto" role="img"'
-        f' font-family="sans-serif" font-size="11" text-anchor="middle" fill="{colour}">'
+        f' font-family="sans-serif" font-size="11" text-anchor="middle" fill="{INK}">'
         f"<title>States merging letter by letter</title>{''.join(parts)}</svg>"
     )
 

@@ -47,7 +47,7 @@ class Census:
     """What `census` gives: the `counts` of each shortest length, and a `slowest` automaton.
 
     >>> census(2).counts
-    {None: 32, 1: 49}
+    {None: 49, 1: 32}
     """
 
     #: For each shortest length, and for None, the number of tables that have it.

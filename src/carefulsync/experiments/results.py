@@ -65,7 +65,17 @@ class Results:
         return [self._tallies[n].summary(n) for n in sorted(self._tallies)]
 
     def fit(self, degree: int = 3, *, powers: Iterable[float] | None = None) -> Fit:
-        """The least-squares polynomial through the means, or a sum of other `powers` of n."""
+        """The least-squares polynomial through the means, or a sum of other `powers` of n.
+
+        Args:
+            degree: The degree of the polynomial.
+            powers: The powers to use in its place, such as ``(0, 0.5)`` for a + b√n.
+
+        >>> from carefulsync import experiments, families
+        >>> results = experiments.run(families.cerny, range(3, 8), workers=1)
+        >>> print(results.fit(2))
+        1 − 2n + 1n² (exact)
+        """
         powers = range(whole_number("degree", degree, 0) + 1) if powers is None else powers
         return least_squares([(s.n, s.mean) for s in self.summary() if s.solved], list(powers))
 
@@ -80,6 +90,16 @@ class Results:
         """Plot a figure against n, and give the matplotlib axes. It needs the ``notebook`` extra.
 
         Means have bars of two standard errors. Sizes with samples that hit a limit say how many.
+
+        Args:
+            what: ``"mean"``, ``"relative_deviation"`` or ``"share"``, as in a `Summary`.
+            fit: A `Fit` to draw through the points.
+            label: The name of these points in the legend.
+            ax: The axes to draw on. By default those of a new figure.
+
+        >>> from carefulsync import experiments, families
+        >>> results = experiments.run(families.cerny, range(3, 8), workers=1)
+        >>> results.plot(fit=results.fit(2)).figure.savefig("lengths.pdf")  # doctest: +SKIP
         """
         axis_label = _AXIS_LABELS[one_of("figure", what, _AXIS_LABELS)]
         if ax is None:

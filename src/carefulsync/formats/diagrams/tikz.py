@@ -39,7 +39,7 @@ def write(automaton: Automaton[Any, Any]) -> str:
         for q in table.targets(a, p):
             output = f"/{_text(table.rows[a][p][1])}" if isinstance(automaton, Mealy) else ""
             edges[p, q].append(_text(letter) + output)
-    angles, radius = [90 - 360 * q / size for q in range(size)], max(0.38 * size, 1.5)
+    angles, radius = [90 - 360 * q / size for q in range(size)], max(0.45 * size, 1.5)
     lines = [
         r"% The preamble needs \usepackage{tikz} and \usetikzlibrary{automata}.",
         r"\begin{tikzpicture}[->, >=stealth, shorten >=1pt, auto, inner sep=2pt]",
@@ -51,5 +51,7 @@ def write(automaton: Automaton[Any, Any]) -> str:
     for (p, q), labels in sorted(edges.items()):
         loop = f"[out={angles[p] + 20:.0f}, in={angles[p] - 20:.0f}, loop, looseness=7]"
         style = loop if p == q else "[bend left=15]" * ((q, p) in edges)
-        lines.append(rf"  \path (q{p}) edge{style} node {{{', '.join(labels)}}} (q{q});")
+        # The middles of edges that cross the circle lie close together, so labels keep off them.
+        place = "[pos=0.3]" * (1 < abs(p - q) < size - 1)
+        lines.append(rf"  \path (q{p}) edge{style} node{place} {{{', '.join(labels)}}} (q{q});")
     return "\n".join([*lines, r"\end{tikzpicture}", ""])
