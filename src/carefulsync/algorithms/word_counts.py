@@ -72,8 +72,10 @@ class WordCounter:
         for _ in range(length):
             side = min(forward, backward, key=lambda side: len(side.counts))
             self._moved += len(self._rows) * sum(8 + len(states) for states in side.counts)
-            if not side.counts or self._moved > most_work:
-                return not side.counts
+            if not side.counts:
+                break
+            if self._moved > most_work:
+                return False
             side.advance(self._images if side is forward else self._preimages)
         return True
 

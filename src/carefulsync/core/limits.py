@@ -176,6 +176,11 @@ class Limits:
                 f" of {_in_units(self.max_memory)} allowed"
             )
 
+    def threads_for(self, each: int, purpose: str) -> int:
+        """How many threads there is room for, if each needs so many bytes. One must fit."""
+        self.require(each, purpose)
+        return min(self.threads, self.room(self.threads * each) // each)
+
     def hold(self, size: int, purpose: str) -> None:
         self.account.hold(size, purpose)
 

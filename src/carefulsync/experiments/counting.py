@@ -122,14 +122,9 @@ def census(
         solve, in_flight = _solve, 2 * workers if workers else DEFAULT_IN_FLIGHT
         if executor is None:
             LOADER.require(limits, "census", bar.show_compiling if bar else None)
-            free = _free_cells(n, n * (letters - 1), _ARRAY_TABLES)
-            each = _BYTES_PER_CELL * n * (letters + 2) * (n + 1) ** free
-            limits.require(each, "the tables")
-            threads, ended = (
-                int(min(limits.threads, limits.room(limits.threads * each) // each)),
-                Event(),
-            )
-            executor = stack.enter_context(ThreadPoolExecutor(threads, "carefulsync"))
+            tables = (n + 1) ** _free_cells(n, n * (letters - 1), _ARRAY_TABLES)
+            threads = limits.threads_for(_BYTES_PER_CELL * n * (letters + 2) * tables, "the tables")
+            executor, ended = stack.enter_context(ThreadPoolExecutor(threads)), Event()
             stack.callback(ended.set)
             solve, in_flight = partial(_solve, cancel=ended), 2 * threads
         batches = solved_in_order(parts, solve, executor, in_flight, limits.check)

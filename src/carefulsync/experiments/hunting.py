@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from threading import Event, Lock
 from typing import Any, get_args
@@ -79,14 +80,9 @@ def hunt(
     try:
         with raising_limit_reached(), progress_bar("walks", progress) as bar:
             LOADER.require(limits, "hunt", bar.show_compiling if bar else None)
-            each = sum(hunter.scratch_lengths) * 8
-            limits.require(each, "the table of sets")
-            with Workers(
-                min(limits.threads, limits.room(limits.threads * each) // each), limits.check
-            ) as pool:
-                for done, _ in enumerate(
-                    pool.map(lambda i: hunter.walk(i, pool.check), numbers), 1
-                ):
+            threads = limits.threads_for(8 * sum(hunter.scratch_lengths), "the table of sets")
+            with Workers(threads, limits.check) as pool:
+                for done, _ in enumerate(pool.map(partial(hunter.walk, pool.check), numbers), 1):
                     if bar is not None:
                         bar.show(done, walks, f"longest {hunter.rank[0]}")
     except LimitReached:
@@ -105,7 +101,7 @@ class _Hunter:
         #: Its length. Of two equal ones the earlier walk wins, so that threads change nothing.
         self.rank, self._lock = (0, 0), Lock()
 
-    def walk(self, number: int, check: Callable[[], None]) -> None:
+    def walk(self, check: Callable[[], None], number: int) -> None:
         import numpy as np
 
         from ..kernels.compiled.many import wander

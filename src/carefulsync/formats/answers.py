@@ -9,6 +9,7 @@ from ..automaton import Table
 from ..core.closed_family import ClosedFamily, fault_in
 from ..errors import CarefulSyncError, FormatError
 from ..labels import quote
+from ..options import amount
 from ..pfa import PFA
 from ..plan import ResetPlan, Step, replayed_cost, steps_of
 from ..result import Obstacle
@@ -91,9 +92,10 @@ def load_plan(path: FilePath | IO[str] | IO[bytes]) -> ResetPlan[Any, Any]:
                 if (place and step.letter is None) or not places.issuperset(step.after.values()):
                     raise ValueError(f"step {place} leads nowhere")
             start, target = tuple(states[q] for q in document["states"]), states[document["target"]]
-            plan = ResetPlan(
-                machine, start, target, document["cost"] + 0, document["lower_bound"] + 0, steps
-            )
+            cost, bound = (document[key] for key in ("cost", "lower_bound"))
+            if amount("its lower_bound", bound, "any unit") > amount("its cost", cost, "any unit"):
+                raise ValueError("its lower_bound is above its cost")
+            plan = ResetPlan(machine, start, target, cost, bound, steps)
             replayed_cost(plan, {}, lambda: None)
         except (LookupError, TypeError, ValueError, CarefulSyncError) as fault:
             raise FormatError(f"the plan is damaged: {fault!s}", 1) from None

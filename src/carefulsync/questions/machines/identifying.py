@@ -36,11 +36,8 @@ class Uncertainty:
                 f"expected a Mealy machine, not {type(machine).__name__}; build one with"
                 " Mealy(...), or pass outputs=True to load"
             )
-        self.machine, self.table, self.has_first_output = (
-            machine,
-            Table(machine),
-            bool(first_output),
-        )
+        self.machine, self.table = machine, Table(machine)
+        self.has_first_output = bool(first_output)
         # An earlier release may have pickled a machine with such an output.
         for output in {move[1] for row in self.table.rows for move in row if move}:
             check_output(output)

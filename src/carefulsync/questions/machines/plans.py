@@ -74,7 +74,9 @@ def reset_plan(
         steps = _steps(unknown, search.choices, end)
         plan = ResetPlan(machine, names, machine.states[end], 0, 0, steps)
         worst = replayed_cost(plan, cost or {}, lambda: None)
-        plan = attrs.evolve(plan, cost=worst, lower_bound=search.lower_bound if stop else worst)
+        plan = attrs.evolve(
+            plan, cost=worst, lower_bound=min(search.lower_bound, worst) if stop else worst
+        )
     if stop is not None:
         raise PlanLimitReached(stop.limit, search.lower_bound, plan, stop.detail)  # type: ignore[arg-type]
     return plan
