@@ -151,7 +151,7 @@ def assert_keeps_limits(function, given, options, scale):
     assert clock.most_unseen < scale.most_lines_unseen, (options, clock.place)
     # After a timeout, a quarter as long again may go to finding a word.
     allowed = 1.25 * scale.timeout_lines
-    if function is cs.shortest_homing_word:
+    if function in (cs.shortest_homing_word, cs.reset_plan):
         allowed = max(allowed, 1e6 * GRACE_SECONDS)
     assert clock.lines < allowed + scale.most_lines_unseen, options
 

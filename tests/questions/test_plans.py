@@ -58,9 +58,9 @@ def test_a_limit_leaves_a_working_plan_and_a_bound_on_the_cheapest():
     for seed in range(40):
         rows, costs = random_case(seed, 7)
         machine, cheapest = mealy_of(rows), oracles.plan_cost(rows, range(7), 0, costs)
-        for timeout in range(5, 150, 5):
+        for timeout in (looks * 1e-4 for looks in range(5, 150, 5)):
             try:
-                with clocks.ticking(1):
+                with clocks.ticking(1e-4):
                     cs.reset_plan(machine, target=0, cost=dict(enumerate(costs)), timeout=timeout)
             except cs.LimitReached as reached:
                 stop = pickle.loads(pickle.dumps(reached))

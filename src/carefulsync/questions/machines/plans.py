@@ -16,7 +16,7 @@ from ...labels import Letter, State, quote
 from ...mealy import Mealy
 from ...options import amount
 from ...plan import ResetPlan, Step, replayed_cost
-from ..question import stopped
+from ..question import GRACE_SECONDS, stopped
 from .identifying import Uncertainty
 
 
@@ -68,15 +68,22 @@ def reset_plan(
     search = PlanSearch(
         unknown.table.rows, list(map(frozenset, unknown.blocks)), end, costs, limits
     )
-    stop, plan = stopped(search.run), None
-    if search.cost < math.inf:
+    stop, plans = stopped(search.run), list[ResetPlan[State, Letter]]()
+
+    def replay() -> None:
         names = tuple(map(machine.states.__getitem__, unknown.start))
-        steps = _steps(unknown, search.choices, end)
+        steps = _steps(unknown, search.choices, end, limits)
         plan = ResetPlan(machine, names, machine.states[end], 0, 0, steps)
-        worst = replayed_cost(plan, cost or {}, lambda: None)
-        plan = attrs.evolve(
-            plan, cost=worst, lower_bound=min(search.lower_bound, worst) if stop else worst
-        )
+        worst = replayed_cost(plan, cost or {}, limits.check)
+        bound = min(search.lower_bound, worst) if stop else worst
+        plans.append(attrs.evolve(plan, cost=worst, lower_bound=bound))
+
+    if search.cost < math.inf:
+        if stop or limits.remaining < GRACE_SECONDS:
+            limits.restart_clock(GRACE_SECONDS)
+        late = stopped(replay)
+        stop = stop or late
+    plan = plans[0] if plans else None
     if stop is not None:
         raise PlanLimitReached(stop.limit, search.lower_bound, plan, stop.detail)  # type: ignore[arg-type]
     return plan
@@ -90,7 +97,9 @@ def target_of(unknown: Uncertainty, target: object) -> int:
     )
 
 
-def _steps(unknown: Uncertainty, choices: Mapping[States, int], target: int) -> tuple[Step, ...]:
+def _steps(
+    unknown: Uncertainty, choices: Mapping[States, int], target: int, limits: Limits
+) -> tuple[Step, ...]:
     machine, steps = unknown.machine, list[Step]()
     places: dict[States, int | None] = {frozenset([target]): None}
     nodes: list[States] = []
@@ -105,7 +114,7 @@ def _steps(unknown: Uncertainty, choices: Mapping[States, int], target: int) -> 
     if (shown := machine.state_outputs) and unknown.has_first_output:
         outputs = (shown[machine.states[block[0]]] for block in unknown.blocks)
         steps.append(Step(None, dict(zip(outputs, firsts, strict=True))))
-    for node in nodes:
+    for node in limits.each(nodes):
         targets: dict[Any, list[int]] = {}
         for to, output in map(unknown.table.rows[choices[node]].__getitem__, sorted(node)):
             targets.setdefault(output, []).append(to)
