@@ -137,12 +137,14 @@ def census():
 
 
 def hunt():
-    """Each hunt has the seed 1 and takes 15 seconds."""
+    """Each hunt has the seed 1 and takes 15 seconds on one thread."""
     classes = ("is_strongly_connected", "is_eulerian", "is_circular", "is_one_cluster")
     cases = [(n, 2, None) for n in (8, 9, 10, 11, 12)] + [(n, 3, None) for n in (6, 7, 8)]
     print_header("n", "Letters", "Class", "Length")
     for n, letters, name in cases + [(7, 2, name) for name in classes]:
-        found = experiments.hunt(n, letters, where=name and attrgetter(name), timeout=15, seed=1)
+        found = experiments.hunt(
+            n, letters, where=name and attrgetter(name), timeout=15, seed=1, threads=1
+        )
         print_row(n, letters, name or "all", cs.shortest_csw(found).length)
 
 

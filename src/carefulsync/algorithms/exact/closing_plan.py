@@ -27,13 +27,15 @@ _MOST_WORDS = 2**60
 _AHEAD = 16
 # What the tables of a refutation take for each lane, besides the targets of its word.
 _LANE_BYTES = 2200
+# A refutation counts shared states only up to this many, so it cannot sift larger images.
+_MOST_TYPICAL = 128
 
 
 def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
     """About the work that the closing search would take, or 0 if it does not suit.
 
     It does not look for repeated sets. So it suits if a word is known, and the forward side nearly
-    doubles and will go on doing so.
+    doubles and will go on doing so. The sets must also be small where the sides will meet.
     """
     tuning = ledger.limits.tuning
     is_growing = len(forward) >= tuning.closing_sets and forward.growth >= tuning.closing_growth
@@ -43,6 +45,8 @@ def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float
     states, typical = forward.kernel.problem.size, counts.index(max(counts))
     possible = math.comb(states // 2, min(typical, states - typical, 2000) // 2)
     to_go = (len(ledger.best) - forward.depth - backward.depth) / 2
+    if typical * (forward.depth + 3) / (forward.depth + max(to_go, 0) + 3) > _MOST_TYPICAL:
+        return 0
     log_sets = math.log(len(forward)) + to_go * math.log(forward.growth)
     return math.exp(min(log_sets, 99)) if log_sets < math.log(possible) else 0
 
