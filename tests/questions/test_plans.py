@@ -72,6 +72,15 @@ def test_a_limit_leaves_a_working_plan_and_a_bound_on_the_cheapest():
     assert stopped_plans > 20
 
 
+def test_a_search_that_holds_much_memory_still_leaves_its_plan(monkeypatch):
+    monkeypatch.setattr("carefulsync.algorithms.reset_plans._SET_BYTES", 3_000_000)
+    orders = (random.Random(seed).sample(range(40), 40) for seed in range(3))
+    machine = mealy_of([[(to, q == 0) for q, to in enumerate(order)] for order in orders])
+    with pytest.raises(cs.LimitReached, match="max_memory") as reached, clocks.ticking(1e-6):
+        cs.reset_plan(machine, target=0, max_memory=8 << 30)
+    assert reached.value.best.cost == worst_case(reached.value.best, machine, range(40), [1] * 3)
+
+
 @given(mealy_tables())
 def test_the_states_of_an_obstacle_have_no_plan_of_their_own(rows):
     machine, costs = mealy_of(rows), [1] * len(rows)

@@ -80,6 +80,8 @@ def reset_plan(
 
     if search.cost < math.inf:
         if stop or limits.remaining < GRACE_SECONDS:
+            # The old clock would spend the grace on the time that freeing the search's sets takes.
+            limits = Limits()
             limits.restart_clock(GRACE_SECONDS)
         late = stopped(replay)
         stop = stop or late
