@@ -14,6 +14,7 @@ from itertools import chain
 from ..core.bitsets import members
 from ..core.goals import goal_members
 from ..core.limits import Limits
+from ..core.paths import sources_by_target
 from ..core.problem import Problem, Word
 
 States = frozenset[int]
@@ -59,10 +60,9 @@ class WordCounter:
     def __init__(self, problem: Problem, limits: Limits, *, keeps_words: bool) -> None:
         self._rows, self._limits, self._moved = problem.rows, limits, 0
         limits.hold(problem.size * (_SET_BYTES + 160 * len(problem.rows)), "the preimages")
-        self._sources = [defaultdict[int, list[int]](list) for _ in problem.rows]
-        for sources, row in zip(limits.each(self._sources), problem.rows, strict=True):
-            for state, target in enumerate(row):
-                sources[target].append(state)
+        self._sources = [
+            sources_by_target(problem.size, enumerate(row)) for row in limits.each(problem.rows)
+        ]
         self._forward = _Side([frozenset(members(problem.starts[0]))], limits, keeps_words)
         self._backward = _Side(map(frozenset, goal_members(problem.goals)), limits, keeps_words)
 
@@ -96,7 +96,7 @@ class WordCounter:
 
     def _preimages(self, states: States) -> Iterator[tuple[int, States]]:
         for letter, sources in enumerate(self._sources):
-            if preimage := frozenset(chain.from_iterable(filter(None, map(sources.get, states)))):
+            if preimage := frozenset(chain.from_iterable(map(sources.__getitem__, states))):
                 yield letter, preimage
 
     def _met(self) -> Iterator[tuple[States, Sequence[States]]]:

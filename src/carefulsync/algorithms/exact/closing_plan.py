@@ -45,10 +45,15 @@ def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float
     states, typical = forward.kernel.problem.size, counts.index(max(counts))
     possible = math.comb(states // 2, min(typical, states - typical, 2000) // 2)
     to_go = (len(ledger.best) - forward.depth - backward.depth) / 2
-    if typical * (forward.depth + 3) / (forward.depth + max(to_go, 0) + 3) > _MOST_TYPICAL:
+    if _image_size(typical, forward.depth, max(to_go, 0)) > _MOST_TYPICAL:
         return 0
     log_sets = math.log(len(forward)) + to_go * math.log(forward.growth)
     return math.exp(min(log_sets, 99)) if log_sets < math.log(possible) else 0
+
+
+def _image_size(size: float, depth: int, more_letters: float) -> float:
+    """An image under t random letters has about c / (t + 3) states."""
+    return size * (depth + 3) / (depth + more_letters + 3)
 
 
 class Plan(NamedTuple):
@@ -175,8 +180,7 @@ class Measurements(NamedTuple):
         threads = min(threads, parts.count)
         while threads > 1 and not self.fits(shared_bytes() + threads * part_bytes()):
             threads -= 1
-        # An image under t random letters has about c / (t + 3) states.
-        size = self.mean_size * (forward.depth + 3) / (forward.depth + levels + 3)
+        size = _image_size(self.mean_size, forward.depth, levels)
         listed_work = image_work * (1 + math.sqrt(self.backward.sets / 2e5))
         is_short = self._images(parts.length, 0) * listed_work < tuning.listed_whole * image_work
         return Plan(
