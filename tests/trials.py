@@ -163,7 +163,8 @@ class Only(cs.Bidirectional):
             search.offer(too_long_word(search.problem, self.rng))
             shortest = distances_in(search.problem).length
             search.lower_bound = max(search.lower_bound, self.rng.randrange(-2, shortest))
-            assert not search.is_settled, "the method would not run"
+            # The relaxed problem of an exact word may have done all but the last step.
+            assert search.rises[1:] or not search.is_settled, "the method would not run"
         search.options = search.options._replace(kernel=self.kernel)
         run_on_kernel(work, search.problem, search)
 

@@ -33,7 +33,7 @@ from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
 from carefulsync.algorithms.schedules.shortening import short_word_steps
 from carefulsync.automaton import Table
-from carefulsync.core.ledger import Ledger, Parts
+from carefulsync.core.ledger import Ledger, Parts, end_relaxation
 from carefulsync.core.limits import Limits
 from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
@@ -52,6 +52,7 @@ from trials import (
     closing_alone,
     closing_steps,
     draw_thresholds,
+    too_long_word,
     trials,
 )
 
@@ -173,7 +174,7 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
     found_by, guard = Counter(), Guard(monkeypatch)
 
     def split_at(split, *_):
-        split.size, split.changes_after = size, lambda *_, **__: False
+        split.size, split.work, split.changes_after = size, 0, lambda *_, **__: False
 
     def watched(half):
         def outcomes(*arguments):
@@ -189,7 +190,8 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
     questions = filter(suits_closing, map(shapes.small_question, itertools.count()))
     for seed, question in zip(range(20), questions, strict=False):
         for size in range(1, len(question.rows[0]) + 2):
-            draw_thresholds(monkeypatch, rng := random.Random(seed + size), methods_off=HEURISTICS)
+            rng = random.Random(seed + size)
+            draw_thresholds(monkeypatch, rng, methods_off=HEURISTICS, work_to_merge=1)
             assert_right(question, strategy=Only(closing_alone, rng, kernel=kernel))
     assert not guard.faults
     assert (
@@ -198,6 +200,15 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
         < min(found_by["_small_half", 3], found_by["_large_half", 1])
     )
     assert found_by["_large_half", 3]
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@trials(3, wanted=suits_closing, reaches=["part"])
+def test_closing_by_merging_runs(trial, kernel):
+    """Nearly all sets are merged, so that most hits are false."""
+    few = {"exact_sets": trial.rng.choice([1, 4]), "backward_share": trial.rng.choice([0, 0.1])}
+    trial.redraw(work_to_merge=-1, false_hits=100, **few)
+    assert_right(trial.question, strategy=Only(closing_alone, trial.rng, kernel=kernel))
 
 
 class Paused(Exception):
@@ -236,6 +247,57 @@ def test_closing_on_an_executor(trial):
     with ThreadPoolExecutor(trial.rng.choice([1, 2])) as pool:
         strategy = Only(closing_alone, trial.rng, kernel="python")
         assert_right(trial.question, strategy=strategy, executor=pool)
+
+
+@trials(2, kinds=("exact",), wanted=suits_closing, reaches=["bound"])
+def test_relaxation_in_slices(trial, tmp_path):
+    """Each slice has another strategy, may do without the relaxation, and soon ends."""
+    (path := tmp_path / "search").unlink(missing_ok=True)
+    rng, question = trial.rng, trial.question
+
+    def pause_soon(*_):
+        if next(steps, None) is None:
+            raise Paused
+
+    def few_parts(run):
+        run.ledger.offer(too_long_word(run.ledger._problem, rng))
+        with closing(closing_steps(run)) as own:
+            for _ in own:
+                pause_soon()
+
+    for most in itertools.count(2):
+        steps = iter(range(most))
+        trial.redraw(relaxed_undefined=rng.choice([0, 1, 1, 1, 1]), least_part_work=1e-3)
+        ours = [Only(few_parts, kernel="python")] * 4 + [AutoOn(kernel="python")]
+        options = {"strategy": rng.choice([*ours, "powerset"]), "checkpoint": path}
+        with suppress(Paused):
+            assert_right(question, progress=pause_soon, **options)
+            break
+
+
+@pytest.mark.parametrize("strategy", ["auto", "bidirectional", "linear"])
+def test_relaxation_gives_way_if_its_shortest_word_leaves_no_state(strategy, tmp_path):
+    # The word 01 takes all states to 0 and 1, and then loses both. Letter 2 is slow to merge them.
+    rows = [[0, 1, *[0, 1] * 3], [None, None, *range(2, 8)], [2, 3, 4, 5, 6, 7, 7, 7]]
+    question = shapes.Question(rows, "shortest_exact_word", {"states": None, "target": None})
+    assert oracles.ends(rows, (0, 1), None) == {None}
+    assert question.length > 2
+    for _ in range(2):
+        assert_right(question, strategy=strategy, checkpoint=tmp_path / "search")
+
+
+def test_relaxation_leaves_no_parts_to_the_true_problem():
+    problem = careful_problem(2, [(0, 0)])
+    ledger = Ledger(problem, Limits())
+    for ledger.relaxed in (None, problem):
+        ledger.parts, ledger.survivors = Parts(9, 2, (2,), 1), {"cores": b""}
+        is_kept = ledger.relaxed is None
+        end_relaxation(ledger)
+        assert (bool(ledger.parts), bool(ledger.survivors), ledger.relaxed) == (
+            is_kept,
+            is_kept,
+            None,
+        )
 
 
 def periodic_question(period, rng):

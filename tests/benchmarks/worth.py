@@ -17,7 +17,7 @@ METHODS = (
     *("letter dominance", "last letter", "closed components", "pair distances"),
     *("beam search", "sparse beam search", "greedy search", "pair merging", "gathering"),
     *("breadth-first search", "bit table", "triple distances", "closing search", "narrow levels"),
-    *("slicing", "splitting", "learned cores"),
+    *("slicing", "splitting", "learned cores", "relaxation"),
 )
 # A method is cut short once it has shown that it is worth this much.
 ENOUGH = 4
@@ -70,6 +70,7 @@ def jobs():
     found |= {f"`short_csw`, {name}": each(cs.short_csw, a) for name, a in short.items()}
     found |= {f"Deciding, {n}": each(cs.is_carefully_synchronizing, a) for n, a in deciding.items()}
     stray = each(cs.shortest_word_into, [with_a_stray_state(5000)], region=range(10))
+    found["Exact words, 20 PFAs"] = each(cs.shortest_exact_word, synchronizing(100, 20))
     return found | {"A state that cannot reach the region": stray}
 
 

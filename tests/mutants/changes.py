@@ -27,6 +27,8 @@ TARGETS = {
         f"{_CLOSING}|test_closing_(on|drops)",
     ),
     "algorithms/exact/rank_split.py": ("outcomes _small_half", f"{_CLOSING}|test_closing_on"),
+    "algorithms/exact/run_merging.py": ("outcomes _below _word_among", "merging_runs.*python"),
+    "kernels/compiled/sets/moves.py": ("merge_runs", "merging_runs.*numba"),
     "kernels/words.py": ("strides", f"{_HALVES}.*python"),
     "kernels/python/rank_split.py": ("moved smaller_than run _tested", f"{_HALVES}.*python"),
     "kernels/compiled/sets/small.py": (
@@ -41,7 +43,10 @@ TARGETS = {
         "_outcome_of test_of _serves",
         "test_closing_on|one_pool|keeps_no_sides",
     ),
-    "core/ledger.py": ("remaining letters is_open rule_out_part", _CLOSING),
+    "core/ledger.py": (
+        "remaining letters is_open rule_out_part end_relaxation",
+        f"{_CLOSING}|test_relaxation",
+    ),
     "core/problem.py": ("careful_problem pairs_decide", f"{_CLOSING}|{_BOUNDS}"),
     "algorithms/exact/triple_search.py": (
         "make_table steps _horizon _screen _search",
@@ -82,9 +87,11 @@ TARGETS = {
         "test_directing_words",
     ),
     "algorithms/directing/search.py": ("_report_pair_bound", "test_directing_words"),
+    "questions/question.py": ("_solve", "test_relaxation"),
+    "questions/exact.py": ("without_token", "test_relaxation"),
     "questions/checkpoint.py": (
         "_state is_contradictory _read _restore",
-        "test_checkpoint.py(?!.*kill)|in_slices",
+        "test_checkpoint.py(?!.*kill)|in_slices|test_relaxation",
     ),
     "cnf/encoding.py": (
         "token_clauses letter_clauses transition_clauses synchronization_clauses clauses"
@@ -94,8 +101,8 @@ TARGETS = {
     "cnf/solving.py": ("word_of_length words_of_length", _SAT),
     "search/sat.py": ("solve _search _count_up", _SAT),
     "kernels/python/ints.py": (
-        "step narrow_run inclusions",
-        rf"{_LEVELS}|::test_closing\[python|large_join.*python",
+        "step narrow_run inclusions merged_images",
+        rf"{_LEVELS}|merging_runs.*python|::test_closing\[python|large_join.*python",
     ),
     "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|large_join.*python"),
     "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),

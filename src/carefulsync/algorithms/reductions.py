@@ -19,7 +19,7 @@ from itertools import compress, islice, pairwise
 import attrs
 
 from ..core.bitsets import mask_of, members, preimage
-from ..core.goals import goal_members, single_states, widest_goal
+from ..core.goals import SmallSets, goal_members, single_states, widest_goal
 from ..core.ledger import Ledger
 from ..core.limits import Limits
 from ..core.paths import sources_by_target
@@ -97,12 +97,20 @@ def _useful_goals(problem: Problem, limits: Limits) -> Sequence[int]:
 def _entered_goals(problem: Problem, limits: Limits) -> tuple[int, ...]:
     widest, kept = widest_goal(problem.goals), set[int]()
     goals = list(limits.each(goal_members(problem.goals)))
+    holders = sources_by_target(problem.size, ((i, q) for i, own in enumerate(goals) for q in own))
+
+    def lies_in_a_goal(states: set[int]) -> bool:
+        """For a set that is no larger than the widest goal."""
+        if not states or isinstance(problem.goals, SmallSets):
+            return True
+        fewest = min(map(holders.__getitem__, states), key=len)
+        return any(states.issubset(goals[place]) for place in fewest)
+
     for row in limits.each(problem.rows):
         sources = sources_by_target(problem.size, enumerate(row))
         for place in limits.each(set(range(len(goals))) - kept):
             parts = [sources[q] for q in goals[place]]
-            is_large = sum(map(len, parts)) > widest
-            if is_large or not problem.is_goal(mask_of(q for part in parts for q in part)):
+            if sum(map(len, parts)) > widest or not lies_in_a_goal(set().union(*parts)):
                 kept.add(place)
     return tuple(problem.goals[place] for place in sorted(kept))
 

@@ -60,6 +60,10 @@ class Parts:
         return range(alphabet * group // groups, alphabet * (group + 1) // groups)
 
 
+class RelaxationFailed(Exception):
+    """A word serves the relaxed problem, but not the true one."""
+
+
 class Ledger:
     """The bounds of one search. Every algorithm reports here, and every word is replayed here.
 
@@ -90,6 +94,9 @@ class Ledger:
         #: parents, a bit for each set that stayed. With these the level is quick to make again.
         #: The learned cores are kept here too.
         self.survivors: dict[str, bytes] | None = None
+        #: A problem that every true word serves, and perhaps others. While there is one, the bounds
+        #: and the parts hold for it, and so the bounds hold for the true problem too.
+        self.relaxed: Problem | None = None
         self.attempts: list[Attempt] = []
         #: When the lower bound rose, in seconds since the call, and to what.
         self.rises = [(0.0, 0)]
@@ -129,6 +136,8 @@ class Ledger:
         replay = partial(ends_of, problem) if isinstance(problem, Problem) else problem.ends_of
         ends = replay(word, self.limits.check)
         if ends is None:
+            if self.relaxed is not None and ends_of(self.relaxed, word, self.check) is not None:
+                raise RelaxationFailed
             raise FalseClaim("the strategy gave a word that does not synchronize")
         self.best, self.ends = word, ends
         self._changed()
@@ -182,6 +191,13 @@ class Ledger:
 def aside_from(ledger: Ledger, problem: Problem | DirectingProblem) -> Ledger:
     """A ledger for work on the side, whose bounds the user does not hear of."""
     return Ledger(problem, ledger.limits, is_capped=False, options=ledger.options)
+
+
+def end_relaxation(ledger: Ledger) -> None:
+    """Keep only what is sure to hold for the true problem, whose words cannot be padded."""
+    if ledger.relaxed is not None:
+        ledger.parts, ledger.survivors = None, ledger.survivors and {}
+        ledger.relaxed = None
 
 
 def adopt_word(ledger: Ledger, other: Ledger) -> None:

@@ -48,6 +48,9 @@ class Tuning:
     triple_entry: float = _threshold(5, tested=(0, 0.01))
     #: The moves that the search over partitions may make, for each transition of the pairs.
     partition_moves: float = _threshold(0.25, tested=(0, 0.25))
+    #: Exact words are first looked for without their token, if at most this share of the
+    #: transitions is undefined. With more, words often leave no state, and plain search is quick.
+    relaxed_undefined: float = _threshold(0.2, tested=(0, 1))
 
     # Levels of sets.
 
@@ -103,6 +106,12 @@ class Tuning:
     listed_whole: int = _threshold(5000, tested=(0, 50))
     #: A half of the rank split may take this many times its sample before the size is changed.
     surprise: float = _threshold(8, tested=(0.1, 1000))
+    #: Runs are merged instead, once a sample of the rank split shows this many times its plan.
+    work_to_merge: float = _threshold(12, tested=(-1, 12))
+    #: How often a merged set may be expected to lie inside a backward set by chance.
+    false_hits: float = _threshold(0.02, tested=(0.02, 100))
+    #: A join traces this many hits, and more for many sets, before it asks for less merging.
+    traced_hits: int = _threshold(64, tested=(1, 64))
 
     # The kernels.
 

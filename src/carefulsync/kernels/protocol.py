@@ -22,6 +22,10 @@ GAVE_UP = -2
 FARTHEST_TRIPLE = 255
 #: The bounds of cores go no higher than this.
 HIGHEST_BOUND = 2047
+#: The counters of the rank split go no higher. Beyond it they only keep sets that could have gone.
+MOST_COUNTED = 128
+#: The most neighbours that `merged_images` turns into one set.
+LONGEST_RUN = 64
 #: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
 #: break ties. The last weight serves for all greater distances.
 PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
@@ -227,6 +231,13 @@ class SetKernel(Protocol):
 
     def subset_table(self) -> SubsetTable | None:
         """None if the kernel has none. The problem must have at most 32 states."""
+
+    def merged_images(self, batch: Any, letters: range, keep: int) -> Batch:
+        """The images under some letters, with each run of neighbours replaced by its intersection.
+
+        A run has one letter. It goes on while the intersection has `keep` states, or the sets are
+        nested. Its origin is that of its first set times `LONGEST_RUN`, plus the way to its last.
+        """
 
     def listing(self, batch: Any, pattern: Pattern, group: int) -> Listing:
         """`group` sets are moved at once, if the kernel has a use for groups."""

@@ -52,6 +52,7 @@ class _State(NamedTuple):
     best: Word | None = None
     is_impossible: bool = False
     survivors: Mapping[str, bytes] = {}
+    is_relaxed: bool = False
 
     @property
     def is_contradictory(self) -> bool:
@@ -73,6 +74,8 @@ class Checkpoint:
             raise ValueError(f"checkpoint must be the path of a file, not {quote(path)}")
         self._path, self._ledger = Path(path).absolute(), ledger
         self._subject = {"automaton": automaton, "question": question, "letters": list(letters)}
+        #: What is proven of the relaxed problem is filed as the answer to another question.
+        self._relaxed_subject = self._subject | {"question": digest([question, "relaxed"])}
         #: What the file holds now, and what it held when this call began.
         self._saved: _State | None = None
         self._found: _State | None = None
@@ -124,12 +127,20 @@ class Checkpoint:
             warnings.warn(f"cannot save {self._path}: {error.strerror}", RuntimeWarning, 1)
 
     def _state(self) -> _State:
+        ledger, is_relaxed = self._ledger, self._ledger.relaxed is not None
         # Each of these is true by itself, so the search may change them between two reads.
-        ledger = self._ledger
         survivors = {} if ledger.is_settled else dict(ledger.survivors or {})
         state = _State(
-            ledger.parts, ledger.lower_bound, ledger.best, ledger.is_impossible, survivors
+            ledger.parts,
+            ledger.lower_bound,
+            ledger.best,
+            ledger.is_impossible,
+            survivors,
+            is_relaxed,
         )
+        if is_relaxed and ledger.relaxed is None:
+            # The relaxation has ended meanwhile, so they may belong to either problem.
+            return self._state()
         if state.is_contradictory or self._is_discredited:
             # The word has been replayed. The bounds of this call go, even those that were saved
             # already, and so do those of earlier calls if the word shows them to be false.
@@ -137,13 +148,13 @@ class Checkpoint:
         return _State(best=state.best) if state.is_contradictory else state
 
     def _save(self) -> None:
-        parts, lower_bound, best, is_impossible, survivors = state = self._state()
+        parts, lower_bound, best, is_impossible, survivors, is_relaxed = state = self._state()
         if state == self._saved:
             return
         fields = {
             "format": FORMAT,
             "version": VERSION,
-            **self._subject,
+            **(self._relaxed_subject if is_relaxed else self._subject),
             "lower_bound": lower_bound,
             "best": best,
             "no_word": is_impossible,
@@ -164,13 +175,19 @@ class Checkpoint:
         self._saved = state
 
     def _restore(self, fields: dict[str, Any]) -> None:
-        for key, wanted in self._subject.items():
+        ledger, parts = self._ledger, fields["parts"]
+        is_relaxed = fields.get("question") == self._relaxed_subject["question"]
+        for key, wanted in (self._relaxed_subject if is_relaxed else self._subject).items():
             if fields.get(key) != wanted:
                 subject = "question" if key == "letters" else key
                 raise _refusal(f"this is the checkpoint of another {subject}", self._path)
-        ledger, parts = self._ledger, fields["parts"]
-        ledger.method = fields["method"]
-        ledger.survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
+        survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
+        if not is_relaxed:
+            ledger.relaxed = None
+        elif ledger.relaxed is None:
+            # The bounds of the relaxed problem hold for the true one, but its parts need not.
+            parts, survivors = None, {}
+        ledger.method, ledger.survivors = fields["method"], survivors
         if fields["best"] is not None:
             ledger.offer(fields["best"])
         if fields["no_word"]:

@@ -6,13 +6,14 @@ import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from itertools import repeat
 from threading import Event
 
 from ..backends import BackendChoice
 from ..core.bitsets import mask_of, members
 from ..core.limits import Limits
 from ..core.options import Encoding, Options, Progress
-from ..core.problem import Problem, Row, careful_problem
+from ..core.problem import Problem, Row, careful_problem, mask_bytes
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA, UNDEFINED
@@ -70,9 +71,8 @@ def shortest_exact_word(
     1
     """
     pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, cancel)
-    question = Question(
-        pfa, Kind("exact", partial(exact_problem, limits=limits)), limits, states, target
-    )
+    pose, relax = partial(exact_problem, limits=limits), partial(without_token, limits=limits)
+    question = Question(pfa, Kind("exact", pose, relax=relax), limits, states, target)
     return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
 
 
@@ -106,3 +106,22 @@ def exact_problem(
         anchor=((1 << size) - 1) << size,
         is_monotone=False,
     )
+
+
+def without_token(problem: Problem, limits: Limits) -> Problem | None:
+    """The same with the first copy alone, so that a word may also leave no state at all.
+
+    It has one start where the token makes many, and from all states its words can be padded.
+    """
+    sink, tuning = problem.size // 2, limits.tuning
+    undefined = sum(row.count(UNDEFINED) for row in limits.each(problem.rows))
+    is_sparse = undefined > tuning.relaxed_undefined * sink * len(problem.rows)
+    if not undefined or is_sparse or not tuning.uses("relaxation"):
+        return None
+    limits.hold(mask_bytes(problem, len(problem.goals)) + 8 * sink * len(problem.rows), "a table")
+    rows = ((*map(min, row[:sink], repeat(sink)), sink) for row in limits.each(problem.rows))
+    everything = (2 << sink) - 1
+    start, *goals = (
+        states & everything | 1 << sink for states in (problem.starts[0], *problem.goals)
+    )
+    return Problem(sink + 1, tuple(rows), (start,), tuple(goals), everything, start == everything)

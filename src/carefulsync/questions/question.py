@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -18,7 +18,7 @@ import attrs
 from ..algorithms.reductions import useful_letters
 from ..automaton import Table
 from ..core.directing import DirectingProblem
-from ..core.ledger import Ledger, adopt_word, aside_from
+from ..core.ledger import Ledger, RelaxationFailed, adopt_word, aside_from, end_relaxation
 from ..core.limits import LOGGER, Limits, Stop, raising_limit_reached, stopping
 from ..core.options import Options, Report
 from ..core.problem import Problem, Word
@@ -28,7 +28,7 @@ from ..pfa import PFA
 from ..result import Stats, SyncWord
 from ..search import checked, require_subset_search
 from ..search.bidirectional import Auto, Bidirectional, Powerset
-from ..search.protocol import Search
+from ..search.protocol import Search, Strategy
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -89,6 +89,19 @@ def stopped(work: Callable[[], object]) -> Stop | None:
     return None
 
 
+def _solve(strategy: Strategy, search: Search) -> None:
+    """Our searches of sets try the relaxed problem first, whose shortest word usually serves."""
+    problem, relaxed = search.problem, search.relaxed
+    if relaxed is not None and isinstance(strategy, Auto | Bidirectional):
+        with suppress(RelaxationFailed), search.limits.scope():
+            search.problem = relaxed
+            strategy.solve(search)
+            return
+    search.problem = problem
+    end_relaxation(search)
+    strategy.solve(search)
+
+
 @attrs.frozen
 class Kind(Generic[AnyProblem]):
     """A kind of word, by how it is posed to the searches."""
@@ -100,6 +113,8 @@ class Kind(Generic[AnyProblem]):
     pose: Callable[[int, Sequence[Any], Sequence[int] | None, int | None], AnyProblem]
     #: Whether no state may fall off, so that a letter is useless if another one extends it.
     is_careful: bool = attrs.field(default=False, kw_only=True)
+    #: Makes an easier problem that every word of the first one serves, if there is one.
+    relax: Callable[[Any], Problem | None] = attrs.field(default=lambda _: None, kw_only=True)
 
 
 class Question(Generic[AnyProblem]):
@@ -115,7 +130,7 @@ class Question(Generic[AnyProblem]):
         *,
         keeps_letters: bool = False,
     ) -> None:
-        self._automaton, self._limits = automaton, limits
+        self._automaton, self._kind, self._limits = automaton, kind, limits
         table = Table(automaton)
         self._start = table.state_numbers(states)
         if not self._start:
@@ -138,6 +153,7 @@ class Question(Generic[AnyProblem]):
         (strategy, options), problem, limits = checked(options), self.problem, self._limits
 
         def search() -> None:
+            ledger.relaxed = self._kind.relax(problem)
             is_resumed = options.checkpoint is not None and self._resume(ledger, saving)
             for word in known:
                 ledger.offer(word)
@@ -149,7 +165,7 @@ class Question(Generic[AnyProblem]):
                 ledger.options = options._replace(shares_time=not is_resumed)
             LOGGER.debug("the strategy %s begins, on %d states", strategy.name, problem.size)
             if isinstance(ledger, Search):
-                strategy.solve(ledger)
+                _solve(strategy, ledger)
             elif isinstance(problem, DirectingProblem):
                 from ..algorithms.directing.search import directing_search
 

@@ -26,6 +26,8 @@ _MOST_STATES = 46_000
 _MOST_GOAL_TUPLES = 500_000
 # What each state adds to the work of the table, in Python.
 _STATE_WORK = 100
+# The closing search gains nothing from the table, which therefore waits so many times as long.
+_PATIENCE = 16
 #: What a pair takes in a search without the table.
 PAIR_BYTES = 200
 
@@ -64,7 +66,8 @@ def work_before(run: Findings[Ledger]) -> float:
     """Pairs show whether triples would beat the closing search, so they may be due sooner."""
     costs, problem = run.kernel.costs, run.problem
     in_python = _STATE_WORK * problem.size + 2 * _goal_tuple_count(problem, 2)
-    work = costs.entry_work * pair_work(problem) + in_python / costs.slowness
+    patience = _PATIENCE if run.closing_work else 1
+    work = patience * costs.entry_work * pair_work(problem) + in_python / costs.slowness
     return min(run.tuning.first_look + work, work_of_triples(run) - run.closing_work)
 
 

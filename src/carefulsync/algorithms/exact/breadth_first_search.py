@@ -20,8 +20,8 @@ from ...pfa import UNDEFINED
 from ..findings import Findings
 
 METHOD = "breadth-first search"
-# The search over lists of states takes this share of the memory, or of this many bytes if fewer.
-_MEMORY_SHARE, _MOST_BYTES = 1 / 8, 1 << 31
+# The search over lists of states takes this share of the memory, and this many bytes at most.
+_MEMORY_SHARE, _MOST_BYTES = 1 / 8, 1 << 28
 # What it takes to remember where a set came from.
 _ENTRY_BYTES = 160
 # Moving this many states in Python takes as long as one image of a small set.
@@ -76,8 +76,7 @@ def plain_steps(problem: Problem, ledger: Ledger) -> Iterator[float]:
     It needs no set-up, and it follows only the states that all starts share. Each step gives its
     work. It gives up once it has taken its share of the memory.
     """
-    limits, widest = ledger.limits, widest_goal(problem.goals)
-    spare = limits.room(_MOST_BYTES) * _MEMORY_SHARE
+    limits, widest, used = ledger.limits, widest_goal(problem.goals), 0
     came_from: dict[States, tuple[States, int] | None]
     came_from = {frozenset(members(problem.shared_start)): None}
     level, depth = list(came_from), 0
@@ -100,8 +99,8 @@ def plain_steps(problem: Problem, ledger: Ledger) -> Iterator[float]:
                 if UNDEFINED not in image and image not in came_from:
                     came_from[image] = states, letter
                     level.append(image)
-                    spare -= (size := sys.getsizeof(image) + _ENTRY_BYTES)
-                    if spare < 0:
+                    used += (size := sys.getsizeof(image) + _ENTRY_BYTES)
+                    if used > _MOST_BYTES or not limits.fits(used / _MEMORY_SHARE - used + size):
                         return
                     limits.hold(size, "the sets seen")
             yield len(problem.rows) * (1 + len(states) / _STATES_PER_WORK)

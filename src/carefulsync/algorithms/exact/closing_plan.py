@@ -7,13 +7,15 @@ fitted to random automata.
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
 from ...core.ledger import MOST_PARTS, Ledger, Parts
 from ...core.tuning import Tuning
-from ...kernels.protocol import Costs
+from ...kernels.protocol import MOST_COUNTED, Costs
+from ..levels import Level
 from .frontier import Frontier
 
 # The fewest parts of a large test. More take longer, but a pause loses the part that it cuts off.
@@ -27,8 +29,8 @@ _MOST_WORDS = 2**60
 _AHEAD = 16
 # What the tables of a refutation take for each lane, besides the targets of its word.
 _LANE_BYTES = 2200
-# A refutation counts shared states only up to this many, so it cannot sift larger images.
-_MOST_TYPICAL = 128
+# Without the rank split an image costs so many times as much, and merging gains this at most.
+_MERGING_COST, _MOST_GAIN = 450, 150
 
 
 def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
@@ -45,7 +47,7 @@ def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float
     states, typical = forward.kernel.problem.size, counts.index(max(counts))
     possible = math.comb(states // 2, min(typical, states - typical, 2000) // 2)
     to_go = (len(ledger.best) - forward.depth - backward.depth) / 2
-    if _image_size(typical, forward.depth, max(to_go, 0)) > _MOST_TYPICAL:
+    if _image_size(typical, forward.depth, max(to_go, 0)) > MOST_COUNTED:
         return 0
     log_sets = math.log(len(forward)) + to_go * math.log(forward.growth)
     return math.exp(min(log_sets, 99)) if log_sets < math.log(possible) else 0
@@ -70,11 +72,28 @@ class Plan(NamedTuple):
     #: The words that a refutation tries at once, and the forward sets that a listing moves at once.
     lanes: int
     group: int
+    #: The states that a merged set keeps at the join.
+    keep: int
     #: The memory of the test with one part under way, and of each further part beside it.
     bytes: int
     part_bytes: float
     threads: int
     tuning: Tuning
+
+    def merged_sets(self, levels_left: int) -> int:
+        """The most sets in a merged level. The last ones shrink, so that their letters are fixed
+        one by one. Then the sets at the join use few states, which makes it quick."""
+        return int(self.chunk * 1.35 ** max(min(levels_left, 6 - levels_left), -4))
+
+
+def states_to_keep(backward: Level, tuning: Tuning) -> int:
+    """The fewest states at which a set is unlikely to lie inside a backward one by chance."""
+    states, counts = backward.kernel.problem.size, list(enumerate(backward.sets.size_counts))
+
+    def is_safe(keep: int) -> bool:
+        return sum(sets * (size / states) ** keep for size, sets in counts) <= tuning.false_hits
+
+    return bisect_left(range(states), True, 1, key=is_safe)
 
 
 class Side(NamedTuple):
@@ -101,6 +120,8 @@ class Measurements(NamedTuple):
     #: Whether so many more bytes fit.
     fits: Callable[[float], bool]
     costs: Costs
+    #: The states that a merged set keeps, or 0 in the rank split.
+    keep: int
     tuning: Tuning
 
     def next_length(self, lower_bound: int) -> int:
@@ -127,9 +148,10 @@ class Measurements(NamedTuple):
 
     def is_worth_a_forward_level(self, length: int, is_backward_deep: bool) -> bool:
         """Exact levels spare the listing repeated sets, and those that a letter is undefined on.
-        Large ones wait for the backward side, which shows how many images there will be."""
+        Large ones wait for the backward side, which shows how many images there will be. Sets that
+        are too large to count would all be listed, so they do not wait."""
         sets, ahead = self.forward.sets * self.letters, 0
-        if sets > 2 * self.tuning.exact_sets:
+        if sets > 2 * self.tuning.exact_sets and self.mean_size <= MOST_COUNTED:
             ahead = self.levels_ahead(length) if is_backward_deep else 0
             if not is_backward_deep or sets**2 > 4 * self._images(length, ahead):
                 return False
@@ -137,7 +159,7 @@ class Measurements(NamedTuple):
         return ahead < self._levels(length) and self.fits(room)
 
     def work(self, length: int, ahead: int) -> float:
-        sets = self.backward_sets(ahead) + self._images(length, ahead) / self.costs.balance
+        sets = self.backward_sets(ahead) + self._forward_cost(length, ahead)
         return sets * _WORK_PER_SET
 
     def bytes_to_deepen(self, length: int, ahead: int) -> float:
@@ -180,22 +202,33 @@ class Measurements(NamedTuple):
         threads = min(threads, parts.count)
         while threads > 1 and not self.fits(shared_bytes() + threads * part_bytes()):
             threads -= 1
-        size = _image_size(self.mean_size, forward.depth, levels)
+        # A few states of many hardly shrink at all, since they seldom meet.
+        few = 1 / (1 / self.mean_size + 1.5 * levels / self.states)
+        size = max(0.72 * _image_size(self.mean_size, forward.depth, levels), few)
         listed_work = image_work * (1 + math.sqrt(self.backward.sets / 2e5))
         is_short = self._images(parts.length, 0) * listed_work < tuning.listed_whole * image_work
         return Plan(
             part_work=part_work,
             listed_work=listed_work,
-            first_size=self.states + 1 if is_short else max(round(0.72 * size), 1),
+            first_size=self.states + 1 if is_short else max(round(size), 1),
             most_size=self.states + 1,
             chunk=int(chunk) + 1,
             lanes=lanes,
             group=group,
+            keep=self.keep,
             bytes=int(shared_bytes() + part_bytes()),
             part_bytes=part_bytes(),
             threads=threads,
             tuning=tuning,
         )
+
+    def _forward_cost(self, length: int, ahead: int) -> float:
+        """What the images of a test cost, counted in backward sets."""
+        balance = self.costs.balance
+        if self.keep:
+            size = _image_size(self.mean_size, self.forward.depth, self._levels(length) - ahead)
+            balance *= min(max(size / self.keep, 1) ** 4, _MOST_GAIN) / _MERGING_COST
+        return self._images(length, ahead) / max(balance, 1)
 
     @property
     def _log_growth(self) -> float:
@@ -211,11 +244,13 @@ class Measurements(NamedTuple):
         return self.forward.sets * math.exp(min(levels * self._log_growth, 99))
 
     def _small_images(self, length: int, ahead: int) -> float:
-        return _SMALL_IMAGES * self._images(length, ahead) / self.costs.balance
+        return _SMALL_IMAGES * self._forward_cost(length, ahead)
 
     def _part_bytes(self, levels: int, images: float) -> float:
         """The listing's tables, and then the ids and sets of some small images, with as many
-        entries in each of a few strides."""
+        entries in each of a few strides. Or the merged levels."""
+        if self.keep:
+            return (12 + levels / 3) * (images + self.forward.sets) * self.costs.set_bytes
         tables = self.states * (levels + 1) * (32 + 8 * self.letters)
         return tables + images * (2.5 * self.costs.set_bytes + 48)
 
@@ -226,7 +261,7 @@ class Measurements(NamedTuple):
         # Every worker, and every call that resumes the search, makes the backward side again.
         images, share = self._images(length, ahead), 0.25 if self.is_shared else 1
         # A short test gains little from the rank split, so there the two sides should be alike.
-        wanted = max(share * images / self.costs.balance, 3 * math.sqrt(images))
+        wanted = max(share * self._forward_cost(length, ahead), 3 * math.sqrt(images))
         is_cheaper = self.backward_sets(ahead + 1) < self.tuning.backward_share * wanted
         has_room = not ahead or self.fits(self.bytes_to_deepen(length, ahead + 1))
         return (is_cheaper and has_room) or self.has_too_many_words(length, ahead)

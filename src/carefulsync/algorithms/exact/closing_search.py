@@ -5,8 +5,8 @@ letters between the two, in bounded memory. The words of that length are divided
 that the test can be paused or shared among threads and machines. The depth-first end phase and the
 dropping of unreachable states are Szykuła and Zyzik's.
 
-This file and `rank_split` are the whole proof, and their numbered comments are the steps of
-docs/algorithms.md. What they ask of `closing_plan` decides only how long it takes.
+This file, `rank_split` and `run_merging` are the whole proof, and their numbered comments are the
+steps of docs/algorithms.md. What they ask of `closing_plan` decides only how long it takes.
 """
 
 from __future__ import annotations
@@ -24,9 +24,10 @@ from ...kernels.protocol import Kernel, Refutation
 from ...runtime.threads import Workers
 from ..heuristics.beam_search import beam_search
 from ..levels import Level, first_level, image_work, meeting_word
-from .closing_plan import Measurements, Side
+from .closing_plan import Measurements, Side, states_to_keep
 from .frontier import Frontier
 from .rank_split import Outcome, RankSplit
+from .run_merging import RunMerging
 
 METHOD = "closing search"
 # Before a test, a beam search looks for a shorter word, with one set for so many backward ones.
@@ -56,6 +57,7 @@ class ClosingSearch:
         self._backward = Frontier(first_level(core, False))
         self._test_account, self._may_deepen = limits.scope(), True
         self._beam_width = self._planned_depth = 0
+        self._merges = self._planned_merging = False
         #: It keeps tables that the next length can use again.
         self._refutation: tuple[Level, Refutation] | None = None
 
@@ -83,17 +85,23 @@ class ClosingSearch:
         room = parts.length - parts.end - self._backward.depth - more_levels
         return self._levels[0].depth <= parts.first and room >= 0
 
-    def test(self, parts: Parts) -> RankSplit:
+    def test(self, parts: Parts) -> RankSplit | RunMerging:
         kernel, levels = self._kernel, self._levels_up_to(parts.first)
         sides = self._measured(parts.first)
         if sides.has_too_many_words(parts.length, 0):
             raise OutOfMemory("the two sides are too far apart to try the words between them")
         plan = sides.plan(parts, kernel.threads, image_work(kernel.problem))
         self._test_account.resize(plan.bytes, "the sets of one length")
+        if self._merges:
+            return RunMerging(levels[-1], self._backward.level, parts, plan)
         near = self._near(levels)
         if self._refutation is None or self._refutation[0] is not near:
             self._refutation = near, kernel.refutation(near.sets)
-        return RankSplit((near, levels[-1], self._backward.level), self._refutation[1], parts, plan)
+        test = RankSplit((near, levels[-1], self._backward.level), self._refutation[1], parts, plan)
+        # The refutation is slow if the backward sets are large, or the forward ones very small.
+        work = test.expected_work(self._ledger.check)
+        self._merges = work > plan.tuning.work_to_merge * plan.part_work
+        return self.test(parts) if self._merges else test
 
     def _near(self, levels: list[Level]) -> Level:
         """The deepest level whose sets the kernel can test at once."""
@@ -144,6 +152,9 @@ class ClosingSearch:
             yield from map(Outcome, self.deepen_for(parts))
         if ours and self._ledger.parts is not None:
             test = self.test(parts)
+            if self._is_worth_planning_again(parts):
+                self._ledger.parts = None
+                return
             with Workers(test.plan.threads, self._ledger.check) as workers:
                 # A helper thread runs a whole part. Without one, the part pauses after each step.
                 run = iter if workers.count == 1 else list
@@ -185,6 +196,7 @@ class ClosingSearch:
             is_shared=is_paused or ledger.options.executor is not None,
             fits=ledger.limits.fits,
             costs=self._kernel.costs,
+            keep=self._merges and states_to_keep(backward.level, ledger.limits.tuning),
             tuning=ledger.limits.tuning,
         )
 
@@ -193,6 +205,11 @@ class ClosingSearch:
 
     def _is_too_shallow(self, length: int) -> bool:
         return self._for_length(length).is_too_shallow_to_plan(length)
+
+    def _is_worth_planning_again(self, parts: Parts) -> bool:
+        """Parts that were planned for the rank split leave the backward side too shallow."""
+        is_new, self._planned_merging = self._merges > self._planned_merging, self._merges
+        return is_new and not parts.done
 
     def _improve_best(self, length: int) -> bool:
         """Look for a shorter word if the search has grown enough, and say whether there was one."""

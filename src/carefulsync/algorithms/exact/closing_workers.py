@@ -25,6 +25,7 @@ from ...runtime.native.glibc import freed_memory_reused, return_freed_memory
 from ...runtime.threads import POLL_SECONDS
 from .closing_search import ClosingSearch
 from .rank_split import Outcome, RankSplit
+from .run_merging import RunMerging
 
 # An idle worker keeps its sides for this long, and for as long as they took to build.
 _IDLE_SECONDS = 2.0
@@ -161,10 +162,10 @@ class _Sides:
         kernel = lasting_kernel(task.problem, self.limits, task.kernel)
         self.limits.keep_within(machine.dask_room())
         self._search = ClosingSearch(kernel, self._ledger)
-        self._test: tuple[Parts, RankSplit, threading.Semaphore] | None = None
+        self._test: tuple[Parts, RankSplit | RunMerging, threading.Semaphore] | None = None
         self._seconds = 0.0
 
-    def test_of(self, task: Task) -> tuple[RankSplit | Outcome, threading.Semaphore]:
+    def test_of(self, task: Task) -> tuple[RankSplit | RunMerging | Outcome, threading.Semaphore]:
         """The test of the task's parts, or a word that the two sides gave by themselves. Only as
         many threads may search as the memory has room for."""
         ledger, started = self._ledger, time.monotonic()

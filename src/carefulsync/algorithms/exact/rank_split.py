@@ -52,13 +52,20 @@ class RankSplit:
         self._kernel, self._parts, self.plan = self._near.kernel, parts, plan
         self._kernel.prepare(self._backward.sets)
         self._refute = partial(refutation.run, self._backward.sets)
+        self._sampled: dict[int, tuple[Listing, SplitSize]] = {}
+
+    def expected_work(self, check: Check) -> float:
+        """The work of a part, by a sample of the next one."""
+        part = self._parts.remaining[0]
+        _, split = self._sampled[part] = self._sample(part, check)
+        return split.work
 
     def outcomes(self, part: int, check: Check) -> Iterator[Outcome]:
         """End with a word, or with the news that the part has none which ends as a shortest word
         does."""
         from_near, from_far = (self._pattern(part, level) for level in (self._near, self._far))
-        listing = self._kernel.listing(self._far.sets, from_far, self.plan.group)
-        split = SplitSize(listing, partial(self._refute, from_near), self.plan, check)
+        is_sampled = part in self._sampled
+        listing, split = self._sampled.pop(part) if is_sampled else self._sample(part, check)
         while True:
             parts = self._parts
             shape = parts.length, part + 1, parts.count, self._backward.depth, split.size
@@ -77,6 +84,11 @@ class RankSplit:
             else:
                 yield Outcome(finished=part)
                 return
+
+    def _sample(self, part: int, check: Check) -> tuple[Listing, SplitSize]:
+        from_near, from_far = (self._pattern(part, level) for level in (self._near, self._far))
+        listing = self._kernel.listing(self._far.sets, from_far, self.plan.group)
+        return listing, SplitSize(listing, partial(self._refute, from_near), self.plan, check)
 
     def _pattern(self, part: int, forward: Level) -> Pattern:
         alphabet, end = len(self._kernel.problem.rows), self._parts.length - self._backward.depth

@@ -12,6 +12,7 @@ from .closing_plan import Plan
 # On random automata, one more state gives about so many times the small images, and divides the
 # work of refuting the large ones by so much.
 _MORE_SMALL, _LESS_LARGE = 5.0, 2.6
+_SLOPE = math.log(_MORE_SMALL * _LESS_LARGE)
 # The listing is sampled in runs of this much work, which take this share of it.
 _RUN_WORK, _SAMPLE = 1500, 1 / 100
 # Small images come in clusters, so most samples find too few.
@@ -27,10 +28,11 @@ class SplitSize:
         self, listing: Listing, refute: Callable[[Sieve], Iterator[Found]], plan: Plan, check: Check
     ) -> None:
         self._listing, self._refute, self._plan, self._check = listing, refute, plan, check
-        self.size, expected = plan.first_size, 0.0
+        #: `work` is what the samples promise, or 0 if none were taken.
+        self.size, self.work = plan.first_size, 0.0
         if self.size < plan.most_size and plan.part_work > _SMALL_WORK:
-            self.size, expected = self._balanced()
-        self._allowance = plan.tuning.surprise * (expected + plan.part_work + _SMALL_WORK)
+            self.size, self.work = self._balanced()
+        self._allowance = plan.tuning.surprise * (self.work + plan.part_work + _SMALL_WORK)
         self._spent = [0.0, 0.0]
 
     def changes_after(self, work: float, *, is_large: bool) -> bool:
@@ -45,17 +47,22 @@ class SplitSize:
 
     def _balanced(self) -> tuple[int, float]:
         """A size, and about the work that it leads to."""
-        plan = self._plan
-        low, high, size, stride = 1, plan.most_size, plan.first_size, 1
+        plan, before = self._plan, None
+        low, high, size, slope = 1, plan.most_size, plan.first_size, _SLOPE
         while True:
             small = self._small_work(size)
-            large = self._large_work(size, 100 * (small + plan.part_work))
-            balance = large * math.log(_LESS_LARGE) / (small * math.log(_MORE_SMALL))
-            move = round(math.log(balance, _MORE_SMALL * _LESS_LARGE))
+            large = self._large_work(size, 30 * (small + plan.part_work))
+            excess = math.log(large * math.log(_LESS_LARGE) / (small * math.log(_MORE_SMALL)))
+            if before is not None:
+                # Among large sets, one state changes far less.
+                measured = (before[1] - excess) / (size - before[0])
+                slope = min(max(measured, slope / 3), _SLOPE)
+            move, before = round(excess / slope), (size, excess)
             low, high = (size + (move > 1), high) if move > 0 else (low, size - (move < -1))
             if abs(move) <= 1 or low >= high or small + large < _SMALL_WORK:
-                return max(min(size + move, high), 1), small + large
-            size, stride = min(max(size + move * stride, low), high), stride + 1
+                break
+            size = min(max(size + move, low), high)
+        return max(min(size + move, high), 1), small + large
 
     def _small_work(self, size: int) -> float:
         listing, random, density = self._listing, Random(0), 0.0

@@ -11,6 +11,8 @@ import math
 from collections.abc import Collection, Iterator
 from contextlib import closing
 
+import attrs
+
 from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...core.schedule import ALL, LAST, NOT_YET, Method, run_schedule, take_turns
@@ -77,6 +79,11 @@ def _plain_share(run: Proof) -> float:
     return min(run.kernel.costs.slowness, 4) / (512 if run.closing_leads else 128)
 
 
+def _last_letter_start(run: Findings[Ledger]) -> float:
+    """With several starts, plain search often ends before the goals could be looked through."""
+    return breadth_first_search.first_turn(run) if len(run.problem.starts) > 1 else 0
+
+
 def _triples_start(run: Proof) -> float:
     has_bit_table = "bit table" in run.work_of
     if has_bit_table or not triple_search.is_promising(run):
@@ -116,7 +123,7 @@ PROVING: tuple[Method[Proof], ...] = (
     Method("shortening",
            lambda run: run.outlook.aside(short_word_steps(run.whole_kernel, run.ledger, math.inf)),
            _is_hopeless),
-    LAST_LETTER,
+    attrs.evolve(LAST_LETTER, starts=_last_letter_start),
     Method("breadth-first search", _plain_search,
            lambda run: len(run.problem.starts) > 1 or breadth_first_search.first_turn(run),
            share=_plain_share),

@@ -26,7 +26,7 @@ from .sets import narrow
 from .sets.columns import BLOCK, drop_covered, keep_marked
 from .sets.index import ArrayBatch, Index, aligned, pairs_inside
 from .sets.large import ArrayRefutation
-from .sets.moves import TABLE_ENTRIES, apply_letters, apply_sliced, fill_tables
+from .sets.moves import TABLE_ENTRIES, apply_letters, apply_sliced, fill_tables, merge_runs
 from .sets.seen import Seen
 from .sets.small import ArrayListing
 from .sparse import ArraySparseBeam
@@ -114,6 +114,18 @@ class ArrayKernel:
             )
             fresh.append(seen.add(sets, origins))
         return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
+
+    def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
+        origins = range(letters.start * len(batch), letters.stop * len(batch))
+        self._table(True)
+
+        def merged(first: int, room: Piece | None) -> Piece:
+            sets, spans = self._results(batch, True, first, min(first + step, origins.stop), room)
+            count = merge_runs(sets, spans, self._words, len(batch), keep)
+            return sets[: count * self._words], spans[:count]
+
+        step = 2 * self._per_call
+        return self._joined(merged, origins[::step], len(origins))
 
     def listing(self, batch: ArrayBatch, pattern: Pattern, group: int) -> ArrayListing:
         return ArrayListing(self._table_with_a_sink, batch, pattern, group)

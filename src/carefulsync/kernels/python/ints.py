@@ -13,7 +13,7 @@ from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem, allowed_letters
 from ...runtime.forks import cached_property
-from ..protocol import NEVER, Check, Costs, NarrowRun, Screen
+from ..protocol import LONGEST_RUN, NEVER, Check, Costs, NarrowRun, Screen
 from ..words import Pattern, count_words
 from .containment import IntBatch, block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
@@ -79,6 +79,24 @@ class IntKernel:
             self.limits.require(needed, "the next level of sets")
         children = IntBatch(fresh, came_from)
         return cast(IntBatch, screen(children)) if screen else children
+
+    def merged_images(self, batch: IntBatch, letters: range, keep: int) -> IntBatch:
+        parents, merged, spans = len(batch), list[int](), list[int]()
+        for results, origins in self._runs(batch, True, letters):
+            first = reach = -1
+            for mask, origin in zip(results, origins, strict=True):
+                if mask > self._everything:
+                    continue
+                if origin < reach:
+                    common = merged[-1] & mask
+                    if common.bit_count() >= keep or common in (mask, merged[-1]):
+                        merged[-1], spans[-1] = common, first * LONGEST_RUN + origin - first
+                        continue
+                first = origin
+                reach = min(first + LONGEST_RUN, first - first % parents + parents)
+                merged.append(mask)
+                spans.append(first * LONGEST_RUN)
+        return IntBatch(merged, spans)
 
     def listing(self, batch: IntBatch, pattern: Pattern, group: int) -> IntListing:
         self._announce(len(batch) * (1 + count_words(pattern) // 32))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.problem import Word
-from ...protocol import Found, Sieve
+from ...protocol import MOST_COUNTED, Found, Sieve
 from ...words import Pattern, spell, strides
 from ..bits import get, has, prefetch, put
 from ..jit import Ints, Sets, Shorts, Vector, entry_point, helper, inlined
@@ -35,8 +35,6 @@ from .small import maps_of
 
 # An entry has its lane above so many bits.
 _LANE_SHIFT = 40
-# The counters go no higher. Asking for fewer shared states only keeps more entries.
-_MOST_COUNTED = 128
 # For each lane of the last stride, so many of the commonest states are tried first.
 _COMMON = 32
 # The operations in the time of one image of a small set, and the most in one call.
@@ -276,7 +274,7 @@ def _sift(
     slots, start = np.empty(3 * size + 1, np.int64), np.empty(64, np.uint64)
     held, outside = np.empty(size + 8, np.int64), np.empty(size, np.int64)
     for at in range(64):
-        put(start, at, -(max(_MOST_COUNTED - least, 0) >> (at >> 3) & 1))
+        put(start, at, -(max(MOST_COUNTED - least, 0) >> (at >> 3) & 1))
     put(outside, 0, -1)
     for i in range(len(entries)):
         entry = get(entries, i)

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...protocol import LONGEST_RUN
 from ..bits import bit, byte, get, has, lowest_bit, put, without_lowest
 from ..jit import Ints, Sets, entry_point, helper, inlined
-from ..vectors import both, count_bits, either, is_empty, load4, load8, store
+from ..vectors import both, count_bits, differ, either, is_empty, load4, load8, store
 from .columns import BLOCK, flip_squares, transpose
 
 #: 256 entries and some padding, without which all tables' busiest entries share one cache set.
@@ -114,6 +115,35 @@ def apply_letters(
                 _look_up(tables, table * words, width, sets, at, words, out, to)
             put(origins, written, base + parent)
             written += forward or meet(out, to, guards, 0, words)
+    return written
+
+
+@entry_point
+def merge_runs(sets: Sets, origins: Ints, words: int, parents: int, keep: int) -> int:
+    """Replace runs of neighbours by their intersections, in place. See `merged_images`."""
+    written, first, reach, letter_end = 0, -1, -1, 0
+    for i in range(len(origins)):
+        at, last, origin = i * words, (written - 1) * words, get(origins, i)
+        if origin < reach:
+            shared, leaves_last, leaves_this = 0, False, False
+            for w in range(0, words, 4):
+                old, new = load4(sets, last + w), load4(sets, at + w)
+                common = both(old, new)
+                shared += count_bits(common)
+                leaves_last |= not is_empty(differ(common, old))
+                leaves_this |= not is_empty(differ(common, new))
+            if (shared >= keep) | (not leaves_last) | (not leaves_this):
+                for w in range(0, words, 4):
+                    store(sets, last + w, both(load4(sets, last + w), load4(sets, at + w)))
+                put(origins, written - 1, first * LONGEST_RUN + origin - first)
+                continue
+        if origin >= letter_end:
+            letter_end = origin - origin % parents + parents
+        first, reach = origin, min(origin + LONGEST_RUN, letter_end)
+        for w in range(0, words, 4):
+            store(sets, written * words + w, load4(sets, at + w))
+        put(origins, written, first * LONGEST_RUN)
+        written += 1
     return written
 
 

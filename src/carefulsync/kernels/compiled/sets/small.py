@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...protocol import Check
+from ...protocol import MOST_COUNTED, Check
 from ...words import Pattern, count_words, strides
 from ..bits import bit, get, lowest_bit, prefetch, put, without_lowest, word_bits
 from ..jit import Ints, Sets, Shorts, Vector, entry_point, helper, inlined
@@ -22,7 +22,7 @@ from .index import ArrayBatch, aligned
 
 # A counter has seven digits, and then a bit for "fell below 0". One that starts too low, because it
 # has no room, only lists sets that are not small.
-_MOST_SPARE, _COUNTER_WORDS = 127, 64
+_MOST_SPARE, _COUNTER_WORDS = MOST_COUNTED - 1, 64
 # The words of sets that are made between two looks at the limits.
 _WORDS_PER_CHECK = 1 << 21
 # The operations in the time of one image of a small set, and those that each listed set takes.
