@@ -1,5 +1,6 @@
 """Checks, benchmarks and docs. `nox --list` names them."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nox
@@ -34,12 +35,14 @@ def install(session, *packages):
 def check(session):
     """Run ruff, import-linter, mypy --strict and the quick tests, with every extra."""
     install(session, EVERY_EXTRA, "ruff", "import-linter")
-    session.run("ruff", "check", ".")
-    session.run("ruff", "format", "--check", "src", "tests", "noxfile.py", "docs/examples")
-    session.run("lint-imports", "--no-cache")
-    session.run("mypy", "--strict")
-    # Once here, and not in each test process.
-    session.run("python", "-c", COMPILE)
+    # The kernel is compiled once, and not in each test process, while the checkers have a core.
+    with ThreadPoolExecutor(1) as aside:
+        compiled = aside.submit(session.run, "python", "-c", COMPILE)
+        session.run("ruff", "check", ".")
+        session.run("ruff", "format", "--check", "src", "tests", "noxfile.py", "docs/examples")
+        session.run("lint-imports", "--no-cache")
+        session.run("mypy", "--strict")
+        compiled.result()
     session.run(*PYTEST, *session.posargs)
 
 

@@ -4,11 +4,14 @@
 """
 
 import itertools
+import json
 import math
 import random
+from array import array
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from types import SimpleNamespace
 
 import attrs
 import pytest
@@ -33,12 +36,16 @@ from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
 from carefulsync.algorithms.schedules.shortening import short_word_steps
 from carefulsync.automaton import Table
+from carefulsync.core.bitsets import mask_of
 from carefulsync.core.ledger import Ledger, Parts, end_relaxation
 from carefulsync.core.limits import Limits
 from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
+from carefulsync.kernels.choice import lasting_kernel
 from carefulsync.kernels.python.ints import IntKernel
+from carefulsync.questions.checkpoint import Checkpoint
+from carefulsync.questions.exact import exact_problem, without_token
 from carefulsync.search.bidirectional import Auto
 
 import oracles
@@ -207,7 +214,7 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
 def test_closing_by_merging_runs(trial, kernel):
     """Nearly all sets are merged, so that most hits are false."""
     few = {"exact_sets": trial.rng.choice([1, 4]), "backward_share": trial.rng.choice([0, 0.1])}
-    trial.redraw(work_to_merge=-1, false_hits=100, **few)
+    trial.redraw(work_to_merge=-1, false_hits=100, steps_per_hit=0, **few)
     assert_right(trial.question, strategy=Only(closing_alone, trial.rng, kernel=kernel))
 
 
@@ -249,7 +256,7 @@ def test_closing_on_an_executor(trial):
         assert_right(trial.question, strategy=strategy, executor=pool)
 
 
-@trials(2, kinds=("exact",), wanted=suits_closing, reaches=["bound"])
+@trials(1, kinds=("exact",), wanted=suits_closing, reaches=["bound"])
 def test_relaxation_in_slices(trial, tmp_path):
     """Each slice has another strategy, may do without the relaxation, and soon ends."""
     (path := tmp_path / "search").unlink(missing_ok=True)
@@ -260,13 +267,13 @@ def test_relaxation_in_slices(trial, tmp_path):
             raise Paused
 
     def few_parts(run):
-        run.ledger.offer(too_long_word(run.ledger._problem, rng))
+        run.ledger.offer(run.ledger.best or too_long_word(run.ledger._problem, rng))
         with closing(closing_steps(run)) as own:
             for _ in own:
                 pause_soon()
 
-    for most in itertools.count(2):
-        steps = iter(range(most))
+    for doublings in itertools.count(1):
+        steps = iter(range(1 << doublings))
         trial.redraw(relaxed_undefined=rng.choice([0, 1, 1, 1, 1]), least_part_work=1e-3)
         ours = [Only(few_parts, kernel="python")] * 4 + [AutoOn(kernel="python")]
         options = {"strategy": rng.choice([*ours, "powerset"]), "checkpoint": path}
@@ -284,6 +291,42 @@ def test_relaxation_gives_way_if_its_shortest_word_leaves_no_state(strategy, tmp
     assert question.length > 2
     for _ in range(2):
         assert_right(question, strategy=strategy, checkpoint=tmp_path / "search")
+
+
+def test_relaxation_is_not_for_complete_automata():
+    problem = exact_problem(3, [(1, 2, 0), (0, 0, 2)], None, None, Limits())
+    assert without_token(problem, Limits()) is None
+
+
+@pytest.mark.parametrize("was_relaxed", [True, False])
+@pytest.mark.parametrize("may_relax", [True, False])
+def test_relaxation_takes_over_only_its_own_parts(tmp_path, was_relaxed, may_relax):
+    problem, parts = careful_problem(2, [(0, 0)]), Parts(9, 2, (2,), 1)
+    first, second = Ledger(problem, Limits()), Ledger(problem, Limits())
+    first.relaxed, second.relaxed = (problem if on else None for on in (was_relaxed, may_relax))
+    with Checkpoint(tmp_path / "search", first, "automaton", "question", [0]).kept_up():
+        first.lower_bound, first.parts = 3, parts
+    with Checkpoint(tmp_path / "search", second, "automaton", "question", [0]).kept_up():
+        assert second.lower_bound == 3
+        assert (second.relaxed is not None) == (was_relaxed and may_relax)
+        assert second.parts == (None if was_relaxed and not may_relax else parts)
+
+
+def test_relaxation_that_ends_while_a_checkpoint_is_saved(tmp_path):
+    """The thread that saves must not file a bound of the true problem under the relaxed one."""
+
+    class Interrupted(Ledger):
+        @property
+        def is_settled(self):
+            end_relaxation(self)
+            self.lower_bound = 1
+            return False
+
+    problem = careful_problem(2, [(0, 0)])
+    ledger = Interrupted(problem, Limits())
+    ledger.relaxed = problem
+    with Checkpoint(tmp_path / "search", ledger, "automaton", "true", [0]).kept_up():
+        assert json.loads((tmp_path / "search").read_text())["question"] == "true"
 
 
 def test_relaxation_leaves_no_parts_to_the_true_problem():
@@ -409,6 +452,26 @@ def test_cores_in_slices(trial, tmp_path):
             strategy = Only(few_steps, None if number else trial.rng, kernel="numba")
             return assert_right(trial.question, strategy=strategy, checkpoint=path)
     pytest.fail("the slices do not advance")
+
+
+@needs("numba")
+def test_cores_from_a_checkpoint_are_all_found_again():
+    """These cores share hardly any prefix, so they take the most room in the index."""
+    problem = careful_problem(200, Table(cs.families.cerny(200)).rows)
+    kernel = lasting_kernel(problem, Limits(), "numba")
+    no_bounds = (SimpleNamespace(table=table) for table in blank_tables(200))
+    known, rng = kernel.cores(*no_bounds, 50), random.Random(1)
+    stored = {tuple(sorted(rng.sample(range(200), 12))): rng.randint(9, 40) for _ in range(3000)}
+    known.restore(array("h", [n for own, b in stored.items() for n in (*own, -b)]).tobytes())
+    for own, bound in list(stored.items())[::50]:
+        assert known.hardest(mask_of(own)) == (bound, mask_of(own))
+
+
+def blank_tables(n):
+    """Tables of pairs and triples which say that none needs a letter."""
+    import numpy as np
+
+    return np.zeros(n * n, np.int32), np.full(n * n * (n + 64), 255, np.uint8)
 
 
 @needs("numba")

@@ -70,12 +70,12 @@ def test_a_formula_too_large_is_refused_before_it_is_built():
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-def test_the_search_goes_on_when_levels_no_longer_fit(kernel):
+@pytest.mark.parametrize("seed", [1, pytest.param(3, marks=pytest.mark.thorough)])
+def test_the_search_goes_on_when_levels_no_longer_fit(kernel, seed):
     strategy = cs.Bidirectional(kernel=kernel)
-    for seed in (1, 3):
-        pfa = families.random_pfa(110, undefined=0, seed=seed)
-        expected = cs.shortest_csw(pfa, strategy=strategy).length
-        assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
+    pfa = families.random_pfa(110, undefined=0, seed=seed)
+    expected = cs.shortest_csw(pfa, strategy=strategy).length
+    assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
 
 
 @linux_only

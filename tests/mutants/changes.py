@@ -24,11 +24,11 @@ _SAT = "test_sat_|test_encoding|only_some_lengths"
 TARGETS = {
     "algorithms/exact/closing_search.py": (
         "__init__ steps leaves_room test _deepen _outcomes _record",
-        f"{_CLOSING}|test_closing_(on|drops)",
+        f"{_CLOSING}|test_closing_(on|drops|by.*python)",
     ),
     "algorithms/exact/rank_split.py": ("outcomes _small_half", f"{_CLOSING}|test_closing_on"),
-    "algorithms/exact/run_merging.py": ("outcomes _below _word_among", "merging_runs.*python"),
-    "kernels/compiled/sets/moves.py": ("merge_runs", "merging_runs.*numba"),
+    "algorithms/exact/run_merging.py": ("outcomes _below _word_among", "merg(ing|ed)_runs.*python"),
+    "kernels/compiled/sets/moves.py": ("merge_runs", "test_merged_images.*numba"),
     "kernels/words.py": ("strides", f"{_HALVES}.*python"),
     "kernels/python/rank_split.py": ("moved smaller_than run _tested", f"{_HALVES}.*python"),
     "kernels/compiled/sets/small.py": (
@@ -102,7 +102,7 @@ TARGETS = {
     "search/sat.py": ("solve _search _count_up", _SAT),
     "kernels/python/ints.py": (
         "step narrow_run inclusions merged_images",
-        rf"{_LEVELS}|merging_runs.*python|::test_closing\[python|large_join.*python",
+        rf"{_LEVELS}|test_merged_images.*python|::test_closing\[python|large_join.*python",
     ),
     "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|large_join.*python"),
     "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),

@@ -141,7 +141,7 @@ class Mutation:
                 functions.setdefault(thing.__code__.co_filename, []).append(thing)
         running = {}
         for mutant in self.mutants:
-            if len(running) == os.cpu_count():
+            if len(running) >= len(os.sched_getaffinity(0)):
                 self._hear_from_one(running)
             running[self._started(mutant, functions, tests[mutant.tests])] = mutant
         while running:

@@ -112,6 +112,8 @@ class Tuning:
     false_hits: float = _threshold(0.02, tested=(0.02, 100))
     #: A join traces this many hits, and more for many sets, before it asks for less merging.
     traced_hits: int = _threshold(64, tested=(1, 64))
+    #: The steps back through the runs that each of them is worth.
+    steps_per_hit: int = _threshold(8, tested=(0, 8))
 
     # The kernels.
 

@@ -1,15 +1,17 @@
 """The closing search with its real thresholds."""
 
+import random
 import sys
 
 import pytest
 
 import carefulsync as cs
+from carefulsync.algorithms.exact.run_merging import RunMerging
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
 
 from support import KERNELS, checked_length, needs, pfa_of, random_rows
-from trials import HEURISTICS, Only, closing_alone
+from trials import HEURISTICS, Only, closing_alone, draw_thresholds
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -44,3 +46,24 @@ def test_threads_and_memory_do_not_change_the_answer(seed):
     found = cs.shortest_csw(pfa, strategy=strategy, threads=1)
     assert cs.shortest_csw(pfa, strategy=strategy, threads=3).word == found.word
     assert cs.shortest_csw(pfa, strategy=strategy, max_memory=6 << 20).length == found.length
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_a_part_of_merged_runs_ends_with_its_word(monkeypatch, kernel):
+    """A worker reports only the last outcome of a part, which must not be that it is ruled out."""
+    endings, outcomes = [], RunMerging.outcomes
+
+    def watched(*arguments):
+        own = list(outcomes(*arguments))
+        endings.append([outcome.word is not None for outcome in own])
+        return iter(own)
+
+    monkeypatch.setattr(RunMerging, "outcomes", watched)
+    for rng in map(random.Random, range(6)):
+        draw_thresholds(
+            monkeypatch, rng, methods_off=HEURISTICS, work_to_merge=-1, backward_share=0
+        )
+        pfa = cs.families.random_pfa(12, undefined=0, seed=rng.randrange(99))
+        cs.shortest_csw(pfa, strategy=Only(closing_alone, rng, kernel=kernel), threads=1)
+    assert any(found[-1] for found in endings)
+    assert not any(any(found[:-1]) for found in endings)

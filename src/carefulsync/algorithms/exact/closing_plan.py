@@ -12,7 +12,9 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
+from ...core.goals import widest_goal
 from ...core.ledger import MOST_PARTS, Ledger, Parts
+from ...core.problem import Problem
 from ...core.tuning import Tuning
 from ...kernels.protocol import MOST_COUNTED, Costs
 from ..levels import Level
@@ -84,6 +86,13 @@ class Plan(NamedTuple):
         """The most sets in a merged level. The last ones shrink, so that their letters are fixed
         one by one. Then the sets at the join use few states, which makes it quick."""
         return int(self.chunk * 1.35 ** max(min(levels_left, 6 - levels_left), -4))
+
+
+def may_suit_merging(problem: Problem) -> bool:
+    """The refutation can be slow against a large region, and from a few states. Elsewhere it wins
+    by far, even where its sample looks bad."""
+    fewest = min(map(int.bit_count, problem.starts))
+    return 16 * widest_goal(problem.goals) >= problem.size or 16 * fewest <= problem.size
 
 
 def states_to_keep(backward: Level, tuning: Tuning) -> int:

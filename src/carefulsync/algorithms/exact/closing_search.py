@@ -24,7 +24,7 @@ from ...kernels.protocol import Kernel, Refutation
 from ...runtime.threads import Workers
 from ..heuristics.beam_search import beam_search
 from ..levels import Level, first_level, image_work, meeting_word
-from .closing_plan import Measurements, Side, states_to_keep
+from .closing_plan import Measurements, Side, may_suit_merging, states_to_keep
 from .frontier import Frontier
 from .rank_split import Outcome, RankSplit
 from .run_merging import RunMerging
@@ -57,6 +57,7 @@ class ClosingSearch:
         self._backward = Frontier(first_level(core, False))
         self._test_account, self._may_deepen = limits.scope(), True
         self._beam_width = self._planned_depth = 0
+        self._may_merge = may_suit_merging(kernel.problem)
         self._merges = self._planned_merging = False
         #: It keeps tables that the next length can use again.
         self._refutation: tuple[Level, Refutation] | None = None
@@ -98,9 +99,9 @@ class ClosingSearch:
         if self._refutation is None or self._refutation[0] is not near:
             self._refutation = near, kernel.refutation(near.sets)
         test = RankSplit((near, levels[-1], self._backward.level), self._refutation[1], parts, plan)
-        # The refutation is slow if the backward sets are large, or the forward ones very small.
-        work = test.expected_work(self._ledger.check)
-        self._merges = work > plan.tuning.work_to_merge * plan.part_work
+        if self._may_merge:
+            work = test.expected_work(self._ledger.check)
+            self._merges = work > plan.tuning.work_to_merge * plan.part_work
         return self.test(parts) if self._merges else test
 
     def _near(self, levels: list[Level]) -> Level:

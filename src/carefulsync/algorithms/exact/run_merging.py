@@ -91,8 +91,8 @@ class RunMerging:
         hits = self._kernel.inclusions(merged.sets, large, most, check)
         waiting: list[tuple[_Merged, int, int, Word, int]]
         waiting = [(merged, i, large.mask(j), (), j) for i, j in reversed(hits)]
-        # A true hit takes one step for each level.
-        for _step in range(8 * most + self._end):
+        # Where no hit is false, the first takes one step for each level.
+        for _step in range(self.plan.tuning.steps_per_hit * most + self._end + 1):
             if not waiting:
                 break
             check()
