@@ -85,7 +85,7 @@ def mutants(session):
 @nox.session
 def bench(session):
     """Measure the figures of docs/performance.md."""
-    session.install("-e", ".[fast]", "dask[distributed]")
+    session.install("-e", ".[all]", "dask[distributed]")
     session.run("python", "tests/benchmarks/bench.py", *session.posargs)
 
 

@@ -3,6 +3,7 @@
 import argparse
 
 from costs import certificates, experiment, memory, proofs_by_sets, startup, stopping
+from curve import curve
 from exact_speed import (
     against_paper,
     homing,
@@ -22,7 +23,19 @@ from worth import worth
 from record import record
 
 SECTIONS = (
-    *(scale, structure, against_paper, strategies, reach, heuristic, effort, many, no_word, kinds),
+    *(
+        curve,
+        scale,
+        structure,
+        against_paper,
+        strategies,
+        reach,
+        heuristic,
+        effort,
+        many,
+        no_word,
+        kinds,
+    ),
     *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
     *(proofs_by_sets, homing, many_cases, against_release, record),
 )

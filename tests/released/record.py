@@ -8,11 +8,17 @@ import inspect
 import json
 import pickle
 import sys
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import carefulsync as cs
 from carefulsync.core.ledger import Ledger
+from carefulsync.core.limits import Limits
+from carefulsync.core.tuning import Tuning
+
+sys.path.append(str(Path(__file__).parents[1]))
+from benchmarks import structured
 
 AWKWARD_STATES = ["=1+1", 'say "x"', "-", "->q*", "{p,q}", "s/0", "∅", "*", "", "start", "--"]
 AWKWARD_LETTERS = ["a,b", "i/o", "other", "a-c", "a|b", "[0-9]", "ε", "a", "b", "ab", "<1/2>a"]
@@ -61,19 +67,59 @@ def search_in_parts():
     return cs.families.random_pfa(300, undefined=0, seed=2)
 
 
-def pause_between_parts(path):
-    """Stop the last test of a length as Ctrl-C would, once a few of its parts are ruled out."""
-    rule_out_part = Ledger.rule_out_part
+def other_searches():
+    """For each other kind of search: its call, and what its checkpoint holds when it is paused."""
+    random_pfa, maze = cs.families.random_pfa, structured.maze(9, 0)
+    nfa = cs.families.random_nfa(30, branching=0.1, seed=1)
+    return {
+        "exact": (partial(cs.shortest_exact_word, random_pfa(150, seed=2)), "parts"),
+        "subset": (partial(cs.shortest_csw, random_pfa(200, seed=1), states=range(30)), "parts"),
+        "region": (partial(cs.shortest_word_into, random_pfa(300, seed=0), range(100)), "parts"),
+        "rank": (partial(cs.shortest_compressing_word, random_pfa(150, seed=2), rank=2), "parts"),
+        "cores": (partial(cs.shortest_csw, maze), "cores"),
+        "sat": (partial(cs.shortest_csw, cs.families.p_series(5), strategy="linear"), "bounds"),
+        "directing": (partial(cs.shortest_directing_word, nfa, "D3"), "bounds"),
+    }
 
-    def interrupted(ledger, part):
-        rule_out_part(ledger, part)
+
+def pause(search, holding, path):
+    """Stop a search as Ctrl-C would, once it has proven something of the kind that is wanted."""
+
+    def is_due(ledger):
         parts = ledger.parts
-        if parts and parts.length == len(ledger.best) - 1 and parts.done.bit_count() == 3:
-            raise KeyboardInterrupt
+        return {
+            "parts": parts and parts.length == len(ledger.best) - 1 and parts.done.bit_count() == 3,
+            "cores": any(name.startswith("cores") for name in ledger.survivors or ()),
+            "bounds": ledger.survivors is not None and ledger.lower_bound > 4,
+        }[holding]
+
+    def interrupted(method):
+        def call(ledger, claim):
+            method(ledger, claim)
+            if is_due(ledger):
+                raise KeyboardInterrupt
+
+        return call
 
     cs.compile_kernel()
-    with patch.object(Ledger, "rule_out_part", interrupted), contextlib.suppress(KeyboardInterrupt):
-        cs.shortest_csw(search_in_parts(), checkpoint=path, threads=1)
+    methods = {name: interrupted(getattr(Ledger, name)) for name in ("rule_out", "rule_out_part")}
+    # Small parts keep the searches, and so the tests, short.
+    small_parts = patch.object(Limits, "tuning", Tuning(least_part_work=1000))
+    with patch.multiple(Ledger, **methods), small_parts, contextlib.suppress(KeyboardInterrupt):
+        search(checkpoint=path, threads=1)
+        raise AssertionError(f"{path} was never paused")
+
+
+def lamp():
+    moves = {
+        "off": {"press": ("on", "lit")},
+        "on": {"press": ("off", "dark"), "wait": ("on", "lit")},
+    }
+    return cs.Mealy(moves, initial="off", state_outputs={"off": "dark", "on": "lit"})
+
+
+def plan():
+    return cs.reset_plan(lamp(), cost={"press": 1.5}, first_output=True)
 
 
 def obstacle():
@@ -98,6 +144,10 @@ def objects():
         "by sets": cs.SetCertificate("automaton.json", "proof.json", "check.py"),
         "machine": machine(),
         "homing": cs.shortest_homing_word(machine(), states="pq"),
+        "lamp": lamp(),
+        "plan": plan(),
+        "no plan": cs.why_no_word(lamp().without(("on", "press")), kind="reset plan"),
+        "census": cs.experiments.Census({None: 49, 1: 32}, pfa),
         "strategy": cs.Bidirectional(kernel="python"),
         "solver": cs.ExternalSolver(["cadical"]),
         "problem": cs.Problem(2, ((1, 1),), (3,), (1, 2), 3, True),
@@ -144,7 +194,12 @@ def record(folder):
         cs.dump(machine(), folder / f"machine.{format}")
     with contextlib.suppress(cs.LimitReached):
         cs.shortest_csw(long_search(), max_length=10, checkpoint=folder / "checkpoint.json")
-    pause_between_parts(folder / "checkpoint-in-parts.json")
+    pause(partial(cs.shortest_csw, search_in_parts()), "parts", folder / "checkpoint-in-parts.json")
+    for name, (search, holding) in other_searches().items():
+        pause(search, holding, folder / f"checkpoint-{name}.json")
+    cs.dump(lamp(), folder / "lamp.json")
+    cs.dump(plan(), folder / "plan.json")
+    cs.experiments.census(3, path=folder / "census.jsonl", workers=1)
     pfa = cs.families.p_series(4)
     # Later checkers must accept this proof, so the checker itself is not kept.
     cs.certify(pfa, cs.shortest_csw(pfa), folder / "proof", method="sets").checker.unlink()

@@ -13,7 +13,7 @@ from carefulsync.core.ledger import Ledger
 from carefulsync.questions.certificate import check
 
 import record
-from support import KERNELS, thorough
+from support import KERNELS, needs, thorough
 
 pytestmark = pytest.mark.parametrize(
     "release", sorted(Path(__file__).parent.glob("*.*.*/")), ids=lambda folder: folder.name
@@ -23,6 +23,7 @@ pytestmark = pytest.mark.parametrize(
 #: The first release that recorded each of these.
 SINCE = dict.fromkeys(["tabs.tsv", "obstacle"], (0, 2, 0))
 SINCE |= dict.fromkeys(["by sets", "machine", "homing", "checkpoint"], (0, 3, 0))
+SINCE |= dict.fromkeys(["lamp", "plan", "no plan", "census", "other searches"], (0, 4, 0))
 
 
 def has(release, name):
@@ -73,6 +74,8 @@ def test_stored_pickles_open_whole(release):
         assert type(value) is type(fresh[name])
         if name == "builder":
             assert value.build(7) == fresh[name].build(7)
+        elif name == "plan":
+            assert (str(value), value.machine) == (str(fresh[name]), fresh[name].machine)
         elif name in ("limit", "refusal", "solver"):
             assert (str(value), vars(value)) == (str(fresh[name]), vars(fresh[name]))
         else:
@@ -85,6 +88,10 @@ def test_stored_pickles_open_whole(release):
         assert stored["homing"].responses == fresh["homing"].responses
         for format in ("json", "dot"):
             assert cs.load(release / f"machine.{format}", outputs=True) == stored["machine"]
+    if has(release, "plan"):
+        assert cs.load(release / "lamp.json", outputs=True) == stored["lamp"]
+        loaded = cs.load_plan(release / "plan.json")
+        assert (str(loaded), loaded.cost) == (str(fresh["plan"]), 1.5)
     if has(release, "by sets"):
         files = (release / "proof" / name for name in stored["by sets"][:2])
         assert "7 letters" in check.verified(*(json.loads(path.read_text()) for path in files))
@@ -120,6 +127,28 @@ def test_a_checkpoint_from_the_middle_of_a_length_resumes(release, kernel, tmp_p
     assert cs.shortest_csw(pfa, strategy=strategy, checkpoint=path).length == length + 1
     parts = range(math.prod(stored["parts"]["groups"]))
     assert searched == [(length, part) for part in parts if not done >> part & 1]
+
+
+@needs("numba")
+@pytest.mark.parametrize("name", record.other_searches())
+def test_a_checkpoint_of_each_kind_of_search_resumes(release, name, tmp_path, fast):
+    if not has(release, "other searches"):
+        pytest.skip("this release recorded only careful words")
+    path = shutil.copyfile(release / f"checkpoint-{name}.json", tmp_path / "checkpoint.json")
+    (search, holding), stored = record.other_searches()[name], json.loads(path.read_text())
+    assert stored[{"parts": "parts", "cores": "survivors", "bounds": "lower_bound"}[holding]]
+    found = search(checkpoint=path)
+    assert found.length == search().length > stored["lower_bound"] - 1
+    assert all(attempt.length >= stored["lower_bound"] for attempt in found.stats.attempts)
+
+
+@needs("numba")
+def test_a_stored_census_resumes(release, tmp_path):
+    if not has(release, "census"):
+        pytest.skip("this release had no census")
+    lines = (release / "census.jsonl").read_text().splitlines(keepends=True)
+    (path := tmp_path / "census.jsonl").write_text("".join(lines[:-1]))
+    assert cs.experiments.census(3, path=path, workers=1) == cs.experiments.census(3, workers=1)
 
 
 def test_stored_results_open_and_resume(release, tmp_path):
