@@ -32,6 +32,7 @@ from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle, bot
 from carefulsync.algorithms.exact.rank_split import RankSplit
 from carefulsync.algorithms.exact.split_size import SplitSize
 from carefulsync.algorithms.exact.triple_search import TripleSearch, make_table, triple_steps
+from carefulsync.algorithms.findings import Findings
 from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
 from carefulsync.algorithms.schedules.shortening import short_word_steps
@@ -503,6 +504,15 @@ def test_bounds(trial, kernel):
         levels(run)
 
     assert_right(trial.question, strategy=Only(bounds_first, kernel=kernel))
+
+
+def test_bounds_leave_a_pair_that_never_merges_but_enters_a_region_in_python():
+    problem = attrs.evolve(careful_problem(3, [(1, 2, 0)], [0, 1]), goals=(0b110,))
+    ledger = Ledger(problem, Limits())
+    run = Findings(IntKernel(problem, ledger.limits), ledger)
+    run.stuck_pair = 0, 1
+    pair_distances.check_pair(run)
+    assert not ledger.is_impossible
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
