@@ -56,6 +56,8 @@ def with_growth(call):
 def duration(seconds):
     if seconds < 1e-3:
         return f"{1e6 * seconds:.3g} µs"
+    if seconds >= 999.5:
+        return f"{round(seconds, -1):,.0f} s"
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 
