@@ -51,7 +51,7 @@ from carefulsync.search.bidirectional import Auto
 
 import oracles
 import shapes
-from guard import Guard
+from guard import Guard, distances_in
 from support import KERNELS, SAT_STRATEGIES, has, mealy_of, needs, nfa_of, pfa_of, random_rows
 from trials import (
     HEURISTICS,
@@ -542,7 +542,9 @@ def test_deciding(trial, kernel):
         kernel, ledger = run.kernel, run.ledger
         if effort := trial.rng.choice([0, 0, 0, 0, 0.001, 0.001, 1, 2]):
             sum(short_word_steps(kernel, ledger, effort))
-        assert has_word(kernel.problem, ledger) == (trial.question.length is not None)
+        # The relaxed problem of an exact word may have a word where the question has none.
+        length = distances_in(ledger.relaxed).length if ledger.relaxed else trial.question.length
+        assert has_word(kernel.problem, ledger) == (length not in (None, math.inf))
         levels(run)
 
     assert_right(trial.question, strategy=Only(decide, kernel=kernel))
