@@ -199,7 +199,9 @@ def test_closing_at_every_split_size(monkeypatch, kernel):
     for seed, question in zip(range(20), questions, strict=False):
         for size in range(1, len(question.rows[0]) + 2):
             rng = random.Random(seed + size)
-            draw_thresholds(monkeypatch, rng, methods_off=HEURISTICS, work_to_merge=1)
+            draw_thresholds(
+                monkeypatch, rng, methods_off=HEURISTICS, work_to_merge=1, region_to_merge=2
+            )
             assert_right(question, strategy=Only(closing_alone, rng, kernel=kernel))
     assert not guard.faults
     assert (

@@ -23,7 +23,7 @@ def all_jobs():
     found = jobs() | {name: each(cs.shortest_csw, automata) for name, automata in more.items()}
     found["5 DFAs, 300 states, two threads"] = each(cs.shortest_csw, large, threads=2)
     found["`short_csw`, 20 PFAs, 100 states"] = each(cs.short_csw, more["20 PFAs, 100 states"])
-    for states, cells, count in ((400, 100, 8), (700, 350, 3)):
+    for states, cells, count in ((400, 30, 4), (400, 100, 8)):
         job = each(cs.shortest_word_into, synchronizing(states, count), region=range(cells))
         found[f"Region of {cells} in {states} states"] = job
     for states, few in ((1000, 6), (1000, 10)):

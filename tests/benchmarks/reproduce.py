@@ -105,7 +105,8 @@ def undefined():
 
 
 def onward():
-    results = run("onward", families.random_pfa, [20, *range(50, 601, 50)], 10)
+    limits = {"timeout": 900, "max_memory": 10 << 30, "workers": 1, "threads": 1}
+    results = run("onward", families.random_pfa, [20, *range(50, 601, 50)], 10, **limits)
     root = results.fit(powers=(0, 0.5))
     print_header("n", "Solved", "Hit a limit", "Mean", "Square-root fit", "Paper's cubic")
     for s in results.summary():
@@ -115,6 +116,9 @@ def onward():
     results.plot(fit=root, label="measured", ax=axes).set_ylim(0, 80)
     save("onward")
     print(f"\n{root}")
+    for row in results.rows():
+        if row["status"] == "limit":
+            print(row)
 
 
 def series():

@@ -17,7 +17,7 @@ METHODS = (
     *("letter dominance", "last letter", "closed components", "pair distances"),
     *("beam search", "sparse beam search", "greedy search", "pair merging", "gathering"),
     *("breadth-first search", "bit table", "triple distances", "closing search", "narrow levels"),
-    *("slicing", "splitting", "learned cores", "relaxation"),
+    *("slicing", "splitting", "learned cores", "relaxation", "sketches"),
 )
 # A method is cut short once it has shown that it is worth this much.
 ENOUGH = 4
@@ -71,6 +71,9 @@ def jobs():
     found |= {f"Deciding, {n}": each(cs.is_carefully_synchronizing, a) for n, a in deciding.items()}
     stray = each(cs.shortest_word_into, [with_a_stray_state(5000)], region=range(10))
     found["Exact words, 20 PFAs"] = each(cs.shortest_exact_word, synchronizing(100, 20))
+    found["Half of 700 states"] = each(
+        cs.shortest_word_into, synchronizing(700, 3), region=range(350)
+    )
     return found | {"A state that cannot reach the region": stray}
 
 

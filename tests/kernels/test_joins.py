@@ -44,15 +44,24 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
 
 
 @needs("numba")
+@pytest.mark.parametrize("sketches", [None, "suit", "mislead", "are empty"])
 @pytest.mark.parametrize(("n", "common"), [(200, 40), (300, 110), (600, 170)])
-def test_a_join_with_several_indexes_finds_exactly_the_inclusions(monkeypatch, n, common):
-    tuning = Tuning(words_per_index=1 << 17, work_per_join=1 << (22 if n == 300 else 36))
+def test_a_join_with_several_indexes_finds_exactly_the_inclusions(monkeypatch, n, common, sketches):
+    work, hits = 1 << (22 if n == 300 else 36), 1e-3 if sketches == "mislead" else 100
+    tuning = Tuning(
+        words_per_index=1 << 17,
+        work_per_join=work,
+        sketched_sets=1,
+        sketched_share=0.85,
+        sketch_hits=hits,
+    )
     monkeypatch.setattr(Limits, "tuning", tuning)
     rng = random.Random(n)
     outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(40_000)]
     states = rng.sample(range(n), n)
     weights = [1 / (3 + rank) for rank in range(common)]
     inners = [{*rng.choices(states[:common], weights, k=14), rng.randrange(n)} for _ in range(9000)]
+    inners += [states[-3:]] * (sketches == "are empty")
     holders = transpose(outers, n)
     expected = [
         (i, j)
@@ -64,9 +73,13 @@ def test_a_join_with_several_indexes_finds_exactly_the_inclusions(monkeypatch, n
 
     def join(k):
         small, large = k.pack(list(map(mask_of, inners))), k.pack(outers)
+        small.is_merged = sketches is not None
         assert sorted(k.inclusions(small, large, len(expected) + 1, lambda: None)) == expected
-        assert len(set(k.inclusions(small, large, 20, lambda: None)) & set(expected)) == 20
+        assert len(some := k.inclusions(small, large, 20, lambda: None)) == 20
+        assert len(set(some) & set(expected)) == 20
 
+    if sketches == "suit":
+        monkeypatch.delattr("carefulsync.kernels.compiled.sets.sketches.pairs_inside")
     on_kernel(lambda run: join(run.kernel), problem, "numba")
 
 

@@ -107,10 +107,11 @@ TARGETS = {
     "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|large_join.*python"),
     "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),
     "kernels/compiled/arrays.py": ("pruned_step", "in_slices|survivors"),
-    "kernels/compiled/distances.py": ("_keep_quick", "triples.*numba"),
+    "kernels/compiled/distances.py": ("_keep_quick _sweep_pairs", "(triples|pauses).*numba"),
     "kernels/compiled/sets/columns.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
     "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
     "kernels/compiled/sets/index.py": ("pairs_inside", _JOINS),
+    "kernels/compiled/sets/sketches.py": ("pairs_by_sketches _sketched _confirmed", _JOINS),
 }
 _NEIGHBOURS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
 #: Calls whose first argument is a length that is ruled out.

@@ -49,7 +49,7 @@ def open_parts(block: Block, row: Row, kind: Kind) -> list[Block] | None:
 def search_partitions(
     moves: Moves, blocks: Iterable[Block], kind: Kind, limits: Limits
 ) -> Generator[tuple[int, int], None, Word | None]:
-    """Breadth-first search. It yields a lower bound, with the states that it has moved since."""
+    """Breadth-first search. It yields a lower bound, with the moves of states that it charges."""
     blocks, is_partial = list(blocks), any(None in row for row in moves)
     watched = frozenset(q for b in blocks for q in b[: 1 if kind == "uio" else None] if is_partial)
     level: list[Node] = [(frozenset(block for block in blocks if len(block) > 1), watched)]
@@ -66,10 +66,12 @@ def search_partitions(
                     return (*word_to(node, came_from), letter)
             yield length, len(moves) * (4 + len(next(iter(node[0]))))
         parents, level, length = level, [], length + 1
-        for node in parents:
-            size = sum(map(len, node[0])) + len(node[1])
+        sizes = [sum(map(len, node[0])) + len(node[1]) for node in limits.each(parents)]
+        # Half a level is of no use, so the caller hears of its cost before it is begun.
+        yield length, len(moves) * (sum(sizes) + 4 * sum(len(node[0]) for node in parents))
+        for node, size in zip(parents, sizes, strict=True):
             for letter, row in enumerate(moves):
-                yield length, size + 4 * len(node[0])
+                yield length, 0
                 parts = [open_parts(block, row, kind) for block in node[0]]
                 if None in parts or (onward := split(node[1], row)) is None:
                     continue

@@ -108,6 +108,8 @@ class Tuning:
     surprise: float = _threshold(8, tested=(0.1, 1000))
     #: Runs are merged instead, once a sample of the rank split shows this many times its plan.
     work_to_merge: float = _threshold(12, tested=(-1, 12))
+    #: They are merged from the start if a goal has this share of the states.
+    region_to_merge: float = _threshold(0.2, tested=(0.2, 20))
     #: How often a merged set may be expected to lie inside a backward set by chance.
     false_hits: float = _threshold(0.02, tested=(0.02, 100))
     #: A join traces this many hits, and more for many sets, before it asks for less merging.
@@ -123,6 +125,12 @@ class Tuning:
     words_per_index: int = _threshold(1 << 24, tested=(4, 1 << 22))
     #: Comparisons of two words in one call of the join, which bounds its time.
     work_per_join: int = _threshold(1 << 36, tested=(1, 1 << 36))
+    #: A join of at least so many merged sets, and as many large ones, works on sketches. They keep
+    #: this share of the merged sets' members.
+    sketched_sets: int = _threshold(8192, tested=(1, 8192))
+    sketched_share: float = _threshold(0.75, tested=(0.1, 1))
+    #: Sketches are given up if one call finds so many hits for each merged set.
+    sketch_hits: float = _threshold(1, tested=(0, 100))
     #: Neighbours that are compared with each other when pruning. Each set costs more as this grows.
     prune_block: int = _threshold(2048, tested=(3, 2048))
     #: A checkpoint remembers which sets survived pruning in levels of at least so many.

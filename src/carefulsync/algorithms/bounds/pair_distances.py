@@ -27,7 +27,7 @@ _MOST_GOAL_TUPLES = 500_000
 # What each state adds to the work of the table, in Python.
 _STATE_WORK = 100
 # The closing search gains nothing from the table, which therefore waits so many times as long.
-_PATIENCE = 16
+_PATIENCE = 128
 #: What a pair takes in a search without the table.
 PAIR_BYTES = 200
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -17,7 +18,6 @@ from ...core.ledger import MOST_PARTS, Ledger, Parts
 from ...core.problem import Problem
 from ...core.tuning import Tuning
 from ...kernels.protocol import MOST_COUNTED, Costs
-from ..levels import Level
 from .frontier import Frontier
 
 # The fewest parts of a large test. More take longer, but a pause loses the part that it cuts off.
@@ -32,7 +32,7 @@ _AHEAD = 16
 # What the tables of a refutation take for each lane, besides the targets of its word.
 _LANE_BYTES = 2200
 # Without the rank split an image costs so many times as much, and merging gains this at most.
-_MERGING_COST, _MOST_GAIN = 450, 150
+_MERGING_COST, _MOST_GAIN = 2000, 150
 
 
 def closing_work(forward: Frontier, backward: Frontier, ledger: Ledger) -> float:
@@ -88,6 +88,11 @@ class Plan(NamedTuple):
         return int(self.chunk * 1.35 ** max(min(levels_left, 6 - levels_left), -4))
 
 
+def suits_merging(problem: Problem, tuning: Tuning) -> bool:
+    """Against so large a region the refutation does not even repay its sample."""
+    return widest_goal(problem.goals) >= tuning.region_to_merge * problem.size
+
+
 def may_suit_merging(problem: Problem) -> bool:
     """The refutation can be slow against a large region, and from a few states. Elsewhere it wins
     by far, even where its sample looks bad."""
@@ -95,12 +100,13 @@ def may_suit_merging(problem: Problem) -> bool:
     return 16 * widest_goal(problem.goals) >= problem.size or 16 * fewest <= problem.size
 
 
-def states_to_keep(backward: Level, tuning: Tuning) -> int:
+@lru_cache(1)
+def states_to_keep(size_counts: tuple[int, ...], states: int, false_hits: float) -> int:
     """The fewest states at which a set is unlikely to lie inside a backward one by chance."""
-    states, counts = backward.kernel.problem.size, list(enumerate(backward.sets.size_counts))
+    shares = [(size / states, sets) for size, sets in enumerate(size_counts) if sets]
 
     def is_safe(keep: int) -> bool:
-        return sum(sets * (size / states) ** keep for size, sets in counts) <= tuning.false_hits
+        return sum([sets * share**keep for share, sets in shares]) <= false_hits
 
     return bisect_left(range(states), True, 1, key=is_safe)
 
@@ -259,7 +265,10 @@ class Measurements(NamedTuple):
         """The listing's tables, and then the ids and sets of some small images, with as many
         entries in each of a few strides. Or the merged levels."""
         if self.keep:
-            return (12 + levels / 3) * (images + self.forward.sets) * self.costs.set_bytes
+            merged = (14 + levels / 3) * (images + self.forward.sets) * self.costs.set_bytes
+            # The join sketches the backward sets, one index at a time.
+            backward = self.backward.sets * self.costs.set_bytes
+            return merged + min(backward, 8 * self.tuning.words_per_index)
         tables = self.states * (levels + 1) * (32 + 8 * self.letters)
         return tables + images * (2.5 * self.costs.set_bytes + 48)
 

@@ -24,7 +24,7 @@ from ...kernels.protocol import Kernel, Refutation
 from ...runtime.threads import Workers
 from ..heuristics.beam_search import beam_search
 from ..levels import Level, first_level, image_work, meeting_word
-from .closing_plan import Measurements, Side, may_suit_merging, states_to_keep
+from .closing_plan import Measurements, Side, may_suit_merging, states_to_keep, suits_merging
 from .frontier import Frontier
 from .rank_split import Outcome, RankSplit
 from .run_merging import RunMerging
@@ -58,7 +58,7 @@ class ClosingSearch:
         self._test_account, self._may_deepen = limits.scope(), True
         self._beam_width = self._planned_depth = 0
         self._may_merge = may_suit_merging(kernel.problem)
-        self._merges = self._planned_merging = False
+        self._merges = self._planned_merging = suits_merging(kernel.problem, limits.tuning)
         #: It keeps tables that the next length can use again.
         self._refutation: tuple[Level, Refutation] | None = None
 
@@ -185,11 +185,12 @@ class ClosingSearch:
         self._test_account.resize(0, "")
         sets, is_paused = levels[-1].sets, ledger.survivors is not None
         growth = len(sets) / len(levels[-2].sets) if len(levels) > 1 else backward.letters
+        sizes, states = tuple(backward.level.sets.size_counts), self._kernel.problem.size
         return Measurements(
             forward=Side(levels[-1].depth, len(sets), growth),
             backward=Side(backward.depth, len(backward), backward.growth),
             letters=backward.letters,
-            states=self._kernel.problem.size,
+            states=states,
             mean_size=sum(map(mul, count(), sets.size_counts)) / len(sets),
             last_length=min(len(ledger.best or ()) - 1, ledger.limits.max_length),
             may_deepen=self._may_deepen,
@@ -197,7 +198,7 @@ class ClosingSearch:
             is_shared=is_paused or ledger.options.executor is not None,
             fits=ledger.limits.fits,
             costs=self._kernel.costs,
-            keep=self._merges and states_to_keep(backward.level, ledger.limits.tuning),
+            keep=self._merges and states_to_keep(sizes, states, ledger.limits.tuning.false_hits),
             tuning=ledger.limits.tuning,
         )
 

@@ -33,6 +33,9 @@ def _sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Pre
     """Offer a word, or give the smallest set that was reached before the beam got stuck."""
     problem, limits = kernel.problem, offers.limits
     letters, widest = kernel.branching, widest_goal(problem.goals)
+    # A set is mostly seen to miss a region by its first few states, without making its mask.
+    region = problem.goals[0] if len(problem.goals) == 1 else (1 << problem.size) - 1
+    in_region = f"{region:0{problem.size}b}"[::-1].__getitem__
     with limits.scope():
         limits.hold(kernel.costs.sparse_bytes * (letters + 1) * problem.size, "the beam")
         while most_states > 1 and not limits.fits(
@@ -54,7 +57,8 @@ def _sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Pre
             for index in range(len(beam)):
                 if beam.size(index) > widest:
                     break
-                if problem.is_goal(mask_of(beam.states(index))):
+                states = beam.states(index)
+                if "0" not in map(in_region, states) and problem.is_goal(mask_of(states)):
                     offers.method = _METHOD
                     offers.offer(follow_trail(trail, index)[0][::-1])
                     return None

@@ -31,6 +31,8 @@ from .time_sharing import Outlook
 
 # While the closing search leads, the levels get this share of the work and of the memory.
 _REVIEW_WORK, _REVIEW_MEMORY = 1 / 64, 1 / 16
+# The work of starting the closing search, for each pair of states.
+_CLOSING_SET_UP = 1 / 8
 # The proof's share of the timeout where the user has asked for a short word only.
 _PROOF_SHARE = 0.04
 
@@ -98,6 +100,11 @@ def _triples_share(run: Proof) -> float:
     return ALL if run.work_of[triple_search.METHOD] < run.closing_work and not run.is_closing else 1
 
 
+def _closing_start(run: Proof) -> float:
+    """Its tables take about so much work, which is more than a short word needs in all."""
+    return run.problem.size**2 * _CLOSING_SET_UP if run.closing_work else LAST
+
+
 def _closing_search(run: Proof) -> Iterator[float]:
     try:
         search, run.is_closing = ClosingSearch(run.kernel, run.ledger), True
@@ -137,7 +144,7 @@ PROVING: tuple[Method[Proof], ...] = (
     Method("triple distances", race, starts=_triples_start, share=_triples_share),
     Method("closing search", _closing_search,
            lambda run: run.ledger.best is not None and not run.has_many_goals,
-           starts=lambda run: 0 if run.closing_work else LAST,
+           starts=_closing_start,
            share=lambda run: 1 if run.closing_work else 1e-9),
     Method("meet in the middle", both_ends, _levels_have_room, share=_levels_share),
 )

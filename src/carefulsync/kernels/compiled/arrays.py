@@ -24,10 +24,12 @@ from .guide import ArrayGuide, with_a_sink
 from .jit import Ints, Sets, Shorts
 from .sets import narrow
 from .sets.columns import BLOCK, drop_covered, keep_marked
+from .sets.image_tables import ImageTables
 from .sets.index import ArrayBatch, Index, aligned, pairs_inside
 from .sets.large import ArrayRefutation
-from .sets.moves import TABLE_ENTRIES, apply_letters, apply_sliced, fill_tables, merge_runs
+from .sets.moves import apply_letters, apply_sliced, merge_runs
 from .sets.seen import Seen
+from .sets.sketches import pairs_by_sketches
 from .sets.small import ArrayListing
 from .sparse import ArraySparseBeam
 
@@ -58,11 +60,11 @@ class ArrayKernel:
         self._slices = tuning.sliced_words <= words <= _MOST_SLICED_WORDS and tuning.uses("slicing")
         self._per_call = max(tuning.words_per_call // words, BLOCK if self._slices else 1)
         self._block = max(min(tuning.prune_block, 4 * tuning.words_per_call // words), 2)
-        self._tables: dict[bool, Sets] = {}
 
         letters, size = len(problem.rows), problem.size
         limits.hold(letters * (8 * size + 72 * words), "the transition table")
         self._targets = np.fromiter(chain.from_iterable(problem.rows), np.int64, letters * size)
+        self._tables = ImageTables(self._targets, size, words, limits)
         undefined = np.zeros((letters, 64 * words), np.bool_)
         undefined[:, :size] = self._targets.reshape(letters, size) < 0
         packed = np.packbits(undefined, bitorder="little").view(np.uint64)
@@ -97,7 +99,7 @@ class ArrayKernel:
         self, batch: ArrayBatch, forward: bool, seen: Seen, screen: Screen | None = None
     ) -> ArrayBatch:
         total, before = len(batch) * len(self.problem.rows), seen.count
-        self._table(forward)
+        self._tables.expect(len(batch), forward)
 
         def results(first: int) -> Piece:
             sets, origins = self._results(batch, forward, first, min(first + self._per_call, total))
@@ -117,7 +119,6 @@ class ArrayKernel:
 
     def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
         origins = range(letters.start * len(batch), letters.stop * len(batch))
-        self._table(True)
 
         def merged(first: int, room: Piece | None) -> Piece:
             sets, spans = self._results(batch, True, first, min(first + step, origins.stop), room)
@@ -125,7 +126,9 @@ class ArrayKernel:
             return sets[: count * self._words], spans[:count]
 
         step = 2 * self._per_call
-        return self._joined(merged, origins[::step], len(origins))
+        images = self._joined(merged, origins[::step], len(origins))
+        images.is_merged = True
+        return images
 
     def listing(self, batch: ArrayBatch, pattern: Pattern, group: int) -> ArrayListing:
         return ArrayListing(self._table_with_a_sink, batch, pattern, group)
@@ -149,7 +152,7 @@ class ArrayKernel:
     ) -> ArrayBatch:
         total = len(batch) * len(self.problem.rows)
         self.limits.require(total * self.costs.set_bytes, "the next level of sets")
-        self._table(forward)
+        self._tables.expect(len(batch), forward)
 
         if survivors is None or total < self._tuning.remembered_sets:
             return self._children(batch, forward, None)
@@ -219,10 +222,12 @@ class ArrayKernel:
         level[: len(batch.sets)] = batch.sets
         origins, widths = np.empty(room, np.int64), np.empty(room, np.int64)
         cursor = np.array([len(batch), 0, 0, seen.count], np.int64)
-        automaton = self._targets, self._table(forward), self._guards, self.problem.size
+        self._tables.expect(len(batch), forward)
+        automaton = self._targets, self._tables[forward], self._guards, self.problem.size
         memory = seen.slots, seen.sets, room, origins, widths, cursor
         narrow.run_narrow(*automaton, words, forward, level, other.sets, widest, *memory)
         width, levels, written, seen.count = cursor.tolist()
+        self._tables.expect(written, forward)
         last = ArrayBatch(level[: width * words], origins[written - width : written], words)
         return NarrowRun(last, origins[:written].data, widths[:levels].data)
 
@@ -293,8 +298,10 @@ class ArrayKernel:
         self, small: ArrayBatch, large: ArrayBatch, most: int, check: Check
     ) -> list[tuple[int, int]]:
         self.prepare(large)
-        work = self._tuning.work_per_join
-        return pairs_inside(small.sets, large.indexes or [], most, work, check)
+        tuning, indexes = self._tuning, large.indexes or []
+        if small.is_merged and indexes and tuning.uses("sketches"):
+            return pairs_by_sketches(small.sets, indexes, most, tuning, check)
+        return pairs_inside(small.sets, indexes, most, tuning.work_per_join, check)
 
     def _shares(self, starts: range) -> bool:
         # Handing a single call to a thread only adds delay, and a helper is a thread already.
@@ -318,7 +325,7 @@ class ArrayKernel:
         if self._slices and len(batch) >= self._tuning.sliced_sets:
             count = apply_sliced(self._targets, *work)
         else:
-            count = apply_letters(self._targets, self._table(forward), *work)
+            count = apply_letters(self._targets, self._tables[forward], *work)
         return sets[: count * self._words], origins[:count]
 
     def _uncovered(self, pool: Sets, origins: Ints, forward: bool) -> Piece:
@@ -343,17 +350,3 @@ class ArrayKernel:
                 origins[count:][: len(came_from)] = came_from
             count += len(came_from)
         return ArrayBatch(sets[: count * self._words], origins[:count], self._words)
-
-    def _table(self, forward: bool) -> Sets:
-        if forward not in self._tables:
-            size = self.problem.size
-            length = len(self.problem.rows) * -(-size // 8) * TABLE_ENTRIES * self._words
-            if 8 * length > self._tuning.most_table_bytes or not self.limits.fits(32 * length):
-                self._tables[forward] = np.empty(0, np.uint64)
-            else:
-                self._account.hold(8 * length, "the transition tables")
-                tables = aligned(length)
-                tables.fill(0)
-                fill_tables(self._targets, size, self._words, forward, tables)
-                self._tables[forward] = tables
-        return self._tables[forward]

@@ -5,6 +5,7 @@ A queue's head and tail are in `cursor`, so that a breadth-first search can go o
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
@@ -117,7 +118,19 @@ class ArrayPairs:
         cursor = np.array([0, len(first)], np.int64)
         while cursor[0] < cursor[1]:
             limits.check()
-            _search_pairs(sources.starts, sources.states, size, table, queue, cursor)
+            head, tail = cursor.tolist()
+            distance = int(table[queue[head]])
+            level_end = bisect_right(queue.data, distance, head, tail, key=table.item)
+            # With many letters one level holds most pairs. It is then cheaper to look forward from
+            # the few that remain (the direction-optimizing search of Beamer et al., 2012).
+            if level_end - head > len(queue) - tail:
+                rows = max(_STEPS_PER_CALL // len(sources.targets), 1)
+                for p in range(0, size, rows):
+                    limits.check()
+                    _sweep_pairs(sources.targets, size, p, p + rows, distance, table, queue, cursor)
+                cursor[0] = level_end
+            else:
+                _search_pairs(sources.starts, sources.states, size, table, queue, cursor)
 
     def slowest_with(self, state: int, others: Sequence[int]) -> int:
         row = self.table[state * self.size : (state + 1) * self.size]
@@ -155,6 +168,32 @@ def _search_pairs(
                         put(queue, tail, r * size + s)
                         tail += 1
     cursor[0], cursor[1] = head, tail
+
+
+@entry_point
+def _sweep_pairs(
+    targets: Ints,
+    size: int,
+    first: int,
+    last: int,
+    distance: int,
+    table: Shorts,
+    queue: Shorts,
+    cursor: Ints,
+) -> None:
+    """Queue the new pairs, in some rows of the table, that a letter takes to within `distance`."""
+    for p in range(first, min(last, size)):
+        for q in range(p, size):
+            if get(table, p * size + q) != NEVER:
+                continue
+            for row in range(0, len(targets), size):
+                r, s = get(targets, row + p), get(targets, row + q)
+                if r >= 0 and s >= 0 and get(table, r * size + s) <= distance:
+                    put(table, p * size + q, distance + 1)
+                    put(table, q * size + p, distance + 1)
+                    put(queue, cursor[1], p * size + q)
+                    cursor[1] += 1
+                    break
 
 
 @entry_point

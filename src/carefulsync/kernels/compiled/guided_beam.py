@@ -72,16 +72,19 @@ def advance(
         old, new = level % 2 * (width + 1), (1 - level % 2) * (width + 1)
         salt, waiting, moves = seed if patience else seed + 77 * level, 0, moves + 1
         for parent in range(old, old + count):
-            span, place = 2 * get(pool, get(starts, parent)), get(places, parent)
+            start, place = get(starts, parent), get(places, parent)
+            span, length = 2 * get(pool, start), get(starts, parent + 1) - start
             usual = min(place + 1, end_place)
             for choice in range(get(allowed, span), get(allowed, span + 1)):
                 letter, score, fingerprint = get(allowed, choice), np.float32(0), salt
                 worst, held, stamp = 0, 0, stamp + 1
-                for i in range(get(starts, parent), get(starts, parent + 1)):
-                    q = get(table, letter * size + get(pool, i))
+                for i in range(length):
+                    q = get(table, letter * size + get(pool, start + i))
                     cost, is_new = get(costs, usual * size + q), get(marks, q) != stamp
                     put(marks, q, stamp)
-                    put(image, held, q)
+                    # Repeats are marked, since to skip them would make each store wait for a load.
+                    if price:
+                        put(image, i, 2 * q + is_new)
                     held += is_new
                     score += weights[np.uint64(cost * is_new)]
                     fingerprint += get(keys, q) * is_new
@@ -90,8 +93,9 @@ def advance(
                 first, last = (place, min(place + 2, end_place)) if price else (usual, usual)
                 for to in range(first, last + 1 if get(marks, size - 1) != stamp else 0):
                     own = score if to == usual else np.float32(0)
-                    for i in range(held * (to != usual)):
-                        own += weights[np.uint64(get(costs, to * size + get(image, i)))]
+                    for i in range(length * (to != usual)):
+                        cost = get(costs, to * size + (get(image, i) >> 1)) * (get(image, i) & 1)
+                        own += weights[np.uint64(cost)]
                     mixed = (fingerprint + 40_503 * to) * 0x2545F4914F6CDD1D >> 33 & 0x7FFFFFFF
                     total = np.float32(own + price * (end_place - to) + noise[mixed >> 10 & 1023])
                     # Floats that are not negative are in the order of their bits.

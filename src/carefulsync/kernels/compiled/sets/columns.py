@@ -89,6 +89,11 @@ def transpose(sets: Sets, words: int, used: int, start: int, count: int, columns
             if used == 4:
                 for w in range(4):
                     put(columns, to + w * BLOCK, get(sets, source + w))
+            elif used == 1:
+                put(columns, to, get(sets, source))
+            elif used == 2:
+                for w in range(2):
+                    put(columns, to + w * BLOCK, get(sets, source + w))
             else:
                 for w in range(used):
                     put(columns, to + w * BLOCK, get(sets, source + w))

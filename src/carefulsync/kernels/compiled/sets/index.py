@@ -61,6 +61,7 @@ class ArrayBatch:
         self.origins = origins
         self.words = words
         self.indexes: list[Index] | None = None
+        self.is_merged = False
 
     def __len__(self) -> int:
         return len(self.origins)

@@ -16,7 +16,6 @@ from .columns import (
     candidates,
     column_words,
     confirmed,
-    copy_set,
     count_holders,
     counted,
     list_holders,
@@ -124,7 +123,15 @@ def _narrow(
     places, fewer = list_holders(columns, used, state, count), np.empty(count * words, np.uint64)
     for i in range(count):
         prefetch(sets, get(places, min(i + 32, count - 1)) * words)
-        copy_set(sets, get(places, i), fewer, i, words)
+        # A sketch may be shorter than a vector.
+        if words == 1:
+            put(fewer, i, get(sets, get(places, i)))
+        elif words == 2:
+            for w in range(2):
+                put(fewer, 2 * i + w, get(sets, 2 * get(places, i) + w))
+        else:
+            for w in range(words):
+                put(fewer, i * words + w, get(sets, get(places, i) * words + w))
         if len(rows):
             put(places, i, get(rows, get(places, i)))
     columns, holders = np.empty(column_words(count, used), np.uint64), np.empty(64 * used, np.int64)
