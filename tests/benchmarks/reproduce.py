@@ -116,9 +116,6 @@ def onward():
     results.plot(fit=root, label="measured", ax=axes).set_ylim(0, 80)
     save("onward")
     print(f"\n{root}")
-    for row in results.rows():
-        if row["status"] == "limit":
-            print(row)
 
 
 def series():
