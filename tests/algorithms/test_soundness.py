@@ -169,6 +169,14 @@ def test_closing_drops_states_only_before_the_bound_and_the_parts(lower_bound, f
     assert not search.leaves_room(Parts(9, depth - 1))
 
 
+def test_closing_drops_no_backward_level_whose_length_is_open():
+    problem = careful_problem(6, Table(cs.families.cerny(6)).rows)
+    ledger = Ledger(problem, Limits())
+    search = ClosingSearch(IntKernel(problem, ledger.limits), ledger)
+    bounds = [ledger.lower_bound for _ in search.deepen_for(Parts(9, 0))]
+    assert bounds == [*range(1, 10)]
+
+
 @pytest.mark.parametrize("kernel", KERNELS)
 @trials(4, wanted=suits_closing, reaches=[*LEVELS, "part"])
 def test_closing(trial, kernel):

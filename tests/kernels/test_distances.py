@@ -31,13 +31,16 @@ def test_pair_distances_survive_pauses(kernel, steps_per_call, monkeypatch, requ
         monkeypatch.setattr(
             "carefulsync.kernels.compiled.distances._STEPS_PER_CALL", steps_per_call
         )
-    for seed in range(60):
+    for seed in range(120):
         rng = random.Random(seed)
         n, letters, holes = rng.randint(2, 24), rng.randint(1, 12), rng.choice([0, 0.1, 0.5])
         rows = [
             [None if rng.random() < holes else rng.randrange(n) for _ in range(n)]
             for _ in range(letters)
         ]
+        # Two states that few letters move are what remains when one level holds most pairs.
+        for row, state in product(rows[1:], rng.sample(range(n), 2 * (seed % 2))):
+            row[state] = rng.choice([None, None, state])
         goals = rng.sample(range(n), rng.choice([1, n]))
         problem = careful_problem(n, Table(pfa_of(rows)).rows)
 

@@ -52,8 +52,15 @@ def some_sizes(images):
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_the_listing_gives_the_small_images(kernel, shape):
+def test_the_listing_gives_the_small_images(kernel, shape, monkeypatch):
     problem, sets, pattern, images = case(shape)
+    if kernel == "numba":
+        import numpy as np
+
+        # Code that reads before its array then finds an empty or a full set, and not what was left.
+        target = "carefulsync.kernels.compiled.sets.small.aligned"
+        fills = itertools.cycle([0, 2**64 - 1])
+        monkeypatch.setattr(target, lambda size: np.full(size + 64, next(fills), np.uint64)[64:])
 
     def check(kernel, below, group, work):
         listing, listed, place = kernel.listing(kernel.pack(sets), pattern, group), [], 0
@@ -65,7 +72,8 @@ def test_the_listing_gives_the_small_images(kernel, shape):
         # A compiled counter may take a set that has lost very many states for a small one.
         shrunk = {key for key in images if sets[key[0]].bit_count() - images[key].bit_count() > 127}
         assert sorted(key for key in found if key not in shrunk - {*small}) == small
-        made = listing.sets(listed, lambda: None)
+        made, again = (listing.sets(listed, lambda: None) for _ in range(2))
+        assert list(made.origins) == list(again.origins)
         masks = {made.mask(i) for i in range(len(made))}
         for i, n in enumerate(made.origins):
             assert made.mask(i) == images[n % len(sets), spell(n // len(sets), pattern)]

@@ -130,7 +130,8 @@ class ArrayPairs:
                     _sweep_pairs(sources.targets, size, p, p + rows, distance, table, queue, cursor)
                 cursor[0] = level_end
             else:
-                _search_pairs(sources.starts, sources.states, size, table, queue, cursor)
+                preimages = sources.starts, sources.states
+                _search_pairs(*preimages, size, table, queue, cursor, _STEPS_PER_CALL)
 
     def slowest_with(self, state: int, others: Sequence[int]) -> int:
         row = self.table[state * self.size : (state + 1) * self.size]
@@ -147,10 +148,10 @@ class ArrayPairs:
 
 @entry_point
 def _search_pairs(
-    starts: Shorts, states: Shorts, size: int, table: Shorts, queue: Shorts, cursor: Ints
+    starts: Shorts, states: Shorts, size: int, table: Shorts, queue: Shorts, cursor: Ints, most: int
 ) -> None:
     head, tail, steps = cursor[0], cursor[1], 0
-    while head < tail and steps < _STEPS_PER_CALL:
+    while head < tail and steps < most:
         pair = get(queue, head)
         p, q, distance = pair // size, pair % size, get(table, pair) + 1
         head += 1
@@ -188,7 +189,7 @@ def _sweep_pairs(
                 continue
             for row in range(0, len(targets), size):
                 r, s = get(targets, row + p), get(targets, row + q)
-                if r >= 0 and s >= 0 and get(table, r * size + s) <= distance:
+                if min(r, s) >= 0 and get(table, r * size + s) <= distance:
                     put(table, p * size + q, distance + 1)
                     put(table, q * size + p, distance + 1)
                     put(queue, cursor[1], p * size + q)
