@@ -166,6 +166,20 @@ def test_ctrl_c_inside_a_finalizer_stops_readers_and_experiments(tmp_path):
     assert len(made) < 9
 
 
+def test_ctrl_c_while_a_class_is_made_stays_a_keyboard_interrupt():
+    class Interrupting:
+        def __set_name__(self, *_):
+            raise KeyboardInterrupt
+
+    def make_a_class(_):
+        type("Imported", (), {"attribute": Interrupting()})
+
+    with pytest.raises(KeyboardInterrupt):
+        cs.shortest_csw(families.p_series(8), progress=make_a_class)
+    with pytest.raises(KeyboardInterrupt):
+        cs.loads("digraph { p -> p [label=a] }", letters=make_a_class)
+
+
 def test_the_callers_hook_is_in_place_between_two_words():
     hook, words = sys.unraisablehook, cs.iter_csws(families.cerny(3), 6)
     assert {sys.unraisablehook for _ in words} == {hook}

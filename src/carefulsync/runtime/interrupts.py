@@ -54,6 +54,11 @@ def interrupts_kept() -> Iterator[None]:
     try:
         sys.unraisablehook = keep
         yield
+    except RuntimeError as error:
+        # Before 3.12, Python wraps a Ctrl-C that lands while an import is making a class.
+        if isinstance(error.__cause__, KeyboardInterrupt) and "__set_name__" in str(error):
+            raise error.__cause__ from None
+        raise
     finally:
         if sys.unraisablehook is keep:
             sys.unraisablehook = previous
