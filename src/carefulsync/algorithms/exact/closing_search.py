@@ -185,7 +185,11 @@ class ClosingSearch:
         self._test_account.resize(0, "")
         sets, is_paused = levels[-1].sets, ledger.survivors is not None
         growth = len(sets) / len(levels[-2].sets) if len(levels) > 1 else backward.letters
-        sizes, states = tuple(backward.level.sets.size_counts), self._kernel.problem.size
+        states, keep = self._kernel.problem.size, 0
+        # Counting sizes takes a pass over the backward level, which the rank split does not need.
+        if self._merges:
+            sizes = tuple(backward.level.sets.size_counts)
+            keep = states_to_keep(sizes, states, ledger.limits.tuning.false_hits)
         return Measurements(
             forward=Side(levels[-1].depth, len(sets), growth),
             backward=Side(backward.depth, len(backward), backward.growth),
@@ -198,7 +202,7 @@ class ClosingSearch:
             is_shared=is_paused or ledger.options.executor is not None,
             fits=ledger.limits.fits,
             costs=self._kernel.costs,
-            keep=self._merges and states_to_keep(sizes, states, ledger.limits.tuning.false_hits),
+            keep=keep,
             tuning=ledger.limits.tuning,
         )
 
