@@ -24,7 +24,7 @@ from .pfa import PFA
 from .runtime import moved_modules as _moved_modules
 from .runtime.interrupts import interrupts_kept as _interrupts_kept
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "CNF",
