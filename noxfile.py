@@ -1,16 +1,19 @@
 """Checks, benchmarks and docs. `nox --list` names them."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nox
 
-nox.options.sessions = ["check", "bare"]
+nox.options.sessions = ["check"]
 nox.options.reuse_existing_virtualenvs = True
 
 EVERY_EXTRA = ".[all,test,test-integrations]"
 COMPILE = "import carefulsync; carefulsync.compile_kernel()"
 PYTEST = ("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal")
+#: The examples for each random test in the longer runs. The quick run has a third as many.
+MORE_EXAMPLES = "60"
 #: The tests whose course changes when numba, NumPy, tqdm and matplotlib are missing.
 WITHOUT_EXTRAS = [
     "tests/core/test_replay.py",
@@ -33,15 +36,16 @@ def install(session, *packages):
 
 @nox.session
 def check(session):
-    """Run ruff, import-linter, mypy --strict and the quick tests, with every extra."""
+    """Run ruff, import-linter, mypy --strict, the session `bare`, and the quick tests."""
     install(session, EVERY_EXTRA, "ruff", "import-linter")
-    # The kernel is compiled once, and not in each test process, while the checkers have a core.
+    # The kernel is compiled once for all test processes, beside the checks that do not need it.
     with ThreadPoolExecutor(1) as aside:
         compiled = aside.submit(session.run, "python", "-c", COMPILE)
         session.run("ruff", "check", ".")
         session.run("ruff", "format", "--check", "src", "tests", "noxfile.py", "docs/examples")
         session.run("lint-imports", "--no-cache")
         session.run("mypy", "--strict")
+        session.run(sys.executable, "-m", "nox", "-s", "bare", external=True)
         compiled.result()
     session.run(*PYTEST, *session.posargs)
 
@@ -50,17 +54,18 @@ def check(session):
 def bare(session):
     """Run the tests that the absence of the extras changes."""
     install(session, ".[test]")
-    session.run(*PYTEST, *(session.posargs or WITHOUT_EXTRAS))
+    session.run("pytest", "--quiet", *(session.posargs or WITHOUT_EXTRAS))
 
 
 @nox.session(reuse_venv=False)
 def thorough(session):
     """Run all tests without the extras, and with them the slow ones and more random cases."""
+    session.env["CAREFULSYNC_EXAMPLES"] = MORE_EXAMPLES
     install(session, ".[test]")
-    session.run(*PYTEST)
+    session.run(*PYTEST, "-m", "not grammars")
     install(session, EVERY_EXTRA)
     session.run("python", "-c", COMPILE)
-    session.run(*PYTEST, "-m", "thorough")
+    session.run(*PYTEST, "-m", "thorough or hypothesis")
     session.run(*PYTEST, "tests/algorithms/test_soundness.py", env={"CAREFULSYNC_EXAMPLES": "400"})
 
 
@@ -77,6 +82,7 @@ def grammars(session):
 @nox.session
 def mutants(session):
     """Check that the tests notice unsound changes to the searches."""
+    session.env["CAREFULSYNC_EXAMPLES"] = MORE_EXAMPLES
     install(session, ".[fast,test]")
     session.run("python", "-c", COMPILE)
     session.run("python", "tests/mutants/mutate.py", *session.posargs)

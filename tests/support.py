@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import carefulsync as cs
@@ -34,6 +35,17 @@ def needs(module):
 thorough = pytest.mark.thorough
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+
+def more_examples(times):
+    """For a Hypothesis test whose examples are cheap, and seldom hit the case that matters."""
+    return settings(max_examples=times * settings().max_examples)
+
+
+def thorough_only(*values):
+    """Cases of a test that the quick run leaves out. A tuple is one case with several arguments."""
+    return [pytest.param(*(v if isinstance(v, tuple) else [v]), marks=thorough) for v in values]
+
 
 KERNELS = ["python", pytest.param("numba", marks=needs("numba"))]
 SAT_STRATEGIES = ["binary", "incremental", "linear"]

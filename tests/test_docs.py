@@ -16,7 +16,7 @@ import pytest
 
 import carefulsync as cs
 
-from support import needs
+from support import needs, thorough
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -183,6 +183,7 @@ def test_the_tutorial_in_a_real_kernel():
 
 @needs("nbclient")
 @needs("numba")
+@thorough
 def test_the_research_notebook_in_a_real_kernel(tmp_path):
     import nbformat
     from nbclient import NotebookClient
@@ -199,6 +200,7 @@ def test_the_research_notebook_in_a_real_kernel(tmp_path):
 
 
 @needs("ipykernel")
+@thorough
 def test_a_notebooks_stop_button():
     from jupyter_client.manager import start_new_kernel
 
@@ -227,7 +229,8 @@ def test_a_notebooks_stop_button():
 
 
 @needs("mypy")
-def test_a_users_program_type_checks(tmp_path):
+def test_a_users_program_type_checks():
+    """It runs in the project's folder, where mypy has a cache of the library."""
     command = [sys.executable, "-m", "mypy", "--strict", str(ROOT / "tests/typed_program.py")]
-    checked = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    checked = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout

@@ -11,7 +11,7 @@ import math
 import random
 from collections import Counter
 from contextlib import nullcontext
-from functools import wraps
+from functools import cache, wraps
 
 import attrs
 import pytest
@@ -115,6 +115,7 @@ def assert_right(question, **options):
 def too_long_word(problem, rng):
     """A random detour, and then a shortest way on from there. None if there is no word."""
 
+    @cache
     def images(states):
         moved = (frozenset(row[q] for q in states) for row in problem.rows)
         return [(letter, image) for letter, image in enumerate(moved) if -1 not in image]

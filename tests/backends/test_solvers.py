@@ -11,7 +11,7 @@ from carefulsync import families
 from carefulsync.backends import bundled
 
 import oracles
-from support import SAT_STRATEGIES, checked_length, pfa_of, rows_of
+from support import checked_length, pfa_of, rows_of, thorough_only
 
 P5 = families.p_series(5)
 
@@ -31,7 +31,7 @@ class Plain:
             return solver.get_model() if solver.solve() else None
 
 
-@pytest.mark.parametrize("strategy", SAT_STRATEGIES)
+@pytest.mark.parametrize("strategy", ["binary", "incremental", *thorough_only("linear")])
 @pytest.mark.parametrize(
     "backend", [*cs.available_backends(), *map(external, ["cadical", "minisat", "clasp"]), Plain()]
 )

@@ -174,11 +174,12 @@ def imported():
 
 
 def cases():
-    """The quick run has each function on every second shape, and each shape with half of them."""
+    """The quick run has each function on every sixth shape, and so each shape with three."""
     for (i, name), (j, shape) in product(enumerate(NAMES), enumerate(shapes.SHAPES)):
         marks, label = [needs("numba")] * (name == "shortest_lengths"), f"{name}-{shape.__name__}"
         yield pytest.param(name, shape, LARGE, marks=[*marks, thorough], id=f"{label}-large")
-        yield pytest.param(name, shape, SMALL, marks=marks + [thorough] * ((i + j) % 2), id=label)
+        is_left_out = (i + j) % 6 > 0
+        yield pytest.param(name, shape, SMALL, marks=marks + [thorough] * is_left_out, id=label)
 
 
 @pytest.mark.parametrize(("name", "shape", "scale"), list(cases()))

@@ -16,11 +16,13 @@ from support import (
     KERNELS,
     METHODS,
     NAMED_STRATEGIES,
+    SAT_STRATEGIES,
     linux_only,
     needs,
     posix_only,
     python,
     thorough,
+    thorough_only,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
@@ -55,7 +57,9 @@ def test_a_timeout_leaves_the_process_as_it_was(options):
     assert (threading.enumerate(), signal.getsignal(signal.SIGINT)) == before
 
 
-@pytest.mark.parametrize("strategy", NAMED_STRATEGIES)
+@pytest.mark.parametrize(
+    "strategy", ["auto", "powerset", *SAT_STRATEGIES, *thorough_only("bidirectional")]
+)
 def test_running_out_of_memory_still_gives_a_word(strategy):
     with pytest.raises(cs.LimitReached, match="max_memory") as reached, clocks.ticking():
         cs.shortest_csw(hopeless(), strategy=strategy, max_memory=8 << 20, timeout=10**4)
@@ -70,12 +74,14 @@ def test_a_formula_too_large_is_refused_before_it_is_built():
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("seed", [1, pytest.param(3, marks=pytest.mark.thorough)])
-def test_the_search_goes_on_when_levels_no_longer_fit(kernel, seed):
+@pytest.mark.parametrize(("n", "seed"), [(80, 1), *thorough_only((110, 1), (110, 3))])
+def test_the_search_goes_on_when_levels_no_longer_fit(kernel, n, seed):
     strategy = cs.Bidirectional(kernel=kernel)
-    pfa = families.random_pfa(110, undefined=0, seed=seed)
+    pfa = families.random_pfa(n, undefined=0, seed=seed)
     expected = cs.shortest_csw(pfa, strategy=strategy).length
     assert cs.shortest_csw(pfa, strategy=strategy, max_memory=400_000).length == expected
+    with pytest.raises(cs.LimitReached, match="max_memory"):
+        cs.shortest_csw(pfa, strategy="powerset", max_memory=400_000)
 
 
 @linux_only
@@ -201,7 +207,7 @@ def test_calls_from_several_threads(strategy):
 @posix_only
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("start", ["fork", "spawn"])
+@pytest.mark.parametrize("start", ["fork", *thorough_only("spawn")])
 def test_calls_from_worker_processes(start, kernel):
     strategies = [cs.Bidirectional(kernel=kernel)] * 4
     expected = list(map(length_of, range(4), strategies))

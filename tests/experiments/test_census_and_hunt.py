@@ -14,7 +14,7 @@ from carefulsync.experiments.shapes import merging_shapes
 
 import clocks
 import oracles
-from support import needs, rows_of, thorough
+from support import needs, rows_of, thorough, thorough_only
 
 pytestmark = needs("numba")
 
@@ -95,7 +95,7 @@ def test_a_timeout_ends_a_census_and_gives_what_a_hunt_has():
         assert cs.shortest_csw(hunt(6, timeout=100, seed=1)).length > 10
 
 
-@pytest.mark.parametrize(("n", "letters"), [(6, 2), (4, 3), (5, 1)])
+@pytest.mark.parametrize(("n", "letters"), [(4, 2), (5, 1), *thorough_only((6, 2), (4, 3))])
 def test_a_hunt_finds_the_slowest_whatever_the_threads(n, letters):
     slowest = census(n, letters).slowest
     found = {hunt(n, letters, walks=30, timeout=None, seed=1, threads=t) for t in (1, 2)}

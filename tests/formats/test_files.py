@@ -8,12 +8,12 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import carefulsync as cs
 
-from support import labelled, nfa_of, nfa_tables, pfa_of, posix_only, tables, texts
+from support import labelled, more_examples, nfa_of, nfa_tables, pfa_of, posix_only, tables, texts
 
 #: A sample of each format, by its extension.
 SAMPLES = {
@@ -203,7 +203,7 @@ def test_load_all(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::carefulsync.FormatWarning")
 @pytest.mark.parametrize("format", FORMATS)
-@settings(max_examples=max(300, settings().max_examples))
+@more_examples(5)
 @given(st.data())
 def test_damage_gives_an_automaton_or_a_format_error(format, data):
     pieces = re.findall(rb"\w+|.", SAMPLES[format].encode(), re.S)
@@ -225,7 +225,7 @@ def test_damage_gives_an_automaton_or_a_format_error(format, data):
 
 
 @pytest.mark.parametrize("format", ["json", "csv", "dot"])
-@settings(max_examples=max(300, settings().max_examples))
+@more_examples(5)
 @given(labelled(texts))
 def test_any_string_labels_read_back(format, tmp_path, pfa):
     cs.dump(pfa, tmp_path / f"out.{format}")

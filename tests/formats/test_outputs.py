@@ -3,12 +3,12 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import carefulsync as cs
 
-from support import labelled, needs, texts
+from support import labelled, more_examples, needs, texts
 
 MEALY = cs.Mealy({"p": {"a": ("q", "x"), "b": ("q", "y")}, "q": {"a": ("p", "y")}})
 MOORE = cs.Mealy({"p": {"a": ("q", "y"), "b": ("q", "y")}, "q": {"a": ("p", "x")}})
@@ -116,7 +116,7 @@ def test_states_keeps_the_outputs():
 
 
 @pytest.mark.parametrize("format", ["json", "dot"])
-@settings(max_examples=max(200, settings().max_examples))
+@more_examples(4)
 @given(labelled(texts), st.data())
 def test_any_machine_reads_back(format, pfa, data):
     table = {

@@ -1,7 +1,7 @@
 """The two kernels against each other, and against plain loops."""
 
 import random
-from functools import reduce
+from functools import cache, reduce
 from itertools import product
 from operator import and_
 
@@ -9,12 +9,23 @@ import pytest
 
 import carefulsync as cs
 from carefulsync.automaton import Table
-from carefulsync.core.bitsets import mask_of, members, transpose
+from carefulsync.core.bitsets import mask_of, members
 from carefulsync.core.limits import Limits
 from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 
 from support import KERNELS, checked_length, needs, on_kernel, pfa_of, random_rows
+
+
+def inclusions(inners, outers, n):
+    """Each pair of a list of states and a mask that holds them all."""
+    digits = "".join(f"{outer:0{n}b}" for outer in reversed(outers))
+    holders = [int(digits[n - 1 - q :: n], 2) for q in range(n)]
+    return [
+        (i, j)
+        for i, inner in enumerate(inners)
+        for j in members(reduce(and_, (holders[q] for q in inner)))
+    ]
 
 
 @needs("numba")
@@ -33,7 +44,7 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
     outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(2500)]
     inners = [sum(1 << q for q in rng.sample(range(n), 9)) for _ in range(4000)]
     inners[::40] = [outer & rng.getrandbits(n) | 1 for outer in outers[:100]]
-    expected = [(i, j) for i, x in enumerate(inners) for j, y in enumerate(outers) if x & y == x]
+    expected = inclusions([[q for q in range(n) if x >> q & 1] for x in inners], outers, n)
     problem = careful_problem(n, [tuple(range(n))])
 
     def join(k):
@@ -41,6 +52,18 @@ def test_a_large_join_finds_exactly_the_inclusions(kernel, n, monkeypatch):
         assert sorted(pairs) == expected
 
     on_kernel(lambda run: join(run.kernel), problem, kernel)
+
+
+@cache
+def skewed_sets(n, common, has_a_rare_set):
+    """Small sets that mostly keep to some common states, large ones, and their inclusions."""
+    rng = random.Random(n)
+    outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(40_000)]
+    states = rng.sample(range(n), n)
+    weights = [1 / (3 + rank) for rank in range(common)]
+    inners = [{*rng.choices(states[:common], weights, k=14), rng.randrange(n)} for _ in range(9000)]
+    inners += [states[-3:]] * has_a_rare_set
+    return list(map(mask_of, inners)), outers, inclusions(inners, outers, n)
 
 
 @needs("numba")
@@ -56,23 +79,12 @@ def test_a_join_with_several_indexes_finds_exactly_the_inclusions(monkeypatch, n
         sketch_hits=hits,
     )
     monkeypatch.setattr(Limits, "tuning", tuning)
-    rng = random.Random(n)
-    outers = [rng.getrandbits(n) & rng.getrandbits(n) | 1 for _ in range(40_000)]
-    states = rng.sample(range(n), n)
-    weights = [1 / (3 + rank) for rank in range(common)]
-    inners = [{*rng.choices(states[:common], weights, k=14), rng.randrange(n)} for _ in range(9000)]
-    inners += [states[-3:]] * (sketches == "are empty")
-    holders = transpose(outers, n)
-    expected = [
-        (i, j)
-        for i, inner in enumerate(inners)
-        for j in members(reduce(and_, (holders[q] for q in inner)))
-    ]
+    inners, outers, expected = skewed_sets(n, common, sketches == "are empty")
     assert len(expected) > 20
     problem = careful_problem(n, [tuple(range(n))])
 
     def join(k):
-        small, large = k.pack(list(map(mask_of, inners))), k.pack(outers)
+        small, large = k.pack(inners), k.pack(outers)
         small.is_merged = sketches is not None
         assert sorted(k.inclusions(small, large, len(expected) + 1, lambda: None)) == expected
         assert len(some := k.inclusions(small, large, 20, lambda: None)) == 20

@@ -9,7 +9,7 @@ import pytest
 
 import carefulsync as cs
 
-from support import linux_only, needs, posix_only, python
+from support import linux_only, needs, posix_only, python, thorough
 
 pytestmark = needs("numba")
 
@@ -75,12 +75,14 @@ def test_an_upgrade_never_runs_old_code_and_leaves_no_old_cache(installed):
     assert len(installed.caches()) == 1
 
 
+@thorough
 def test_each_processor_has_its_own_cache(installed):
     assert installed.load() == installed.load(NUMBA_CPU_NAME="generic") == "False 1050"
     assert installed.load() == "True 1050"
     assert len(installed.caches()) == 2
 
 
+@thorough
 def test_a_damaged_cache_is_compiled_again(installed):
     installed.load()
     for kept in (0, 100):
@@ -91,6 +93,7 @@ def test_a_damaged_cache_is_compiled_again(installed):
 
 
 @posix_only
+@thorough
 def test_an_installation_where_nothing_can_be_written(installed, tmp_path):
     # Files stand where folders are wanted, which stops even the superuser.
     (installed.package / COMPILED / "__pycache__").touch()
@@ -103,6 +106,7 @@ def test_an_installation_where_nothing_can_be_written(installed, tmp_path):
     assert not list((tmp_path / "scratch").iterdir())
 
 
+@thorough
 def test_an_installations_kernel_is_found_whatever_else_is_configured(installed, tmp_path):
     installed.load()
     assert installed.load(NUMBA_CACHE_DIR=str(tmp_path / "other")) == "True 1050"
@@ -111,11 +115,13 @@ def test_an_installations_kernel_is_found_whatever_else_is_configured(installed,
     assert installed.load(f"import numba; {read_only}") == "True 1050"
 
 
+@thorough
 def test_numbas_own_cache_settings_do_not_matter(installed):
     settings = {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
     assert [installed.load(**settings), installed.load(**settings)] == ["False 1050", "True 1050"]
 
 
+@thorough
 def test_a_compilation_goes_on_from_the_functions_that_were_finished(installed):
     second = "\n@entry_point\ndef second(x: int) -> int:\n    return probe(x)\n"
     (installed.package / COMPILED / "probe.py").write_text(PROBE + second)
@@ -132,10 +138,12 @@ def test_progress_shows_the_compilation(installed):
     assert re.search("compiling the kernel.*0/1", installed.load(statement))
 
 
+@thorough
 def test_a_kernel_that_is_insisted_on_compiles_without_a_child(installed):
     assert installed.load("sys.executable = None") == "False 1050"
 
 
+@thorough
 def test_a_failed_compilation_is_reported_with_its_cause(installed):
     installed.edit(f"{COMPILED}/offset.py", "1000", "no_such_name")
     with pytest.raises(AssertionError, match=r"(?s)BackendError.*compiles it.*no_such_name"):
@@ -152,6 +160,7 @@ def uncompiled(tmp_path):
 
 
 @pytest.mark.parametrize("executable", ["", None])
+@thorough
 def test_the_default_search_goes_on_where_no_child_can_compile(executable, uncompiled):
     program = f"""
         import sys, warnings, carefulsync as cs
@@ -186,6 +195,7 @@ def test_a_timeout_stops_the_first_compilation_and_says_so(strategy, uncompiled)
     assert uncompiled(program) == "timeout True\nno child\n"
 
 
+@thorough
 def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
     program = """
         import warnings, carefulsync as cs
@@ -203,6 +213,7 @@ def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
 @pytest.mark.parametrize(
     "change", ["del numba.core.codegen.CPUCodegen.magic_tuple", "del numba.core.caching.NullCache"]
 )
+@thorough
 def test_the_default_search_goes_on_when_numba_has_changed_inside(change):
     program = f"""
         import warnings, numba.core.caching, carefulsync as cs

@@ -71,7 +71,8 @@ def test_the_listing_gives_the_small_images(kernel, shape, monkeypatch):
         small = [key for key, image in images.items() if image.bit_count() < below]
         # A compiled counter may take a set that has lost very many states for a small one.
         shrunk = {key for key in images if sets[key[0]].bit_count() - images[key].bit_count() > 127}
-        assert sorted(key for key in found if key not in shrunk - {*small}) == small
+        excused = shrunk - {*small}
+        assert sorted(key for key in found if key not in excused) == small
         made, again = (listing.sets(listed, lambda: None) for _ in range(2))
         assert list(made.origins) == list(again.origins)
         masks = {made.mask(i) for i in range(len(made))}

@@ -14,7 +14,7 @@ from carefulsync.algorithms import obstacle_search
 from carefulsync.core.limits import Stop
 
 import oracles
-from support import pfa_of, questions, random_rows
+from support import pfa_of, questions, random_rows, thorough
 
 # Letter 0 leaves three states. Each other letter merges two and is undefined at the third.
 TRIO = [[0, 1, 2, 2, 1], [0, 0, None, None, 4], [None, 1, 1, None, 4], [2, None, 2, None, 4]]
@@ -123,6 +123,7 @@ def test_it_pickles_and_shows_its_labels_as_text():
         cs.certify(obstacle.automaton, None, "unused")
 
 
+@thorough
 def test_a_reason_beyond_the_table_of_pairs():
     # Every letter swaps 0 and 1, and brings all the other states to one of those.
     rows = [[1, 0, *[letter] * 46_000] for letter in (0, 1)]

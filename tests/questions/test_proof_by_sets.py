@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import carefulsync as cs
@@ -16,7 +16,7 @@ from carefulsync.questions.certificate import check
 
 import clocks
 import oracles
-from support import pfa_of, tables
+from support import more_examples, pfa_of, tables
 
 
 def true_length(rows, start, region):
@@ -68,7 +68,7 @@ def lists_in(value):
             yield from lists_in(part)
 
 
-@settings(max_examples=max(200, settings().max_examples))
+@more_examples(4)
 @given(questions(), st.randoms(use_true_random=False))
 def test_a_changed_proof_is_never_accepted_for_a_false_claim(tmp_path, asked, random):
     """The claim is made false first, and then the levels are changed to try to fit it."""

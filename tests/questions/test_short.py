@@ -30,6 +30,7 @@ from support import (
     questions,
     random_rows,
     tables,
+    thorough,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
@@ -94,6 +95,7 @@ def test_a_word_where_every_set_is_reached():
     assert pfa.is_csw(reached.value.best)
 
 
+@thorough
 def test_memory_is_linear_in_the_table():
     pfa = families.random_pfa(45_000, undefined=0, seed=1)
     assert pfa.is_csw(cs.short_csw(pfa, effort=0.1, max_memory=64 << 20))
@@ -125,6 +127,7 @@ def test_more_effort_is_never_worse_and_threads_change_nothing(build):
 
 
 @needs("numba")
+@thorough
 def test_the_word_does_not_depend_on_what_was_loaded_before(fast):
     program = f"""
         import carefulsync as cs
@@ -149,7 +152,9 @@ def test_short_words_into_a_region(question, effort, data):
         assert found.is_shortest or effort < math.inf
 
 
-def test_endless_effort_returns_its_best_word_at_the_timeout():
+def test_endless_effort_returns_its_best_word_at_the_timeout(monkeypatch):
+    # While the clock stands still, the proof would never have used up its share of the time.
+    monkeypatch.setattr("carefulsync.algorithms.schedules.proving._PROOF_SHARE", 0)
     pfa, seen, threads = structured.room(24, 1), [], threading.enumerate()
     first = cs.short_csw(pfa).length
     with clocks.time_runs_out_when(lambda: seen and (seen[-1].upper or first) < first):
@@ -169,6 +174,7 @@ def test_the_farthest_states_bound_a_word_beyond_the_table_of_pairs():
     assert cs.short_csw(corridor, effort=0.5, max_memory=30 << 20).lower_bound >= 1500
 
 
+@thorough
 def test_a_word_into_a_region_where_every_set_is_reached():
     pfa = families.rystsov(30)
     assert cs.short_word_into(pfa, [0, 1], effort=0.1, max_memory=100 << 20).ends <= {0, 1}

@@ -10,12 +10,12 @@ import re
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import carefulsync as cs
 
 import record
-from support import labelled, texts
+from support import labelled, more_examples, texts
 
 pytestmark = [
     pytest.mark.parametrize("release", ["0.1.0", "0.2.0"]),
@@ -78,7 +78,7 @@ def test_these_writers_give_the_stored_files(release, format):
 
 
 @pytest.mark.parametrize("format", WRITERS)
-@settings(max_examples=max(400, settings().max_examples))
+@more_examples(7)
 @given(labelled(texts))
 def test_any_labels_that_a_release_wrote(release, format, pfa):
     for named in (format, None):

@@ -13,7 +13,7 @@ from carefulsync.core.ledger import Ledger
 from carefulsync.questions.certificate import check
 
 import record
-from support import KERNELS, needs, thorough
+from support import KERNELS, needs, thorough_only
 
 pytestmark = pytest.mark.parametrize(
     "release", sorted(Path(__file__).parent.glob("*.*.*/")), ids=lambda folder: folder.name
@@ -107,7 +107,7 @@ def test_a_stored_checkpoint_resumes(release, tmp_path):
     assert min(attempt.length for attempt in found.stats.attempts) > 10
 
 
-@pytest.mark.parametrize("kernel", [*KERNELS[1:], pytest.param("python", marks=thorough)])
+@pytest.mark.parametrize("kernel", [*KERNELS[1:], *thorough_only("python")])
 def test_a_checkpoint_from_the_middle_of_a_length_resumes(release, kernel, tmp_path, monkeypatch):
     if not has(release, "checkpoint"):
         pytest.skip("this release had no checkpoints")

@@ -9,11 +9,11 @@ import carefulsync as cs
 from carefulsync import families
 
 from benchmarks import structured
-from support import checked_length, needs, pfa_of, random_rows, rows_of
+from support import checked_length, needs, pfa_of, random_rows, rows_of, thorough_only
 
 
 @needs("numba")
-@pytest.mark.parametrize(("side", "seed"), [(6, 1), (7, 1)])
+@pytest.mark.parametrize(("side", "seed"), [(6, 1), *thorough_only((7, 1))])
 def test_a_maze_is_settled_by_distances(fast, side, seed):
     maze = structured.maze(side, seed)
     found = cs.shortest_csw(maze, threads=1)

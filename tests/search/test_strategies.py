@@ -11,11 +11,11 @@ import carefulsync as cs
 from carefulsync import families
 
 import oracles
-from support import KERNELS, METHODS, checked_length, random_rows, tables, thorough
+from support import KERNELS, METHODS, checked_length, random_rows, tables, thorough_only
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("every", [7, pytest.param(1, marks=thorough)])
+@pytest.mark.parametrize("every", [23, *thorough_only(1)])
 def test_binary_automata_of_up_to_three_states(method, every):
     for n in (1, 2, 3):
         automata = list(product(product([None, *range(n)], repeat=n), repeat=2))
@@ -33,7 +33,7 @@ def test_subsets_targets_and_exact_words(method, rows, data):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=8)
+@settings(max_examples=settings().max_examples // 7 + 1)
 @given(st.sampled_from([63, 64, 65, 127, 128, 129, 257]), st.integers(0, 10**6))
 def test_sizes_around_word_boundaries(method, n, seed):
     # The letters lead into a few scattered states, which keeps brute force quick.
@@ -94,10 +94,10 @@ def test_wide_alphabets(kernel, n, letters):
     assert checked_length(rows, strategy=strategy) == oracles.shortest(rows)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_circuit_like_alphabets(seed):
+@pytest.mark.parametrize(("n", "seed"), [(10, 0), *thorough_only((12, 0), (12, 1), (12, 2))])
+def test_circuit_like_alphabets(n, seed):
     rng = random.Random(seed)
-    choices = [((q + 1) % 12, rng.choice([q, (q + 2) % 12])) for q in range(12)]
+    choices = [((q + 1) % n, rng.choice([q, (q + 2) % n])) for q in range(n)]
     rows = [list(row) for row in product(*choices)]
     assert checked_length(rows) == checked_length(rows, strategy="powerset")
 

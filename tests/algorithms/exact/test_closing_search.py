@@ -10,7 +10,7 @@ from carefulsync.algorithms.exact.run_merging import RunMerging
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
 
-from support import KERNELS, checked_length, needs, pfa_of, random_rows
+from support import KERNELS, checked_length, needs, pfa_of, random_rows, thorough_only
 from trials import HEURISTICS, Only, closing_alone, draw_thresholds
 
 
@@ -31,7 +31,7 @@ def test_more_levels_between_the_sides_than_python_has_frames(monkeypatch, kerne
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize(("n", "letters"), [(56, 2), (64, 2), (65, 2), (30, 4)])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, *thorough_only(2, 3)])
 def test_random_automata_against_sat(kernel, n, letters, seed):
     rows = random_rows(n, seed, letters=letters, undefined=seed % 2)
     strategy = cs.Bidirectional(kernel=kernel)

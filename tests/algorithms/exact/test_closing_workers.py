@@ -20,7 +20,7 @@ from carefulsync.core.tuning import Tuning
 from carefulsync.runtime import machine
 
 import clocks
-from support import needs, posix_only, wait_until
+from support import needs, posix_only, thorough, wait_until
 
 PFA = cs.families.random_pfa(110, undefined=0, seed=5)
 
@@ -175,6 +175,7 @@ def test_what_is_no_executor_is_refused():
 
 @needs("distributed")
 @pytest.mark.usefixtures("fast")
+@thorough
 def test_a_dask_cluster_that_loses_a_worker(length, tmp_path):
     from distributed import Client, LocalCluster, WorkerPlugin
 

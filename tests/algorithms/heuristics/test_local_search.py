@@ -1,6 +1,7 @@
 """Gathering, sweeps and soft words, in both kernels, against plain replay and brute force."""
 
 import random
+from contextlib import closing
 from itertools import product
 
 import pytest
@@ -150,7 +151,8 @@ def test_sweeps_alone_shorten_a_wasteful_word(monkeypatch, kernel, is_exact, lon
         chosen.guide = guide_with_little_room
         run.ledger.offer(word)
         run.effort_left = 30
-        sum(climb(run))
+        with closing(climb(run)) as steps:
+            any(len(run.ledger.best) < best.length + 30 for _ in steps)
         return run.ledger.best
 
     shorter = on_kernel(kernel, rows, polish, problem if is_exact else None)

@@ -8,7 +8,7 @@ import pytest
 
 import carefulsync as cs
 
-from support import needs, transitions
+from support import needs, thorough, transitions
 
 
 def through_dot(edges, **options):
@@ -130,6 +130,7 @@ def test_only_in_jflap_are_letters_side_by_side_a_word():
     assert through_jflap([("p", "open", "q"), ("q", "close", "p")]).alphabet == ("open", "close")
 
 
+@thorough
 def test_ranges_cannot_ask_for_unbounded_memory():
     with pytest.raises(cs.FormatError, match="limit"):
         through_dot([("p", f"{i}-60000", "p") for i in range(200)])
