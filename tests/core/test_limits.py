@@ -85,6 +85,7 @@ def test_the_search_goes_on_when_levels_no_longer_fit(kernel, n, seed):
 
 
 @linux_only
+@thorough
 def test_the_default_budget_respects_the_address_space_limit():
     program = """
         import resource, carefulsync as cs

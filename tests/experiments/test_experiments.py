@@ -14,7 +14,7 @@ import carefulsync as cs
 from carefulsync import experiments, families
 
 import oracles
-from support import needs, posix_only, python, random_rows, wait_until
+from support import needs, posix_only, python, random_rows, thorough, wait_until
 
 run = partial(experiments.run, families.random_pfa, [5, 8], samples=20, seed=1, workers=1)
 
@@ -221,6 +221,7 @@ def test_a_batchs_own_error_is_not_tried_again():
 
 @needs("distributed")
 @posix_only
+@thorough
 def test_a_dask_cluster_that_loses_a_worker():
     import os
     import signal

@@ -66,6 +66,7 @@ def installed(tmp_path):
     return Installation(tmp_path)
 
 
+@thorough
 def test_an_upgrade_never_runs_old_code_and_leaves_no_old_cache(installed):
     assert [installed.load(), installed.load()] == ["False 1050", "True 1050"]
     installed.edit(CONSTANTS, "MOVES_PER_WORK = 50", "MOVES_PER_WORK = 32")

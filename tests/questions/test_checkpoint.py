@@ -15,7 +15,7 @@ from carefulsync.core.ledger import Parts
 from carefulsync.questions import checkpoint
 
 import clocks
-from support import NAMED_STRATEGIES, needs, nfa_of, posix_only, wait_until
+from support import NAMED_STRATEGIES, needs, nfa_of, posix_only, thorough, wait_until
 
 SMALL = cs.families.random_pfa(30, seed=2)
 BRANCHING = nfa_of([[{1}, {2}, {0, 3}, {0}], [{1}, {1}, {2}, {3}]])
@@ -287,6 +287,7 @@ cs.shortest_csw(cs.families.cerny(4), checkpoint={str(path)!r}, progress=fork_an
 @posix_only
 @needs("numba")
 @pytest.mark.usefixtures("fast")
+@thorough
 def test_a_killed_search_goes_on_inside_its_length(path):
     # Reports that wait make the search outlast a save on any machine.
     program = f"""

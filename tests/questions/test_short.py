@@ -87,6 +87,7 @@ def test_the_searches_for_large_automata_on_small_ones(
     assert length is None or ledger.lower_bound <= length
 
 
+@thorough
 def test_a_word_where_every_set_is_reached():
     pfa = families.rystsov(41)
     assert pfa.is_csw(cs.short_csw(pfa, max_memory=300 << 20))

@@ -15,7 +15,7 @@ import carefulsync as cs
 from carefulsync import families
 from carefulsync.backends import bundled
 
-from support import linux_only, posix_only, python, wait_until
+from support import linux_only, posix_only, python, thorough_only, wait_until
 
 P5 = families.p_series(5)
 HARD_SAT = "cs.shortest_csw(cs.families.p_series(16), backend='glucose4', encoding='paper')"
@@ -67,7 +67,7 @@ def start_until_a_child_is_busy(program, mark):
     ("work", "ending"),
     [
         *((work, "SIGKILL") for work in PROGRAMS),
-        *(("batch", "SIGINT"), ("batch", "SIGHUP"), ("sat", "SIGTERM")),
+        *thorough_only(("batch", "SIGINT"), ("batch", "SIGHUP"), ("sat", "SIGTERM")),
     ],
 )
 def test_no_child_outlives_its_parent(work, ending, mark):
