@@ -23,21 +23,9 @@ from worth import worth
 from record import record
 
 SECTIONS = (
-    *(
-        curve,
-        scale,
-        structure,
-        against_paper,
-        strategies,
-        reach,
-        heuristic,
-        effort,
-        many,
-        no_word,
-        kinds,
-    ),
-    *(floors, long_search, worth, memory, experiment, stopping, certificates, startup),
-    *(proofs_by_sets, homing, many_cases, against_release, record),
+    *(record, curve, structure, reach, long_search, heuristic, floors, many, homing),
+    *(proofs_by_sets, certificates, startup, scale, against_paper, strategies, effort, many_cases),
+    *(no_word, kinds, worth, memory, experiment, stopping, against_release),
 )
 
 
@@ -50,7 +38,7 @@ def main():
     parser.add_argument("--jobs", default="", help="a pattern for the jobs to compare")
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
     parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
-    parser.add_argument("--seconds", type=float, default=60, help="the time limit for 'reach'")
+    parser.add_argument("--seconds", type=float, default=10, help="for 'reach' and 'many_cases'")
     parser.add_argument("--states", type=int, nargs="*", default=[], help="the sizes for 'record'")
     parser.add_argument("--seeds", type=int, nargs="*", default=range(3), help="and its seeds")
     arguments = parser.parse_args()

@@ -1,7 +1,6 @@
 """The section of the benchmark that draws time against states."""
 
 import math
-import re
 import statistics
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,8 @@ from peer import run_peer
 from workloads import synchronizing
 
 import carefulsync as cs
+
+from record import PROVEN
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 SAMPLES, MOST_SECONDS = 5, 60
@@ -32,34 +33,39 @@ def theirs(folder, pfa):
     return (seconds, lengths[0]) if lengths else (math.inf, None)
 
 
+def median_time(solve, n, lengths):
+    """It checks each length against the other solvers', and ends once most runs have timed out."""
+    times = []
+    for sample, pfa in enumerate(synchronizing(n, SAMPLES, undefined=0)):
+        seconds, length = solve(pfa)
+        assert length is None or lengths.setdefault((n, sample), length) == length
+        times.append(seconds if seconds <= MOST_SECONDS else math.inf)
+        if times.count(math.inf) > SAMPLES // 2:
+            return math.inf
+    return statistics.median(times)
+
+
 def curve(arguments):
     """The median time of five random DFAs of each size, on one thread, with a minute for each."""
     prepare()
-    solvers = {"carefulsync": (ours, range(50, 551, 50))}
+    solvers = {"carefulsync": (ours, (50, 75, 100, 200, 300, 400, 500))}
     if arguments.peer:
-        solvers["synchrowords"] = partial(theirs, arguments.peer), range(100, 351, 50)
-    solvers["The paper's method"] = partial(ours, **METHODS["paper"]), (25, 50, 75, 100)
+        solvers["synchrowords"] = partial(theirs, arguments.peer), (100, 200, 300)
+    solvers["The paper's method"] = partial(ours, **METHODS["paper"]), (50, 75, 100)
     medians, lengths = {name: {} for name in solvers}, {}
-    for name, (solve, sizes) in solvers.items():
-        for n in sizes:
-            runs = [solve(pfa) for pfa in synchronizing(n, SAMPLES, undefined=0)]
-            for sample, (_, length) in enumerate(runs):
-                assert length is None or lengths.setdefault((n, sample), length) == length
-            medians[name][n] = statistics.median(seconds for seconds, _ in runs)
     print_header("States", *solvers)
-    for n in sorted({n for own in medians.values() for n in own}):
-        times = (own.get(n) for own in medians.values())
-        print_row(
-            n, *("" if t is None else "timeout" if t == math.inf else duration(t) for t in times)
-        )
+    for n in sorted({n for _, sizes in solvers.values() for n in sizes}):
+        cells = []
+        for name, (solve, sizes) in solvers.items():
+            if n not in sizes:
+                cells.append("")
+            elif (seconds := median_time(solve, n, lengths)) == math.inf:
+                cells.append("timeout")
+            else:
+                medians[name][n] = seconds
+                cells.append(duration(seconds))
+        print_row(n, *cells)
     draw(medians)
-
-
-def largest_proofs():
-    """The states and seconds of the `record` section, which takes hours, as the manual has them."""
-    row = r"^\| (\d+) \| \d \| \d+ \| ([\d,]+) s \|"
-    found = re.findall(row, (DOCS / "performance.md").read_text("utf-8"), re.MULTILINE)
-    return [int(n) for n, _ in found], [int(seconds.replace(",", "")) for _, seconds in found]
 
 
 def draw(medians):
@@ -67,9 +73,10 @@ def draw(medians):
 
     axes = pyplot.subplots(figsize=(7, 3.4), layout="constrained")[1]
     for (name, own), marker in zip(medians.items(), "os^", strict=False):
-        points = [(n, seconds) for n, seconds in own.items() if seconds < math.inf]
-        axes.plot(*zip(*points, strict=True), marker=marker, label=name)
-    axes.plot(*largest_proofs(), "x", color="C0", label="carefulsync, single automata")
+        axes.plot(list(own), list(own.values()), marker=marker, label=name)
+    if PROVEN:
+        single = "carefulsync, single automata"
+        axes.plot(*zip(*PROVEN, strict=True), "x", color="C0", label=single)
     axes.axvline(PUBLISHED_RECORD, color="gray", linestyle=":", label="The published record")
     axes.set(xlabel="States of a random automaton", ylabel="Time to a proof", yscale="log")
     axes.set_yticks([0.01, 1, 60, 600], ["10 ms", "1 s", "1 min", "10 min"])

@@ -11,6 +11,8 @@ import carefulsync as cs
 from carefulsync.core.limits import Limits
 
 HOUR, MEMORY = 3600, 14 << 30
+#: The states and seconds of each first proof, which `curve` adds to its plot.
+PROVEN = []
 
 
 def solve(states, seed, memory, backward_share):
@@ -45,6 +47,8 @@ def record(arguments):
                 cells += [found.limit, "", ""]
                 break
             lengths.add(found.length)
+            if memory == MEMORY:
+                PROVEN.append((states, seconds))
             cells += [duration(seconds), f"{mib / 1024:.1f} GiB", shape]
         (length,) = lengths
         print_row(states, seed, length, *cells)
