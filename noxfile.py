@@ -59,10 +59,12 @@ def bare(session):
 
 @nox.session(reuse_venv=False)
 def thorough(session):
-    """Run all tests without the extras, and with them the slow ones and more random cases."""
+    """Run the tests without the extras, and with them the slow ones and more random cases."""
     session.env["CAREFULSYNC_EXAMPLES"] = MORE_EXAMPLES
     install(session, ".[test]")
-    session.run(*PYTEST, "-m", "not grammars")
+    # These take longer than all the rest, so they run only once, with the extras.
+    slowest = "limits_hold and large or middle_of_a_length"
+    session.run(*PYTEST, "-m", "not grammars", "-k", f"not ({slowest})")
     install(session, EVERY_EXTRA)
     session.run("python", "-c", COMPILE)
     session.run(*PYTEST, "-m", "thorough or hypothesis")
