@@ -100,8 +100,9 @@ def proofs_by_sets(_):
     """Writing and checking a proof by sets, on the first synchronizing PFAs of each size."""
     prepare()
     print_header("Automaton", "Length", "Writing", "Checking", "Proof")
-    counts = {100: 1, 150: 1, 200: 3, 250: 1}
+    counts = {100: 1, 150: 1, 200: 3, 250: 2, 300: 1}
     cases = [(f"{n} states", pfa) for n, count in counts.items() for pfa in synchronizing(n, count)]
+    cases.insert(5, ("200 states", cs.families.random_pfa(200, seed=36)))
     for name, pfa in [("Černý, 100 states", cs.families.cerny(100)), *cases]:
         found = cs.shortest_csw(pfa)
         with tempfile.TemporaryDirectory() as folder:
