@@ -101,8 +101,10 @@ def proofs_by_sets(_):
     prepare()
     print_header("Automaton", "Length", "Writing", "Checking", "Proof")
     counts = {100: 1, 150: 1, 200: 3, 250: 2, 300: 1}
-    cases = [(f"{n} states", pfa) for n, count in counts.items() for pfa in synchronizing(n, count)]
-    cases.insert(5, ("200 states", cs.families.random_pfa(200, seed=36)))
+    automata = {n: synchronizing(n, count) for n, count in counts.items()}
+    # This one has a long word, and shows how large a proof can get at its size.
+    automata[200].append(families.random_pfa(200, seed=36))
+    cases = [(f"{n} states", pfa) for n, own in automata.items() for pfa in own]
     for name, pfa in [("Černý, 100 states", cs.families.cerny(100)), *cases]:
         found = cs.shortest_csw(pfa)
         with tempfile.TemporaryDirectory() as folder:
