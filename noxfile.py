@@ -14,7 +14,7 @@ COMPILE = "import carefulsync; carefulsync.compile_kernel()"
 PYTEST = ("pytest", "--quiet", "--numprocesses=auto", "--dist=worksteal")
 #: The examples for each random test in the longer runs. The quick run has a third as many.
 MORE_EXAMPLES = "60"
-#: The tests whose course changes when numba, NumPy, tqdm and matplotlib are missing.
+#: The tests whose course changes when numba, NumPy and matplotlib are missing.
 WITHOUT_EXTRAS = [
     "tests/core/test_replay.py",
     "tests/display",

@@ -10,7 +10,7 @@ from collections import Counter
 from functools import cache, lru_cache
 from math import inf
 
-from carefulsync.algorithms.exact.frontier import Frontier
+from carefulsync.algorithms.frontier import Frontier
 from carefulsync.core.ledger import Ledger
 from carefulsync.core.problem import Problem
 from carefulsync.kernels.loading import LOADER
@@ -175,9 +175,9 @@ class Guard:
 
     def _length_claimed(self, ledger, length):
         if isinstance(ledger._problem, Problem):
-            shortest = distances_in(ledger.relaxed or ledger._problem).length
+            shortest = distances_in(ledger._problem).length
             self._require("bound", length < shortest or shortest == inf, f"{shortest} letters do")
 
     def _part_claimed(self, ledger, part):
-        is_lost = holds_a_shortest_word(ledger.relaxed or ledger._problem, ledger.parts, part)
+        is_lost = holds_a_shortest_word(ledger._problem, ledger.parts, part)
         self._require("part", not is_lost, f"part {part} of {ledger.parts} has a shortest word")

@@ -4,11 +4,12 @@
 """
 
 import random
-from functools import cache, cached_property
+from functools import cache
 
 import attrs
 
 import carefulsync as cs
+from carefulsync.runtime.forks import cached_property
 
 import oracles
 from support import pfa_of

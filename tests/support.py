@@ -10,8 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
-from hypothesis import strategies as st
+from hypothesis import settings, strategies as st
 
 import carefulsync as cs
 from carefulsync.algorithms.findings import Findings
@@ -61,7 +60,15 @@ METHODS = [
 def on_kernel(work, problem, kernel):
     """What a function gives for the findings of a new search on a chosen kernel."""
     ledger = Ledger(problem, Limits(), options=Options(kernel=kernel))
-    return run_on_kernel(lambda chosen: work(Findings(chosen, ledger)), problem, ledger)
+    return run_on_kernel(in_one_step(lambda own: work(Findings(own, ledger))), problem, ledger)
+
+
+def in_one_step(work):
+    def search(kernel):
+        yield 0
+        return work(kernel)
+
+    return search
 
 
 def pfa_of(rows):

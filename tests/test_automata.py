@@ -3,8 +3,7 @@ import itertools
 import pickle
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync import families
@@ -72,7 +71,7 @@ def test_image_and_is_csw_follow_the_definitions(rows, data):
         (lambda: cs.PFA.from_letters({"a": [0, 1], "b": [0]}), "ragged"),
         (lambda: cs.PFA.from_letters({"a": [0, -1]}), "states are 0..1"),
         (lambda: cs.PFA.from_letters({"a": [0, 2]}), "states are 0..1"),
-        (lambda: cs.PFA.from_letters({"a": [0, 1.0]}), "states are 0..1"),
+        (lambda: cs.PFA.from_letters({"a": [0, 0.5]}), "states are 0..1"),
         (lambda: cs.PFA.from_letters({"a": {0: 0}}), "needs a list"),
         (lambda: cs.NFA({0: {"a": 0}}), "collection of targets"),
         (lambda: cs.NFA({"p": {"a": "pq"}}), "collection of targets"),

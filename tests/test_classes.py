@@ -1,12 +1,15 @@
 """The classes of automata against their definitions, and their draws against full counts."""
 
+import sys
 from collections import Counter
+from hashlib import sha256
 from itertools import product
 
 import pytest
 from hypothesis import given
 
 import carefulsync as cs
+from carefulsync.automaton import Table
 
 from support import pfa_of, rows_of, tables
 
@@ -67,3 +70,17 @@ def test_a_draw_lies_in_its_class(model, n, letters, undefined):
     pfa = cs.families.random_pfa(n, letters=letters, undefined=undefined, model=model, seed=1)
     assert says(pfa, model)
     assert sum(row.count(None) for row in rows_of(pfa)) == undefined
+
+
+@pytest.mark.parametrize(
+    ("n", "letters", "digest"),
+    [(300, 2, "d25490d63243"), (5000, 2, "ae2f9fbe2ad6"), (6000, 3, "cea8ec16768b")],
+)
+@pytest.mark.parametrize("has_numpy", [False, True])
+def test_a_seed_gives_the_connected_table_of_release_0_4(
+    n, letters, digest, has_numpy, monkeypatch
+):
+    if not has_numpy:
+        monkeypatch.setitem(sys.modules, "numpy", None)
+    pfa = cs.families.random_pfa(n, letters=letters, model="strongly connected", seed=1)
+    assert sha256(repr(Table(pfa).rows).encode()).hexdigest().startswith(digest)

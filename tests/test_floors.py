@@ -4,8 +4,7 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 
@@ -118,3 +117,45 @@ def test_a_diagonal_move_cuts_no_corner_on_a_moving_ai_map():
     assert [robot.step((0, 0), "SE"), robot.step((1, 1), "NW")] == [(0, 0), (1, 1)]
     assert robot.step((0, 1), "SE") == (1, 2)
     assert cs.PFA.from_floor("...\n#..", 8).step((0, 0), "SE") == (1, 1)
+
+
+MARKS = {"free": " SG", "walls": "|-+"}
+ROOM = ["  +---+", "+-+S  |", "|   |G|", "+-----+"]
+ROOM_WITH_DOORS = ["+-+ +", "|S  |", "| |  ", "+---+"]
+
+
+@pytest.mark.parametrize("lines", [ROOM, ROOM_WITH_DOORS])
+@pytest.mark.parametrize("indent", ["", "    ", "\t"])
+@pytest.mark.parametrize("around", ["{}", "\n{}\n", "\n\n{}\n{indent}", "{}\r\n\r\n"])
+def test_blanks_outside_the_walls_are_no_cells(lines, indent, around):
+    plan = around.format("\n".join(indent + line for line in lines), indent=indent)
+    marked = "\n".join(re.sub(r"\A +", lambda own: "#" * len(own[0]), line) for line in lines)
+    expected = cs.PFA.from_floor(marked.translate(str.maketrans(" SG|-+", "...###")))
+    assert cs.PFA.from_floor(plan, **MARKS) == expected
+
+
+def test_blanks_after_a_wall_are_no_cells():
+    padded = "     \n" + "  \n".join(ROOM) + " \n       "
+    assert cs.PFA.from_floor(padded, **MARKS) == cs.PFA.from_floor("\n".join(ROOM), **MARKS)
+
+
+def test_a_row_of_blanks_inside_a_plan_is_cells():
+    assert cs.PFA.from_floor("S|\n  \n|G", **MARKS) == cs.PFA.from_floor(".#\n..\n#.")
+
+
+@pytest.mark.parametrize(
+    "plan",
+    ["  +-+\n  S |\n  +-+", "   \n | \n   ", "   \n+ +\n|S|\n+-+", "+-+ +-+\n|S+-+G|\n+-----+"],
+)
+def test_blanks_that_may_be_cells_or_not_are_refused(plan):
+    with pytest.raises(cs.InvalidAutomaton, match="may be cells, or lie outside"):
+        cs.PFA.from_floor(plan, **MARKS)
+
+
+def test_blank_rows_count_before_the_plan_is_split(monkeypatch):
+    monkeypatch.setattr("carefulsync.building.floors.MOST_CELLS", 1000)
+    assert len(cs.PFA.from_floor("\n" * 1200 + ".." + "\n" * 1200).states) == 2
+    monkeypatch.delattr("carefulsync.building.floors._framed")
+    for plan in "." + "\n" * 1000 + ".", "." + "\n" * 100 + "." * 10:
+        with pytest.raises(cs.InvalidAutomaton, match="past the limit"):
+            cs.PFA.from_floor(plan)

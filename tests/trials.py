@@ -10,7 +10,6 @@ import itertools
 import math
 import random
 from collections import Counter
-from contextlib import nullcontext
 from functools import cache, wraps
 
 import attrs
@@ -25,17 +24,17 @@ from carefulsync.core.bitsets import members
 from carefulsync.core.limits import Limits
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import run_on_kernel
+from carefulsync.search.relaxation import Relaxation
 
 import oracles
 import shapes
 from guard import Guard, distances_in
+from support import in_one_step
 
 HEURISTICS = frozenset(
     ["beam search", "sparse beam search", "pair merging", "greedy search", "gathering"]
 )
 THRESHOLDS = [field for field in attrs.fields(Tuning) if field.name != "methods_off"]
-#: Each trial runs inside this block. The run of the mutants uses it to skip a trial that is stuck.
-patience = nullcontext
 
 
 def drawn(threshold, rng):
@@ -80,7 +79,7 @@ def trials(times, *, kinds=shapes.KINDS, wanted=lambda _: True, reaches=()):
                 guard = Guard(guarded)
                 for number, question in enumerate(chosen):
                     rng = random.Random(f"{test.__name__} {fixtures.get('kernel')} {number}")
-                    with pytest.MonkeyPatch.context() as monkeypatch, patience():
+                    with pytest.MonkeyPatch.context() as monkeypatch:
                         guard.checked.clear()
                         _run_trial(test, Trial(question, rng, monkeypatch), fixtures)
                         assert not guard.faults
@@ -164,10 +163,11 @@ class Only(cs.Bidirectional):
             search.offer(too_long_word(search.problem, self.rng))
             shortest = distances_in(search.problem).length
             search.lower_bound = max(search.lower_bound, self.rng.randrange(-2, shortest))
-            # The relaxed problem of an exact word may have done all but the last step.
-            assert search.rises[1:] or not search.is_settled, "the method would not run"
+            # A word of the relaxed problem may end that search, or leave just the last step.
+            may_be_over = isinstance(search, Relaxation) or search.rises[1:]
+            assert may_be_over or not search.is_settled, "the method would not run"
         search.options = search.options._replace(kernel=self.kernel)
-        run_on_kernel(work, search.problem, search)
+        run_on_kernel(in_one_step(work), search.problem, search)
 
 
 def closing_steps(run):

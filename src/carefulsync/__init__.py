@@ -6,158 +6,107 @@ The public API is what this module, `families` and `experiments` list in ``__all
 import importlib as _importlib
 import typing as _typing
 
-from . import families
-from .errors import (
-    BackendError,
-    CarefulSyncError,
-    CertificateError,
-    FormatError,
-    FormatWarning,
-    InvalidAutomaton,
-    LimitReached,
-    SlowSearchWarning,
-    UnexpectedOutput,
-)
-from .mealy import Mealy
-from .nfa import NFA
-from .pfa import PFA
 from .runtime import moved_modules as _moved_modules
-from .runtime.interrupts import interrupts_kept as _interrupts_kept
 
 __version__ = "0.4.0"
-
-__all__ = [
-    "CNF",
-    "NFA",
-    "PFA",
-    "Attempt",
-    "Backend",
-    "BackendChoice",
-    "BackendError",
-    "Bidirectional",
-    "Bounds",
-    "CNFBuilder",
-    "CarefulSyncError",
-    "Certificate",
-    "CertificateError",
-    "Check",
-    "Clauses",
-    "Columns",
-    "DirectingKind",
-    "Encoding",
-    "ExternalSolver",
-    "FilePath",
-    "Format",
-    "FormatError",
-    "FormatWarning",
-    "IdentifyingWord",
-    "IncrementalBackend",
-    "InvalidAutomaton",
-    "KernelName",
-    "LetterReader",
-    "Limit",
-    "LimitReached",
-    "Loaded",
-    "MachineObstacle",
-    "MachineTask",
-    "Mealy",
-    "Obstacle",
-    "Problem",
-    "Progress",
-    "ResetPlan",
-    "Search",
-    "Session",
-    "SetCertificate",
-    "SlowSearchWarning",
-    "StateReader",
-    "StatesIn",
-    "Stats",
-    "Strategy",
-    "StrategyName",
-    "SyncWord",
-    "UnexpectedOutput",
-    "WordLike",
-    "available_backends",
-    "certify",
-    "compile_kernel",
-    "count_csws",
-    "csw_of_length",
-    "dump",
-    "dumps",
-    "experiments",
-    "families",
-    "from_object",
-    "is_carefully_synchronizing",
-    "iter_csws",
-    "load",
-    "load_all",
-    "load_obstacle",
-    "load_plan",
-    "loads",
-    "reset_plan",
-    "short_csw",
-    "short_word_into",
-    "shortest_compressing_word",
-    "shortest_csw",
-    "shortest_directing_word",
-    "shortest_distinguishing_word",
-    "shortest_exact_word",
-    "shortest_homing_word",
-    "shortest_lengths",
-    "shortest_uio",
-    "shortest_word_into",
-    "why_no_word",
-]
 
 _moved_modules.register(__name__)
 
 if _typing.TYPE_CHECKING:
-    from . import experiments
-    from .automaton import WordLike
-    from .backends import BackendChoice
-    from .backends.external import ExternalSolver
-    from .backends.names import available_backends
-    from .backends.protocol import Backend, Check, Clauses, IncrementalBackend, Session
-    from .cnf.builder import CNF, CNFBuilder
-    from .core.directing import DirectingKind
-    from .core.options import Encoding, KernelName, Progress, StrategyName
-    from .core.problem import Problem
-    from .errors import Limit
-    from .formats import FilePath, Format, dump, dumps, load, load_all, loads
-    from .formats.answers import load_obstacle, load_plan
-    from .formats.objects import from_object
-    from .formats.reading import Columns, LetterReader, Loaded, StateReader, StatesIn
-    from .plan import ResetPlan
-    from .questions.careful import shortest_csw
-    from .questions.certificate import Certificate, certify
-    from .questions.certificate.by_sets import SetCertificate
-    from .questions.compiling import compile_kernel
-    from .questions.compressing import shortest_compressing_word
-    from .questions.directing import shortest_directing_word
-    from .questions.exact import shortest_exact_word
-    from .questions.fixed_length import count_csws, csw_of_length, iter_csws
-    from .questions.machines.plans import reset_plan
+    # Type checkers take only a name that is imported as itself to be public.
+    from . import experiments as experiments, families as families
+    from .automaton import WordLike as WordLike
+    from .backends import BackendChoice as BackendChoice
+    from .backends.external import ExternalSolver as ExternalSolver
+    from .backends.names import available_backends as available_backends
+    from .backends.protocol import (
+        Backend as Backend,
+        Check as Check,
+        Clauses as Clauses,
+        IncrementalBackend as IncrementalBackend,
+        Session as Session,
+    )
+    from .cnf.builder import CNF as CNF, CNFBuilder as CNFBuilder
+    from .core.directing import DirectingKind as DirectingKind
+    from .core.options import (
+        Encoding as Encoding,
+        KernelName as KernelName,
+        Progress as Progress,
+        StrategyName as StrategyName,
+    )
+    from .core.problem import Problem as Problem
+    from .errors import (
+        BackendError as BackendError,
+        CarefulSyncError as CarefulSyncError,
+        CertificateError as CertificateError,
+        FormatError as FormatError,
+        InvalidAutomaton as InvalidAutomaton,
+        Limit as Limit,
+        LimitReached as LimitReached,
+        SlowSearchWarning as SlowSearchWarning,
+        UnexpectedOutput as UnexpectedOutput,
+    )
+    from .formats import (
+        FilePath as FilePath,
+        Format as Format,
+        Source as Source,
+        dump as dump,
+        dumps as dumps,
+        load as load,
+        load_all as load_all,
+        loads as loads,
+    )
+    from .formats.answers import load_obstacle as load_obstacle, load_plan as load_plan
+    from .formats.objects import from_object as from_object
+    from .formats.reading import (
+        Columns as Columns,
+        LetterReader as LetterReader,
+        Loaded as Loaded,
+        StateReader as StateReader,
+        StatesIn as StatesIn,
+    )
+    from .mealy import Mealy as Mealy
+    from .nfa import NFA as NFA
+    from .pfa import PFA as PFA
+    from .plan import ResetPlan as ResetPlan
+    from .questions.careful import shortest_csw as shortest_csw
+    from .questions.certificate import Certificate as Certificate, certify as certify
+    from .questions.certificate.by_sets import SetCertificate as SetCertificate
+    from .questions.compiling import compile_kernel as compile_kernel
+    from .questions.compressing import shortest_compressing_word as shortest_compressing_word
+    from .questions.directing import shortest_directing_word as shortest_directing_word
+    from .questions.exact import shortest_exact_word as shortest_exact_word
+    from .questions.fixed_length import (
+        count_csws as count_csws,
+        csw_of_length as csw_of_length,
+        iter_csws as iter_csws,
+    )
+    from .questions.machines.plans import reset_plan as reset_plan
     from .questions.machines.words import (
-        shortest_distinguishing_word,
-        shortest_homing_word,
-        shortest_uio,
+        shortest_distinguishing_word as shortest_distinguishing_word,
+        shortest_homing_word as shortest_homing_word,
+        shortest_uio as shortest_uio,
     )
-    from .questions.many import shortest_lengths
-    from .questions.obstacle import why_no_word
-    from .questions.region import shortest_word_into
-    from .questions.short import is_carefully_synchronizing, short_csw, short_word_into
+    from .questions.many import shortest_lengths as shortest_lengths
+    from .questions.obstacle import why_no_word as why_no_word
+    from .questions.region import shortest_word_into as shortest_word_into
+    from .questions.short import (
+        is_carefully_synchronizing as is_carefully_synchronizing,
+        short_csw as short_csw,
+        short_word_into as short_word_into,
+    )
     from .result import (
-        Attempt,
-        Bounds,
-        IdentifyingWord,
-        MachineObstacle,
-        MachineTask,
-        Obstacle,
-        Stats,
-        SyncWord,
+        Attempt as Attempt,
+        Bounds as Bounds,
+        IdentifyingWord as IdentifyingWord,
+        MachineObstacle as MachineObstacle,
+        MachineTask as MachineTask,
+        Obstacle as Obstacle,
+        Stats as Stats,
+        SyncWord as SyncWord,
     )
-    from .search.bidirectional import Bidirectional
-    from .search.protocol import Search, Strategy
+    from .search.bidirectional import Bidirectional as Bidirectional
+    from .search.protocol import Search as Search, Strategy as Strategy
 else:
     # The same names at run time, each imported on first use so that `import carefulsync` is quick.
     _HOMES = {
@@ -170,12 +119,18 @@ else:
         "core.directing": "DirectingKind",
         "core.options": "Encoding KernelName Progress StrategyName",
         "core.problem": "Problem",
-        "errors": "Limit",
-        "formats": "FilePath Format dump dumps load load_all loads",
+        "errors": (
+            "BackendError CarefulSyncError CertificateError FormatError InvalidAutomaton Limit"
+            " LimitReached SlowSearchWarning UnexpectedOutput"
+        ),
+        "formats": "FilePath Format Source dump dumps load load_all loads",
         "formats.answers": "load_obstacle load_plan",
-        "plan": "ResetPlan",
         "formats.objects": "from_object",
         "formats.reading": "Columns LetterReader Loaded StateReader StatesIn",
+        "mealy": "Mealy",
+        "nfa": "NFA",
+        "pfa": "PFA",
+        "plan": "ResetPlan",
         "questions.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
         "questions.certificate.by_sets": "SetCertificate",
@@ -198,10 +153,11 @@ else:
         "search.bidirectional": "Bidirectional",
         "search.protocol": "Search Strategy",
     }
+    _MODULES = ["experiments", "families"]
+    __all__ = sorted([*_MODULES, *" ".join(_HOMES.values()).split()])
 
-    @_interrupts_kept()
     def __getattr__(name: str) -> object:
-        if name == "experiments":
+        if name in _MODULES:
             return _importlib.import_module(f"{__name__}.{name}")
         for module, names in _HOMES.items():
             if name in names.split():

@@ -11,6 +11,9 @@ from .errors import InvalidAutomaton
 from .labels import Letter, State, counted, listing, position, quote
 from .result import SyncWord
 
+#: An undefined transition in a table. As an index it finds a list's last item, which lookup
+#: tables reserve for it.
+UNDEFINED = -1
 #: Letters, or the result of a search as it is.
 WordLike: TypeAlias = Iterable[Letter] | SyncWord[Any, Letter]
 

@@ -69,9 +69,9 @@ class BackendError(CarefulSyncError):
 
     >>> import carefulsync as cs
     >>> try:
-    ...     cs.shortest_csw(cs.families.cerny(3), strategy="incremental", backend="kissat404")
+    ...     cs.shortest_csw(cs.families.cerny(3), backend=cs.ExternalSolver(["no-such-solver"]))
     ... except BackendError as error:
-    ...     print("kissat404" in str(error))
+    ...     print("no-such-solver" in str(error))
     True
     """
 
@@ -180,21 +180,6 @@ class SlowSearchWarning(UserWarning):
 
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", SlowSearchWarning)
-    """
-
-
-class FormatWarning(UserWarning):
-    """A file was read as it stands, but its author may have meant something else.
-
-    The message names the text, the reading that was taken, and the option of `load` that settles
-    it. To have such files refused, turn the warning into an error.
-
-    >>> import carefulsync as cs
-    >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("error", FormatWarning)
-    ...     cs.loads("from,event,to\\np,go,p\\n*,reset,p")  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    carefulsync.errors.FormatWarning: '*' is read as a state of its own, but may stand for ...
     """
 
 

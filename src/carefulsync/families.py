@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from typing import Literal, get_args
 
+from .arguments import amount, one_of, whole_number
 from .automaton import from_rows
+from .building.random_tables import Dice, Model, random_rows
 from .labels import alphabet_of
 from .nfa import NFA
-from .options import amount, one_of, whole_number
 from .pfa import PFA
-from .random_tables import Dice, Model, random_rows
 
 __all__ = [
     "Model",
@@ -29,6 +29,10 @@ __all__ = [
     "slow_series",
     "wielandt",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def p_series(n: int) -> PFA[int, str]:

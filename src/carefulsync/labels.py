@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import operator
+import sys
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from itertools import islice
 from numbers import Real
@@ -17,7 +18,7 @@ Symbol = TypeVar("Symbol", bound=Hashable)
 
 
 def shorten(text: str, width: int = 40) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+    return text if len(text) <= width else text[: width - 3] + "..."
 
 
 def plain_label(label: Any) -> Any:
@@ -34,7 +35,35 @@ def quote(value: object) -> str:
 
 def listing(values: Iterable[object], most: int = 12) -> str:
     shown = [quote(value) for value in islice(values, most + 1)]
-    return ", ".join([*shown[:most], "…"] if len(shown) > most else shown)
+    return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)
+
+
+def distinct_texts(
+    labels: Iterable[Label], width: int = sys.maxsize, *, signs: str = ""
+) -> dict[Label, str]:
+    """A text for each label, by which a reader can tell it from all the others.
+
+    It is cut to the width, unless that makes it like another. A string is put in quotes if it has
+    one of the `signs`, which mean something where the text is to stand, or a character that cannot
+    be seen, or if it reads like a label of another type.
+    """
+
+    def quoted(label: object) -> str:
+        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in repr(plain_label(label)))
+
+    def whole(label: object) -> str:
+        text = str(plain_label(label))
+        is_seen = text.isprintable() and text == " ".join(text.split()) != ""
+        if is_seen and (isinstance(label, tuple) or set(signs).isdisjoint(text)):
+            return text
+        return repr(text)
+
+    texts = {label: shorten(whole(label), width) for label in labels}
+    places = {label: place for place, label in enumerate(texts)}
+    for spell in whole, quoted, lambda label: f"{quoted(label)}#{places[label]}":
+        uses = Counter(texts.values())
+        texts |= {label: spell(label) for label, text in texts.items() if uses[text] > 1}
+    return texts
 
 
 def in_order(labels: Iterable[Any]) -> list[Any]:
@@ -71,13 +100,20 @@ class Numbering(Generic[Label]):
             self._closed = True
 
     def number(self, label: Label) -> int:
-        if label is None:
-            raise InvalidAutomaton(f"None cannot be a {self.role}: it stands for 'undefined'")
         try:
             known = label in self.index
         except TypeError:
             raise InvalidAutomaton(f"the {self.role} {quote(label)} is not hashable") from None
         if not known:
+            if is_missing(label):
+                raise InvalidAutomaton(
+                    f"{quote(label)} cannot be a {self.role}: it stands for 'undefined'"
+                )
+            if not equals_its_copy(label):
+                raise InvalidAutomaton(
+                    f"the {self.role} {quote(label)} holds a value that is not equal to itself,"
+                    " such as NaN; put None or a name in its place"
+                )
             if self._closed:
                 raise InvalidAutomaton(
                     f"{quote(label)} is not among the {self.role}s given: {listing(self.index)}"
@@ -111,9 +147,25 @@ def cells(
 
 
 def is_missing(value: object) -> bool:
-    """Whether a value is None, or what a data frame has in an empty cell."""
-    is_nan = isinstance(value, Real) and value != value
-    return value is None or is_nan or type(value).__name__ == "NAType"
+    """Whether a value stands for "undefined": None, or what an empty cell of a data frame or an
+    array holds. Those are NaN, NaT, NA and a masked cell, none of which equals itself."""
+    try:
+        return value is None or not value == value  # noqa: SIM201
+    except TypeError:
+        # pandas' NA has no truth value at all.
+        return True
+    except ValueError:
+        # An array is compared cell by cell.
+        return False
+
+
+def equals_its_copy(value: object) -> bool:
+    """False for NaN, and for a tuple that holds one. No search could recognise such a value."""
+    if type(value) in (int, str):
+        return True
+    if isinstance(value, tuple | frozenset):
+        return all(map(equals_its_copy, value))
+    return value is None or not is_missing(value)
 
 
 def grouped_triples(
@@ -140,6 +192,12 @@ def grouped_triples(
 
 
 def target_number(states: Numbering[State], state: State, letter: object, target: State) -> int:
+    """It is -1 for a missing value."""
+    try:
+        return states.index[target]
+    except (KeyError, TypeError):
+        if is_missing(target):
+            return -1
     try:
         return states.number(target)
     except InvalidAutomaton as error:
@@ -166,7 +224,7 @@ def reached_table(
             raise InvalidAutomaton(f"there are more states than max_states, which is {most:,}")
         for letter, row in zip(letters, rows, strict=True):
             target = step(state, letter)
-            row.append(-1 if target is None else target_number(numbered, state, letter, target))
+            row.append(target_number(numbered, state, letter, target))
             if row[-1] == len(states):
                 states.append(target)
     return states, letters, rows
@@ -206,15 +264,15 @@ def _listed(letter: object, targets: object) -> list[Any]:
 
 
 def _checked(letter: object, state: int, target: Any, size: int) -> int:
-    if target is None:
+    if type(target) is int and 0 <= target < size:
+        return target
+    if is_missing(target):
         return -1
-    try:
-        number = operator.index(target)
-    except TypeError:
-        number = -1
-    if not 0 <= number < size or isinstance(target, bool):
+    # A column with gaps holds its whole numbers as floats.
+    is_number = isinstance(target, Real) and not isinstance(target, bool)
+    if not (is_number and 0 <= target < size and target == int(target)):
         raise InvalidAutomaton(
             f"letter {quote(letter)} sends state {state} to {quote(target)}, but the states are"
             f" 0..{size - 1} (use None for undefined)"
         )
-    return number
+    return int(target)

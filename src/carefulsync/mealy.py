@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from types import MappingProxyType
 from typing import Any
 
 import attrs
 
-from .automaton import Automaton, Table, WordLike, from_rows
+from .automaton import UNDEFINED, Automaton, Table, WordLike, from_rows
 from .errors import InvalidAutomaton
-from .labels import Letter, Numbering, State, cells, quote, target_number
-from .pfa import PFA, UNDEFINED
+from .labels import (
+    Letter,
+    Numbering,
+    State,
+    cells,
+    equals_its_copy,
+    is_missing,
+    quote,
+    target_number,
+)
+from .pfa import PFA
 
 #: A transition in the table: the number of its target and its output, or None if it is undefined.
 Move = tuple[int, Hashable] | None
@@ -25,8 +33,8 @@ class Mealy(Automaton[State, Letter]):
     Like a `PFA` it is immutable, hashable and picklable, and equality ignores order.
 
     Args:
-        transitions: ``transitions[state][letter]`` is the pair ``(target, output)``. A missing or
-            None pair is undefined. An output may be any hashable value.
+        transitions: ``transitions[state][letter]`` is the pair ``(target, output)``. It is
+            undefined if it is left out, None or NaN. An output may be any hashable value.
         states: The states, in order. By default the keys, then the other targets.
         alphabet: The inputs, in order. By default in order of first appearance.
         initial: The state in which the machine starts, if that is known.
@@ -58,7 +66,7 @@ class Mealy(Automaton[State, Letter]):
         numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
         moves: dict[tuple[Letter, State], Move] = {}
         for state, letter, pair in cells(transitions, numbered, letters):
-            if pair is not None:
+            if not _is_undefined(pair):
                 target, output = _checked(pair, state, letter)
                 moves[letter, state] = target_number(numbered, state, letter, target), output
         rows = ([moves.get((a, q)) for q in numbered.index] for a in letters.index)
@@ -166,10 +174,17 @@ def marked(
     return machine
 
 
+def _is_undefined(pair: object) -> bool:
+    """Two empty cells of a data frame give a pair of missing values."""
+    return all(map(is_missing, pair if isinstance(pair, tuple | list) and pair else [pair]))
+
+
 def _checked(pair: object, state: object, letter: object) -> tuple[Any, Hashable]:
     try:
         target, output = pair if isinstance(pair, tuple | list) else ()
         hash(output)
+        if is_missing(target):
+            raise ValueError
     except (TypeError, ValueError):
         raise InvalidAutomaton(
             f"letter {quote(letter)} at state {quote(state)} needs a pair (target, output) of"
@@ -181,10 +196,5 @@ def _checked(pair: object, state: object, letter: object) -> tuple[Any, Hashable
 
 def check_output(output: object) -> None:
     """Outputs tell states apart by being unequal, so each must at least equal itself."""
-    for part in output if isinstance(output, tuple | frozenset) else ():
-        check_output(part)
-    # pandas' NA has no truth value at all.
-    with suppress(TypeError):
-        if output == output:
-            return
-    raise InvalidAutomaton(f"the output {quote(output)} is not equal to itself; give it a name")
+    if not equals_its_copy(output):
+        raise InvalidAutomaton(f"the output {quote(output)} is not equal to itself; give it a name")

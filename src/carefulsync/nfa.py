@@ -7,7 +7,7 @@ from typing import Any, overload
 
 import attrs
 
-from .automaton import Automaton, Table, WordLike, from_rows
+from .automaton import UNDEFINED, Automaton, Table, WordLike, from_rows
 from .errors import InvalidAutomaton
 from .labels import (
     Label,
@@ -17,11 +17,12 @@ from .labels import (
     Symbol,
     cells,
     grouped_triples,
+    is_missing,
     listing,
     quote,
     target_number,
 )
-from .pfa import PFA, UNDEFINED
+from .pfa import PFA
 
 
 @attrs.frozen(init=False, eq=False, repr=False)
@@ -31,8 +32,8 @@ class NFA(Automaton[State, Letter]):
     Like a `PFA` it is immutable, hashable and picklable, and equality ignores order.
 
     Args:
-        transitions: ``transitions[state][letter]`` is a collection of targets. A missing, None
-            or empty one is undefined.
+        transitions: ``transitions[state][letter]`` is a collection of targets. It is undefined if
+            it is left out, empty, None or NaN.
         states: The states, in order. By default the keys, then the other targets.
         alphabet: The letters, in order. By default in order of first appearance.
 
@@ -72,7 +73,7 @@ class NFA(Automaton[State, Letter]):
         numbered, letters = Numbering("state", states), Numbering("letter", alphabet)
         moves = []
         for state, letter, targets in cells(transitions, numbered, letters):
-            if targets is None:
+            if is_missing(targets):
                 continue
             if isinstance(targets, str | bytes) or not isinstance(targets, Iterable):
                 raise InvalidAutomaton(
@@ -80,7 +81,7 @@ class NFA(Automaton[State, Letter]):
                     f" targets, such as [{quote(targets)}]"
                 )
             numbers = {target_number(numbered, state, letter, target) for target in targets}
-            moves.append((state, letter, tuple(sorted(numbers))))
+            moves.append((state, letter, tuple(sorted(numbers - {UNDEFINED}))))
         rows: list[list[tuple[int, ...]]] = [[()] * len(numbered.index) for _ in letters.index]
         for state, letter, cell in moves:
             rows[letters.index[letter]][numbered.index[state]] = cell

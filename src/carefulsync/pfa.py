@@ -7,11 +7,12 @@ from typing import Any, overload
 
 import attrs
 
-from . import classes
-from .automaton import Automaton, Table, WordLike, from_rows
-from .codes import decoder_transitions
+from .arguments import whole_number
+from .automaton import UNDEFINED, Automaton, Table, WordLike, from_rows
+from .building import classes
+from .building.codes import decoder_transitions
+from .building.floors import floor_table
 from .errors import InvalidAutomaton
-from .floors import floor_table
 from .labels import (
     Label,
     Letter,
@@ -26,11 +27,6 @@ from .labels import (
     reached_table,
     target_number,
 )
-from .options import whole_number
-
-#: An undefined transition in a table. As an index it finds a list's last item, which lookup
-#: tables reserve for it.
-UNDEFINED = -1
 
 
 @attrs.frozen(init=False, eq=False, repr=False)
@@ -40,8 +36,8 @@ class PFA(Automaton[State, Letter]):
     It is immutable, hashable and picklable, and equality ignores the order of states and letters.
 
     Args:
-        transitions: ``transitions[state][letter]`` is the target. A missing or None target is
-            undefined. States and letters may be any hashable values but None.
+        transitions: ``transitions[state][letter]`` is the target. It is undefined if it is left
+            out, None or NaN. States and letters may be any other hashable values.
         states: The states, in order. By default the keys, then the other targets.
         alphabet: The letters, in order. By default in order of first appearance.
 
@@ -83,7 +79,6 @@ class PFA(Automaton[State, Letter]):
         moves = [
             (state, letter, target_number(numbered, state, letter, target))
             for state, letter, target in cells(transitions, numbered, letters)
-            if target is not None
         ]
         rows = [[UNDEFINED] * len(numbered.index) for _ in letters.index]
         for state, letter, target in moves:
@@ -128,7 +123,7 @@ class PFA(Automaton[State, Letter]):
         """Build an automaton on the states 0..n-1 from each letter's list of targets.
 
         Args:
-            letters: ``letters[letter][state]`` is a target, or None where it is undefined.
+            letters: ``letters[letter][state]`` is a target, or None or NaN where it is undefined.
 
         >>> PFA.from_letters({"a": [1, 2, 2], "b": [None, 2, 0]}).step(2, "b")
         0

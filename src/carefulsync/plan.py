@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 import attrs
 
 from .errors import CarefulSyncError, UnexpectedOutput
-from .labels import Letter, State, quote, shorten
+from .labels import Letter, State, quote
 
 if TYPE_CHECKING:
     from .mealy import Mealy
@@ -61,10 +61,12 @@ class ResetPlan(Generic[State, Letter]):
 
         Args:
             send: Sends one input to the device, and gives its output.
-            first_output: What the device shows now, for a plan made with ``first_output=True``.
+            first_output: What the device shows now. The plan of a Moore machine needs that, unless
+                it was made with ``first_output=False``.
 
         Raises:
             UnexpectedOutput: The device gave an output that the model does not allow.
+            ValueError: The plan needs `first_output`, and was given none.
 
         >>> from carefulsync import Mealy, reset_plan
         >>> lamp = Mealy({"off": {"press": ("on", "beep")}, "on": {"press": ("off", "click")}})
@@ -77,6 +79,11 @@ class ResetPlan(Generic[State, Letter]):
             letter, after = self._steps[place]
             sent += [] if letter is None else [letter]
             output = first_output if letter is None else send(letter)
+            if letter is None and output is None and None not in after:
+                raise ValueError(
+                    "this plan begins with a look at the output of the device's state; pass that as"
+                    " first_output=, or make the plan with reset_plan(..., first_output=False)"
+                )
             if not isinstance(output, Hashable) or output not in after:
                 raise UnexpectedOutput(tuple(sent), tuple(after), output)
             place = after[output]
@@ -84,7 +91,7 @@ class ResetPlan(Generic[State, Letter]):
 
     def __str__(self) -> str:
         lines = list(islice(self._lines(), _MOST_LINES + 1))
-        return "\n".join(lines[:_MOST_LINES] + ["…"] * (len(lines) > _MOST_LINES))
+        return "\n".join(lines[:_MOST_LINES] + ["..."] * (len(lines) > _MOST_LINES))
 
     def __repr__(self) -> str:
         proof = (
@@ -102,9 +109,9 @@ class ResetPlan(Generic[State, Letter]):
         while waiting:
             beginning, depth, place = waiting.pop()
             letter, after = Step(None, {}) if place is None else self._steps[place]
-            action = "look" if letter is None else f"send {shorten(repr(letter), 80)}"
+            action = "look" if letter is None else f"send {letter!r}"
             yield f"{'  ' * depth}{beginning}{action if after else 'done'}"
-            shown = [(f"on {shorten(repr(x), 80)}: ", depth + 1, to) for x, to in after.items()]
+            shown = [(f"on {x!r}: ", depth + 1, to) for x, to in after.items()]
             waiting += reversed(shown)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from types import MappingProxyType
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias
 import attrs
 
 from .errors import CarefulSyncError
-from .labels import Letter, State, in_order, listing, quote, shorten
+from .labels import Letter, State, distinct_texts, in_order, listing, quote, shorten
 
 if TYPE_CHECKING:
     from .automaton import Automaton
@@ -23,6 +24,8 @@ Origin: TypeAlias = "tuple[Automaton[Any, Any] | None, Sequence[int]]"
 MachineTask = Literal["homing", "distinguishing", "reset plan"]
 #: A word of up to so many letters is shown whole.
 MOST_SHOWN = 300
+#: All that we print is ASCII, since the code pages of Windows have no sign such as epsilon.
+EMPTY_WORD = "(empty)"
 
 
 class Bounds(NamedTuple):
@@ -179,13 +182,15 @@ class SyncWord(Generic[State, Letter]):
     def with_powers(self) -> str:
         """The word as text, with its repeats written as powers.
 
+        A letter stands in quotes if it could be misread, as one with a space or a bracket could.
+
         >>> from carefulsync import families, shortest_csw
         >>> shortest_csw(families.cerny(10)).with_powers()
         '(b a^9)^8 b'
         """
         from .display import with_powers
 
-        return with_powers(map(str, self.word))
+        return with_powers(map(letter_texts(self).__getitem__, self.word)) or EMPTY_WORD
 
     def to_svg(self) -> str:
         """The picture that notebooks show: states merging, or on a floor where the robot may be."""
@@ -194,8 +199,8 @@ class SyncWord(Generic[State, Letter]):
         return merging_svg(self, (self._automaton, self._start))
 
     def __repr__(self) -> str:
-        shown = [a if n == 1 else f"{a}^{n}" for a, n in islice(runs(self.word), MOST_SHOWN)]
-        word = " ".join(shown) or "ε"
+        shown = [a if n == 1 else f"{a}^{n}" for a, n in islice(runs(self), MOST_SHOWN)]
+        word = " ".join(shown) or EMPTY_WORD
         if self.length > MOST_SHOWN and len(word) > 60:
             word = f"{shorten(word, 60)} (.word has every letter)"
         proof = "shortest" if self.is_shortest else f"at least {self.lower_bound} needed"
@@ -236,7 +241,7 @@ class IdentifyingWord(SyncWord[State | None, Letter]):
     def responses(self) -> Mapping[tuple[Any, ...], State]:
         """For each tuple of outputs that the word can give, the state that it shows.
 
-        With ``first_output=True``, each tuple begins with the output of the first state.
+        If the output of a Moore machine's first state counts, each tuple begins with that.
         """
         if not self._responses:
             responses: dict[tuple[Any, ...], State] = {}
@@ -326,6 +331,13 @@ class MachineObstacle(Generic[State]):
         return f"<MachineObstacle: {self.reason}>"
 
 
-def runs(word: Iterable[object]) -> Iterable[tuple[str, int]]:
+def letter_texts(found: SyncWord[Any, Any], width: int = sys.maxsize) -> dict[Any, str]:
+    """Texts with which no two words of the automaton are spelled alike, even with powers."""
+    alphabet = () if found._automaton is None else found._automaton.alphabet
+    return distinct_texts(dict.fromkeys([*alphabet, *found.word]), width, signs=" ^(),'\"")
+
+
+def runs(found: SyncWord[Any, Any]) -> Iterable[tuple[str, int]]:
     """Each run of one letter, as its text and its length."""
-    return ((shorten(str(letter)), sum(1 for _ in run)) for letter, run in groupby(word))
+    texts = letter_texts(found, 40)
+    return ((texts[letter], sum(1 for _ in run)) for letter, run in groupby(found.word))

@@ -5,13 +5,13 @@ from itertools import combinations
 
 import attrs
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync.algorithms.reductions import with_merged_states
 from carefulsync.automaton import Table
 from carefulsync.core.problem import careful_problem
+from carefulsync.kernels.choice import result_of
 from carefulsync.kernels.python.ints import IntKernel
 
 import oracles
@@ -50,7 +50,9 @@ def count_classes(rows, region):
 @given(tables(5), st.randoms(use_true_random=False))
 def test_the_states_are_merged_into_those_of_the_minimal_automaton(kernel, rows, rng):
     rows, region = copied(rows, rng)
-    merged = on_kernel(lambda run: with_merged_states(run.kernel), problem_of(rows, region), kernel)
+    merged = on_kernel(
+        lambda run: result_of(with_merged_states(run.kernel)), problem_of(rows, region), kernel
+    )
     classes, n = count_classes(rows, region), len(rows[0])
     assert merged.problem.size == (classes if classes <= 0.9 * n else n)
 
@@ -74,5 +76,7 @@ def test_classes_that_only_share_a_hash_are_not_merged(monkeypatch, seed):
     wrong = [seed % 2 and q in region for q in range(len(rows[0]))]
     monkeypatch.setattr(IntKernel, "refinements", lambda *_: [(2, wrong)] * 2)
     problem = problem_of(rows, region)
-    merged = on_kernel(lambda run: with_merged_states(run.kernel), problem, "python").problem
+    merged = on_kernel(
+        lambda run: result_of(with_merged_states(run.kernel)), problem, "python"
+    ).problem
     assert merged == problem or merged.size >= count_classes(rows, region)

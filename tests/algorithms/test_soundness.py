@@ -4,7 +4,6 @@
 """
 
 import itertools
-import json
 import math
 import random
 from array import array
@@ -22,23 +21,23 @@ from carefulsync.algorithms.bounds import pair_distances
 from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import greedy_backward, greedy_forward
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
+from carefulsync.algorithms.closing.rank_split import RankSplit
+from carefulsync.algorithms.closing.search import ClosingSearch
+from carefulsync.algorithms.closing.split_size import SplitSize
 from carefulsync.algorithms.directing import search as directing_search
 from carefulsync.algorithms.exact import learned_cores
 from carefulsync.algorithms.exact.bit_table_search import BitTableSearch
 from carefulsync.algorithms.exact.breadth_first_search import plain_steps, try_breadth_first
-from carefulsync.algorithms.exact.closing_search import ClosingSearch
-from carefulsync.algorithms.exact.frontier import Frontier, sides_meet
 from carefulsync.algorithms.exact.meet_in_the_middle import MeetInTheMiddle, both_ends
-from carefulsync.algorithms.exact.rank_split import RankSplit
-from carefulsync.algorithms.exact.split_size import SplitSize
 from carefulsync.algorithms.exact.triple_search import TripleSearch, make_table, triple_steps
 from carefulsync.algorithms.findings import Findings
+from carefulsync.algorithms.frontier import Frontier, sides_meet
 from carefulsync.algorithms.levels import first_level
 from carefulsync.algorithms.schedules.deciding import has_word
 from carefulsync.algorithms.schedules.shortening import short_word_steps
 from carefulsync.automaton import Table
 from carefulsync.core.bitsets import mask_of
-from carefulsync.core.ledger import Ledger, Parts, end_relaxation
+from carefulsync.core.ledger import Ledger, Parts
 from carefulsync.core.limits import Limits
 from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
@@ -48,6 +47,7 @@ from carefulsync.kernels.python.ints import IntKernel
 from carefulsync.questions.checkpoint import Checkpoint
 from carefulsync.questions.exact import exact_problem, without_token
 from carefulsync.search.bidirectional import Auto
+from carefulsync.search.relaxation import Relaxation
 
 import oracles
 import shapes
@@ -313,45 +313,28 @@ def test_relaxation_is_not_for_complete_automata():
 @pytest.mark.parametrize("may_relax", [True, False])
 def test_relaxation_takes_over_only_its_own_parts(tmp_path, was_relaxed, may_relax):
     problem, parts = careful_problem(2, [(0, 0)]), Parts(9, 2, (2,), 1)
-    first, second = Ledger(problem, Limits()), Ledger(problem, Limits())
-    first.relaxed, second.relaxed = (problem if on else None for on in (was_relaxed, may_relax))
+    first, second = cs.Search(problem, Limits()), cs.Search(problem, Limits())
+    for search, is_relaxed in ((first, was_relaxed), (second, may_relax)):
+        search.relaxation = Relaxation(problem, search) if is_relaxed else None
     with Checkpoint(tmp_path / "search", first, "automaton", "question", [0]).kept_up():
-        first.lower_bound, first.parts = 3, parts
+        working = first.relaxation or first
+        working.lower_bound, working.parts = 3, parts
     with Checkpoint(tmp_path / "search", second, "automaton", "question", [0]).kept_up():
         assert second.lower_bound == 3
-        assert (second.relaxed is not None) == (was_relaxed and may_relax)
-        assert second.parts == (None if was_relaxed and not may_relax else parts)
+        assert (second.relaxation is not None) == (was_relaxed and may_relax)
+        assert second.parts == (None if was_relaxed else parts)
+        assert second.relaxation is None or second.relaxation.parts == parts
 
 
-def test_relaxation_that_ends_while_a_checkpoint_is_saved(tmp_path):
-    """The thread that saves must not file a bound of the true problem under the relaxed one."""
-
-    class Interrupted(Ledger):
-        @property
-        def is_settled(self):
-            end_relaxation(self)
-            self.lower_bound = 1
-            return False
-
-    problem = careful_problem(2, [(0, 0)])
-    ledger = Interrupted(problem, Limits())
-    ledger.relaxed = problem
-    with Checkpoint(tmp_path / "search", ledger, "automaton", "true", [0]).kept_up():
-        assert json.loads((tmp_path / "search").read_text())["question"] == "true"
-
-
-def test_relaxation_leaves_no_parts_to_the_true_problem():
-    problem = careful_problem(2, [(0, 0)])
-    ledger = Ledger(problem, Limits())
-    for ledger.relaxed in (None, problem):
-        ledger.parts, ledger.survivors = Parts(9, 2, (2,), 1), {"cores": b""}
-        is_kept = ledger.relaxed is None
-        end_relaxation(ledger)
-        assert (bool(ledger.parts), bool(ledger.survivors), ledger.relaxed) == (
-            is_kept,
-            is_kept,
-            None,
-        )
+def test_relaxation_passes_on_its_bounds_and_only_the_words_that_serve():
+    rows = [(1, 2, 2), (0, 0, 0)]
+    true = cs.Search(careful_problem(3, rows, target=2), Limits())
+    relaxation = Relaxation(careful_problem(3, rows), true)
+    relaxation.rule_out(0)
+    relaxation.offer([0, 0])
+    assert (true.lower_bound, true.best, relaxation.is_settled) == (1, (0, 0), False)
+    relaxation.offer([1])
+    assert (true.best, true.is_settled, relaxation.is_settled) == ((0, 0), False, True)
 
 
 def periodic_question(period, rng):
@@ -553,7 +536,8 @@ def test_deciding(trial, kernel):
         if effort := trial.rng.choice([0, 0, 0, 0, 0.001, 0.001, 1, 2]):
             sum(short_word_steps(kernel, ledger, effort))
         # The relaxed problem of an exact word may have a word where the question has none.
-        length = distances_in(ledger.relaxed).length if ledger.relaxed else trial.question.length
+        is_relaxed = isinstance(ledger, Relaxation)
+        length = distances_in(ledger.problem).length if is_relaxed else trial.question.length
         assert has_word(kernel.problem, ledger) == (length not in (None, math.inf))
         levels(run)
 

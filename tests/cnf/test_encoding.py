@@ -1,8 +1,7 @@
 """The formulas, clause for clause and model for model."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pysat.formula import CNF
 from pysat.solvers import Solver
 
@@ -51,7 +50,9 @@ def test_words_of_one_length(rows, length, encoding):
     assert found.word in words if words else found is None
 
 
-@pytest.mark.parametrize("backend", ["cadical195", "kissat404", "glucose4"])
+@pytest.mark.parametrize(
+    "backend", sorted({"cadical195", "kissat404", "glucose4"} & {*cs.available_backends()})
+)
 def test_all_words_without_exclusion_clauses(backend):
     rows = [[a % 3, a // 3 % 3, a // 9] for a in range(18)]
     assert sorted(cs.iter_csws(pfa_of(rows), 1, backend=backend)) == oracles.all_words(rows, 1)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import pytest
 
 import carefulsync as cs
-from carefulsync.questions.question import GRACE_SECONDS
+from carefulsync.questions.searching import GRACE_SECONDS
 
 import clocks
 import shapes

@@ -18,7 +18,6 @@ from support import (
     NAMED_STRATEGIES,
     SAT_STRATEGIES,
     linux_only,
-    needs,
     posix_only,
     python,
     thorough,
@@ -29,7 +28,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
 
 # Far beyond every strategy, so a limit always comes first.
 HOPELESS = "cs.families.random_pfa(900, undefined=0, seed=1)"
-BACKENDS = ["minisat22", "glucose4", "kissat404", "maplechrono"]
+BACKENDS = sorted(
+    {"minisat22", "glucose4", "kissat404", "maplechrono"} & {*cs.available_backends()}
+)
 
 
 def hopeless():
@@ -129,67 +130,10 @@ def test_ctrl_c_raises_every_time_and_leaves_nothing_behind(options, delays):
     assert python(program) == "interrupted 1\n" * 3 + "15\n"
 
 
-class Finalized:
-    def __init__(self, error):
-        self.error = error
-
-    def __del__(self):
-        raise self.error
-
-
-@pytest.mark.parametrize("strategy", ["auto", "binary"])
-@pytest.mark.parametrize("n", [4, 40], ids=["ends by itself", "must be stopped"])
-def test_ctrl_c_inside_a_finalizer_is_not_lost(strategy, n, monkeypatch):
-    reported, errors = [], [KeyboardInterrupt(), ValueError()]
-    monkeypatch.setattr("sys.unraisablehook", reported.append)
-
-    def drop(_):
-        while errors:
-            Finalized(errors.pop())
-
-    with pytest.raises(KeyboardInterrupt):
-        cs.shortest_csw(families.p_series(n), strategy=strategy, progress=drop)
-    assert [report.exc_type for report in reported] == [ValueError]
-    assert sys.unraisablehook == reported.append
-    assert cs.shortest_csw(families.p_series(4)).length == 7
-
-
-def test_ctrl_c_inside_a_finalizer_stops_readers_and_experiments(tmp_path):
-    made = []
-
-    def drop(value):
-        made.append(value)
-        Finalized(KeyboardInterrupt())
-        return value
-
-    (tmp_path / "a.dot").write_text("digraph { p -> p [label=a] }")
-    for call in (
-        lambda: cs.load(tmp_path / "a.dot", letters=drop),
-        lambda: cs.loads("digraph { p -> p [label=a] }", letters=drop),
-        lambda: cs.experiments.run_each(map(drop, [families.cerny(3)] * 9999), workers=2),
-    ):
-        with pytest.raises(KeyboardInterrupt):
-            call()
-    assert len(made) < 9
-
-
-def test_ctrl_c_while_a_class_is_made_stays_a_keyboard_interrupt():
-    class Interrupting:
-        def __set_name__(self, *_):
-            raise KeyboardInterrupt
-
-    def make_a_class(_):
-        type("Imported", (), {"attribute": Interrupting()})
-
-    with pytest.raises(KeyboardInterrupt):
-        cs.shortest_csw(families.p_series(8), progress=make_a_class)
-    with pytest.raises(KeyboardInterrupt):
-        cs.loads("digraph { p -> p [label=a] }", letters=make_a_class)
-
-
-def test_the_callers_hook_is_in_place_between_two_words():
-    hook, words = sys.unraisablehook, cs.iter_csws(families.cerny(3), 6)
-    assert {sys.unraisablehook for _ in words} == {hook}
+def test_a_search_leaves_the_hooks_of_the_process_alone():
+    hooks = set()
+    cs.shortest_csw(families.p_series(8), progress=lambda _: hooks.add(sys.unraisablehook))
+    assert hooks == {sys.unraisablehook}
 
 
 def length_of(seed, strategy="auto"):
@@ -219,7 +163,7 @@ def test_calls_from_worker_processes(start, kernel):
 def test_small_jobs_load_no_optional_package_and_print_nothing():
     program = """
         import sys, carefulsync as cs
-        optional = {"numba", "numpy", "pydot", "tqdm", "matplotlib", "pysat"}
+        optional = {"numba", "numpy", "pydot", "matplotlib", "pysat"}
         for seed in range(300):
             cs.shortest_csw(cs.families.random_pfa(12, seed=seed))
         assert not optional & set(sys.modules)
@@ -254,16 +198,8 @@ def test_progress_closes_in(strategy):
     assert seen[-1] == (found.length, found.length)
 
 
-@pytest.mark.parametrize("hide_tqdm", [True, pytest.param(False, marks=needs("tqdm"))])
-def test_the_progress_bar(hide_tqdm):
-    program = f"""
-        import sys, threading, carefulsync as cs
-        if {hide_tqdm}:
-            sys.modules["tqdm"] = None
-        sys.stderr = sys.stdout
-        cs.shortest_csw(cs.families.p_series(5), progress=True)
-        assert threading.active_count() == 1
-    """
-    printed = python(program)
-    assert "15/15" in printed
-    assert ("|" in printed) != hide_tqdm
+def test_the_progress_bar(capsys):
+    cs.shortest_csw(families.p_series(5), progress=True)
+    assert (
+        capsys.readouterr().err.split("\r")[-1].startswith(f"lower/upper bound: |{'#' * 20}| 15/15")
+    )

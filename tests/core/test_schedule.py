@@ -7,7 +7,7 @@ import pytest
 
 import carefulsync as cs
 from carefulsync.core.limits import Limits, OutOfMemory
-from carefulsync.core.schedule import LAST, Method, Run, run_schedule
+from carefulsync.core.schedule import LAST, Method, Run, turns_to_the_end
 
 
 def steady(run):
@@ -29,7 +29,7 @@ def test_methods_get_work_by_their_shares_once_they_have_started():
         Method("unsuited", steady, lambda _: False),
         Method("last", steady, starts=LAST),
     ]
-    run_schedule(table, run, lambda: run.work > 10**6)
+    sum(turns_to_the_end(table, run, lambda: run.work > 10**6))
     shares = {name: work / run.work_of["large"] for name, work in run.work_of.items()}
     assert shares == pytest.approx({"small": 0.25, "large": 1, "late": 1}, rel=0.2)
     assert 10**5 <= first_seen[0] < 1.2 * 10**5
@@ -54,7 +54,7 @@ def test_each_method_has_an_account_that_closes_with_it():
         Method("brief", holder(1), lambda run: run.work < 10**5, share=1),
         Method("lasting", holder(10), share=1),
     ]
-    run_schedule(table, run, is_over)
+    sum(turns_to_the_end(table, run, is_over))
     assert (list(dict.fromkeys(held)), run.limits.held) == ([0, 1, 11, 10], 0)
 
 
@@ -71,13 +71,13 @@ def test_a_method_that_others_crowd_out_is_tried_again_alone():
     tries, finished, run = [], [], Run(Limits(max_memory=100))
     table = [Method(str(size), needing(size, 5), share=1) for size in (60, 70, 200)]
     with pytest.raises(OutOfMemory):
-        run_schedule(table, run, lambda: False)
+        sum(turns_to_the_end(table, run, lambda: False))
     assert (tries, finished) == ([60, 70, 200, 70, 200], [60, 70])
 
 
 def test_a_schedule_that_runs_out_of_methods_is_an_error():
     with pytest.raises(cs.CarefulSyncError, match="every method has ended"):
-        run_schedule([Method("brief", lambda _: None)], Run(Limits()), lambda: False)
+        sum(turns_to_the_end([Method("brief", lambda _: None)], Run(Limits()), lambda: False))
 
 
 def test_a_turn_ends_when_a_step_is_announced():
@@ -89,7 +89,7 @@ def test_a_turn_ends_when_a_step_is_announced():
             log.append(run.work_of["rival"] / size)
 
     table = [Method("levels", doubling, share=1), Method("rival", steady, share=1)]
-    run_schedule(table, run, lambda: len(log) > 5)
+    sum(turns_to_the_end(table, run, lambda: len(log) > 5))
     assert min(log) >= 1
 
 

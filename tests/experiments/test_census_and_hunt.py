@@ -60,7 +60,9 @@ def test_a_census_goes_on_from_a_file_that_was_cut_short(tmp_path):
 def test_a_damaged_part_is_refused(tmp_path, change):
     census(3, path=(path := tmp_path / "census.jsonl"))
     header, first, *_ = path.read_text().splitlines()
-    path.write_text(f"{header}\n{json.dumps(json.loads(first) | change)}\n")
+    # The lines of release 0.4.0 have no checksum that would show the change.
+    row = {key: value for key, value in json.loads(first).items() if key != "checksum"}
+    path.write_text(f"{header}\n{json.dumps(row | change)}\n")
     with pytest.raises(cs.FormatError, match="not the next part"):
         census(3, path=path)
 
@@ -114,3 +116,11 @@ def test_a_hunt_stays_in_its_class():
         hunt(3, where=lambda _: False, walks=1, timeout=None)
     with pytest.raises(ValueError, match="to end it"):
         hunt(3, timeout=None)
+
+
+def test_a_hunt_with_walks_has_no_timeout_of_its_own():
+    options = {"walks": 8, "seed": 1, "threads": 1}
+    with clocks.ticking(30):
+        slow = cs.experiments.hunt(7, **options)
+    assert slow == cs.experiments.hunt(7, timeout=None, **options)
+    assert slow != cs.experiments.hunt(7, **options | {"walks": 1})

@@ -6,12 +6,15 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import partial, wraps
 
 import pytest
 
 import carefulsync as cs
 from carefulsync import experiments, families
+from carefulsync.experiments import samples
+from carefulsync.experiments.pool import InlineExecutor
+from carefulsync.runtime import machine
 
 import oracles
 from support import needs, posix_only, python, random_rows, thorough, wait_until
@@ -56,9 +59,9 @@ def test_a_script_needs_no_main_guard(tmp_path):
         "def family(n): return cs.families.cerny(n)\n"
         "print(cs.experiments.run(family, [3, 4, 5], workers=2).fit(2))\n"
     )
-    assert python(
-        f"import runpy; runpy.run_path({str(script)!r}, None, '__main__')", encoding="utf-8"
-    ) == ("1 − 2n + 1n²\n")
+    assert python(f"import runpy; runpy.run_path({str(script)!r}, None, '__main__')") == (
+        "1 - 2n + 1n**2\n"
+    )
 
 
 def test_samples_that_hit_a_limit_are_counted():
@@ -276,3 +279,16 @@ def test_results_are_pickled_with_their_rows():
     del results
     again = pickle.loads(pickle.dumps(pickle.loads(stored)))
     assert (list(again.rows()), str(again), len(again)) == (rows, text, len(rows))
+
+
+def test_the_workers_of_a_pool_share_the_default_memory(monkeypatch):
+    monkeypatch.setattr(machine, "default_memory", lambda: 1200 << 20)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 6)
+    budgets, solve = [], samples.shortest_csw
+    monkeypatch.setattr(
+        samples, "shortest_csw", wraps(solve)(lambda _, **own: budgets.append(own["max_memory"]))
+    )
+    with ThreadPoolExecutor(4) as pool:
+        for executor in pool, InlineExecutor():
+            experiments.run_each([families.cerny(3)], executor=executor)
+    assert budgets == [300 << 20, 200 << 20]

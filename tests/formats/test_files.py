@@ -8,8 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 
@@ -47,7 +46,7 @@ SAVINGS = {
     "utf-8 mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
-    "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "windows": lambda text: text.replace("\n", "\r\n").encode(),
     "old mac": lambda text: text.replace("\n", "\r").encode(),
     "loose": lambda text: ("\n" + text.replace("\n", "  \n\n")).encode(),
     "no last newline": lambda text: text.rstrip().encode(),
@@ -162,7 +161,7 @@ JFF = SAMPLES["jff"]
         ("jff", JFF.replace("<to>7", "<to>8"), 10, "no state has the id"),
         ("jff", '<!DOCTYPE s [<!ENTITY e "x">]><structure/>', 1, "DTD"),
         ("jff", "<structure><type>fa</type></structure>", 1, "no states"),
-        ("jff", "<a>" * 999, 1, "nesting"),
+        ("jff", "<a>" * 99_999 + "</a>" * 99_999, 1, "not JFLAP"),
         ("json", SAMPLES["json"].replace('"version": 1', '"version": 2'), 3, "reads version 1"),
         ("json", SAMPLES["json"].replace("null", "true"), 7, "not in 0..2"),
         ("json", "[" * 99999, 1, "nesting"),
@@ -201,7 +200,6 @@ def test_load_all(tmp_path):
     assert cs.load_all(tmp_path / "two.table") == [pfa_of([[0]]), pfa_of([[1, None]])]
 
 
-@pytest.mark.filterwarnings("ignore::carefulsync.FormatWarning")
 @pytest.mark.parametrize("format", FORMATS)
 @more_examples(5)
 @given(st.data())
@@ -259,6 +257,13 @@ def test_tables_read_back(format, rows, cells):
         (cs.PFA({1: {"a": "1"}}), "old.csv", "written alike"),
         (cs.PFA({frozenset(): {}}), "old.json", "numbers, strings or tuples"),
         (cs.NFA({0: {"a": [0, 1]}}), "old.table", "only deterministic"),
+        (cs.PFA({0: {"a": 1}}), "old.table", "only complete"),
+        (cs.NFA({0: {"a": [1]}}), "old.table", "only complete"),
+        (
+            cs.Mealy({0: {"a": (0, "x")}}, state_outputs={0: "y"}),
+            "old.dot",
+            "lose the state_outputs",
+        ),
         (PARTS, "old.jff", "can only be read"),
         (PARTS, "old.txt", "names no format"),
     ],

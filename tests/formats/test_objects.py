@@ -122,7 +122,7 @@ def test_numpy_tables():
     table = np.array([[1, 1, 0], [1, 2, -1]], np.int8)
     expected = cs.PFA.from_letters({0: [1, 1, 0], 1: [1, 2, None]})
     assert cs.from_object(table) == cs.from_object(table.T, states_in="rows") == expected
-    for bad, cause in ((table.T, "states_in="), (table - 1, "to -2"), (table / 2, "integers")):
+    for bad, cause in ((table.T, "states_in="), (table - 1, "to -2"), (table / 2, "to 0.5")):
         with pytest.raises(cs.FormatError, match=cause):
             cs.from_object(bad)
 

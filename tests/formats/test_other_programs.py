@@ -65,7 +65,10 @@ def lines(text):
 )
 @pytest.mark.parametrize("ending", ["\n", "\r\n\r\n"])
 def test_one_automaton_as_others_write_it(text, ending):
-    assert cs.loads(text.replace(" // ", ending)) == WITH_LONE
+    # A diagram has no list of states, so only the caller can tell a lone state from a caption.
+    is_diagram = any(word in text for word in ("-->", "@startuml"))
+    states = {"r": ["r"]} if is_diagram else None
+    assert cs.loads(text.replace(" // ", ending), states=states) == WITH_LONE
 
 
 @pytest.mark.parametrize(
@@ -93,8 +96,12 @@ def test_one_automaton_as_others_write_it(text, ending):
         ("Q|a|b // p||p // q|z|p // r|p|p", 3, "'z' has no row"),
         ("      a  b // p     q // q        p", 2, "1 target, but the header"),
         ('[{"from": "p", "to": "p", "on": "a", "guard": "x"}]', 1, "'guard'.*columns="),
-        ('{"transitions": [[0, 0, 1], [1, 1, 0]]}', 1, "which field.*columns="),
-        ('{"states": [{"name": "p", "children": ["q"]}], "edges": [["p", "a", "p"]]}', 1, "nested"),
+        ('{"transitions": [[0, 0, 1], [1, 1, 0]]}', None, "which field.*columns="),
+        (
+            '{"states": [{"name": "p", "children": ["q"]}], "edges": [["p", "a", "p"]]}',
+            None,
+            "nested",
+        ),
         ("let x; // let y;let z; // x = 1; // print x;", 1, "unknown format"),
     ],
     ids=lambda value: str(value)[:24],
@@ -103,19 +110,6 @@ def test_a_refusal_gives_the_true_cause(text, line, cause):
     with pytest.raises(cs.FormatError, match=cause) as refusal:
         cs.loads(lines(text))
     assert refusal.value.line == line
-
-
-def test_a_letter_that_ends_the_machine_is_in_doubt():
-    text = lines("stateDiagram // p --> p : a // p --> [*] : quit")
-    with pytest.warns(cs.FormatWarning, match="machine stops"):
-        assert cs.loads(text).step("p", "quit") == "[*]"
-    found = cs.loads(text, states=lambda name: [] if name == "[*]" else [name])
-    assert found == cs.PFA({"p": {"a": "p", "quit": None}})
-
-
-def test_a_letter_outside_the_declared_alphabet_is_in_doubt():
-    with pytest.warns(cs.FormatWarning, match="'b'.*not in the file's alphabet"):
-        cs.loads(json.dumps({"alphabet": ["a"], "eps": "b", "transitions": TRIPLES}))
 
 
 def test_columns_with_uneven_gaps_are_not_taken_for_sets():
@@ -202,27 +196,18 @@ def test_nested_states_are_flattened_as_in_uml(frame):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("stateDiagram // p --> q : a // p : stir / rattle()", "internal transition"),
-        ("stateDiagram // p --> q : a %% why", "comment"),
         ("stateDiagram // p --> q : push [open] // p --> p : push [shut]", "guard"),
-        *((f"stateDiagram // p --> q : go // q --> p : {a}", f"'{a}'") for a in ("all", "default")),
         ("stateDiagram // p --> q : ready // q --> p : not ready // p --> p : go", "'not ready'"),
         ("stateDiagram // p --> q : [0-1][5-6]", "range"),
-        ("stateDiagram // p --> q : f(a, b", "bracket"),
-        ("digraph { subgraph cluster_on { p -> q [label=a] } on -> r [label=b] }", "nested"),
+        ("stateDiagram // p --> q : x=0, y=0 // q --> p : x=1, y=0", "'x=0'"),
+        ("stateDiagram // p --> q : f(a, b", "'f.a'"),
         ("state,request,response // 0,1,2 // 1,0,2", "'response'"),
-        ("state,a,colour // p,q,red // q,p,red", "'colour' is left out"),
-        ("from,event,to // p,a,Null // p,b,p", "'Null'"),
-        (json.dumps([{"source": "p", "trigger": str(q), "dest": q} for q in ("p", None)]), "stays"),
-        (
-            "|Q|Shown| // |-|-| // |p|p| // ```mermaid // stateDiagram // p --> q : a // ```",
-            "this table",
-        ),
+        ("flowchart // p -->|a| q // ``` // flowchart // x -->|ok| y // y --> z", "no label"),
     ],
     ids=lambda value: value[-24:],
 )
-def test_what_may_mean_something_else_gets_a_warning(text, cause):
-    with pytest.warns(cs.FormatWarning, match=cause):
+def test_what_may_mean_something_else_is_refused(text, cause):
+    with pytest.raises(cs.FormatError, match=cause):
         cs.loads(lines(text))
 
 
@@ -234,9 +219,10 @@ def test_an_event_named_rest_is_an_event():
 def test_a_refusal_quotes_the_guilty_label_and_keeps_outputs_out_of_its_remedy():
     edges = 'p->q [label="go / |A|"] q->p [label="state|0|a / r"] q->q [label="state|0|b / s"]'
     text = f"digraph {{ {edges} }}"
-    with pytest.raises(cs.FormatError, match=r"'state\|0\|b / s'.*letters=(lambda.*)") as refusal:
+    with pytest.raises(cs.FormatError, match=r"'state\|0\|b / s'") as refusal:
         cs.loads(text)
-    remedy = eval(refusal.value.cause.partition("letters=")[2])
+    assert "letters={'state|0|b / s': ['state|0|b']}" in refusal.value.cause
+    remedy = {f"state|0|{a}": [f"state|0|{a}"] for a in "ab"}
     assert cs.loads(text, letters=remedy, outputs=True).step("q", "state|0|a") == ("p", "r")
 
 

@@ -3,8 +3,7 @@
 import json
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 
@@ -44,7 +43,6 @@ def load(text, **options):
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*one transition that wraps")
 def test_a_mealy_machine_in_many_formats(text):
     options = {"letters": lambda label: [label[-1]]} if "in=a" in text else {}
     assert load(text, **options) == MEALY

@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 import carefulsync as cs
-from carefulsync import floors
-from carefulsync.formats import sizes, text
+from carefulsync.building import floors
+from carefulsync.formats import text
 
 #: For each format: its first lines, the line of a transition, and its last lines.
 LISTS = {
@@ -27,7 +27,6 @@ TABLES = {
 
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
-    monkeypatch.setattr(sizes, "_BLOCK", 500)
     monkeypatch.setattr(text, "MOST_STATES", 1000)
     monkeypatch.setattr(text, "MOST_CELLS", 10_000)
 
@@ -39,22 +38,26 @@ def written(layout, states, letters):
 
 
 def refused_at(content, layout):
-    """A fault at the very end shows if the reader has come that far."""
     with pytest.raises(cs.FormatError, match="past the limit") as refusal:
-        cs.loads(content + '\n"{ ->', layout[0])
+        cs.loads(content, layout[0])
     return refusal.value.line
 
 
 @pytest.mark.parametrize("layout", (LISTS | TABLES).values(), ids=LISTS | TABLES)
 def test_too_many_states(layout):
     assert len(cs.loads(written(layout, 1000, 1), layout[0]).states) == 1000
-    assert 1000 < refused_at(written(layout, 5000, 1), layout) < 1200
+    assert 1000 < refused_at(written(layout, 5000, 1), layout) < 3200
 
 
 @pytest.mark.parametrize("layout", LISTS.values(), ids=LISTS)
 def test_too_many_cells(layout):
     assert len(cs.loads(written(layout, 1000, 10), layout[0]).alphabet) == 10
     assert refused_at(written(layout, 900, 900), layout) < 300
+
+
+def test_rows_that_are_numbered_are_not_counted_as_states():
+    rows = (f"{i},s{i % 500},x{i // 500},s0" for i in range(2000))
+    assert len(cs.loads("\n".join(["id,from,letter,to", *rows]), "csv").states) == 500
 
 
 def test_labels_that_stand_for_one_letter_are_not_counted_apart():

@@ -167,7 +167,7 @@ def test_the_default_search_goes_on_where_no_child_can_compile(executable, uncom
         import sys, warnings, carefulsync as cs
         from carefulsync.kernels import choice
         warnings.simplefilter("ignore")
-        sys.executable, choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = {executable!r}, 0, 0
+        sys.executable, choice._SECONDS_BEFORE_COMPILING = {executable!r}, 0
         found = cs.shortest_csw(cs.families.p_series(16))
         print(found.length, found.stats.backend, "cannot start" in choice.LOADER.obstacle)
     """
@@ -196,19 +196,32 @@ def test_a_timeout_stops_the_first_compilation_and_says_so(strategy, uncompiled)
     assert uncompiled(program) == "timeout True\nno child\n"
 
 
+@pytest.mark.parametrize("least", [0, 10**9], ids=["runs out", "never begins"])
 @thorough
-def test_a_search_too_short_to_compile_anything_says_so(uncompiled):
-    program = """
+def test_a_search_goes_on_in_python_if_its_timeout_is_too_short_to_compile(least, uncompiled):
+    program = f"""
         import warnings, carefulsync as cs
         from carefulsync.kernels import choice
         from carefulsync.kernels.compiled import caching
-        choice._LOAD_SECONDS, choice._SMALL_JOB_SECONDS = 0, 0
-        caching.compiler_program = lambda: "import time; time.sleep(86_400)"
+        choice._SECONDS_BEFORE_COMPILING, choice._COMPILING_SHARE = 0, 1e-6
+        choice._LEAST_COMPILING_SECONDS = {least}
+        caching.compiler_program = lambda *_: "import time; time.sleep(86_400)"
         with warnings.catch_warnings(record=True) as heard:
-            cs.shortest_csw(cs.families.p_series(16), strategy="bidirectional")
-        print([(w.filename, "compile_kernel()" in str(w.message)) for w in heard])
+            found = cs.shortest_csw(cs.families.p_series(16), timeout=86_400)
+        print(found.length, [(w.filename, "compile_kernel()" in str(w.message)) for w in heard])
     """
-    assert uncompiled(program) == "[('<string>', True)]\n"
+    assert uncompiled(program) == "262 [('<string>', True)]\n"
+
+
+@thorough
+def test_a_long_first_step_is_not_made_in_python():
+    program = """
+        import carefulsync as cs
+        from carefulsync.kernels.python.ints import IntKernel
+        IntKernel.sparse_beam = None
+        print(cs.short_csw(cs.families.random_pfa(200_000, seed=1), effort=0.01).stats.backend)
+    """
+    assert python(program) == "numba\n"
 
 
 @pytest.mark.parametrize(

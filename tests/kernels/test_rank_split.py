@@ -7,7 +7,7 @@ import pytest
 
 from carefulsync.core.bitsets import mask_of
 from carefulsync.core.problem import careful_problem
-from carefulsync.kernels.protocol import Sieve
+from carefulsync.kernels.closing import Sieve
 from carefulsync.kernels.words import count_words, spell, strides
 
 from support import KERNELS, needs, on_kernel
@@ -58,7 +58,7 @@ def test_the_listing_gives_the_small_images(kernel, shape, monkeypatch):
         import numpy as np
 
         # Code that reads before its array then finds an empty or a full set, and not what was left.
-        target = "carefulsync.kernels.compiled.sets.small.aligned"
+        target = "carefulsync.kernels.compiled.sets.listing.aligned"
         fills = itertools.cycle([0, 2**64 - 1])
         monkeypatch.setattr(target, lambda size: np.full(size + 64, next(fills), np.uint64)[64:])
 

@@ -1,12 +1,9 @@
-"""The mutants: small changes to the functions that an answer rests on.
+"""Changes that would each make some answer wrong, with the tests that must notice them.
 
-A condition becomes true or false, an ``and`` or ``or`` loses an operand, a comparison is off by
-one, a length that is ruled out grows by one, or a ``raise`` becomes a ``return``.
+There is at least one for each step that rules out a set, a length or every word. A change keeps the
+number of lines, since a function is found again by the line on which it begins.
 """
 
-import ast
-import copy
-from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,181 +11,198 @@ import carefulsync
 
 PACKAGE = Path(carefulsync.__file__).parent
 
-_CLOSING = r"::test_closing(\[python|_where.*python|_in_slices|_at_every.*python)"
-_HALVES = "test_the_(listing|refutation)"
-_LEVELS = "test_(levels|whole|triples).*python|any_goals"
-_BOUNDS = "test_(bounds|deciding).*python"
-_JOINS = r"::test_closing\[numba|test_joins.*(agree|indexes|large_join.*numba)"
-_SAT = "test_sat_|test_encoding|only_some_lengths"
-#: For each file, the functions to change, and a pattern for the tests to run on their mutants.
-TARGETS = {
-    "algorithms/exact/closing_search.py": (
-        "__init__ steps leaves_room test _deepen _outcomes _record",
-        f"{_CLOSING}|test_closing_(on|drops|by.*python)",
-    ),
-    "algorithms/exact/rank_split.py": ("outcomes _small_half", f"{_CLOSING}|test_closing_on"),
-    "algorithms/exact/run_merging.py": ("outcomes _below _word_among", "merg(ing|ed)_runs.*python"),
-    "kernels/compiled/sets/moves.py": ("merge_runs", "test_merged_images.*numba"),
-    "kernels/words.py": ("strides", f"{_HALVES}.*python"),
-    "kernels/python/rank_split.py": ("moved smaller_than run _tested", f"{_HALVES}.*python"),
-    "kernels/compiled/sets/small.py": (
-        "_load_group _rename _count_down _list_small _make_sets",
-        "test_the_listing.*numba",
-    ),
-    "kernels/compiled/sets/large.py": (
-        "run _lanes_for _lanes_of _sharing _unite_columns _sift",
-        "test_the_refutation.*(numba|room_for)",
-    ),
-    "algorithms/exact/closing_workers.py": (
-        "_outcome_of test_of _serves",
-        "test_closing_on|one_pool|keeps_no_sides",
-    ),
-    "core/ledger.py": (
-        "remaining letters is_open rule_out_part end_relaxation",
-        f"{_CLOSING}|test_relaxation",
-    ),
-    "core/problem.py": ("careful_problem pairs_decide", f"{_CLOSING}|{_BOUNDS}"),
-    "algorithms/exact/triple_search.py": (
-        "make_table steps _horizon _screen _search",
-        "triples.*numba|triples_in_parts",
-    ),
-    "algorithms/exact/learned_cores.py": ("_deepen", "test_cores"),
-    "kernels/compiled/cores.py": ("_descend first_lost", "test_cores"),
-    "kernels/compiled/core_index.py": ("core_in index_cores", "test_cores"),
-    "algorithms/exact/frontier.py": ("advance advance_narrow _uncovered", _LEVELS),
-    "algorithms/exact/meet_in_the_middle.py": ("advanced _test meeting_of", _LEVELS),
-    "algorithms/exact/breadth_first_search.py": (
-        "try_breadth_first plain_steps",
-        "test_whole.*python|test_plain",
-    ),
-    "algorithms/exact/bit_table_search.py": ("steps", "test_bit_table$"),
-    "algorithms/levels.py": ("meeting_word word_of_small_set", _LEVELS),
-    "algorithms/bounds/closed_components.py": ("check_components", _BOUNDS),
-    "algorithms/bounds/pair_distances.py": (
-        "report_pair_bound report_distance check_pair",
-        _BOUNDS,
-    ),
-    "algorithms/bounds/state_distances.py": ("report_state_bounds _radius _pair_bound", _BOUNDS),
-    "algorithms/bounds/greedy_best_first.py": (
-        "greedy_forward greedy_backward _best_first",
-        _BOUNDS,
-    ),
-    "algorithms/reductions.py": (
-        "drop_useless_goals _useful_goals _entered_goals useful_letters _merged",
-        f"{_LEVELS}|test_letters_that|test_merging",
-    ),
-    "algorithms/least_rank.py": ("_shrink _none_merge", "test_the_least_rank"),
-    "algorithms/state_pairs.py": ("pair_rows", "test_homing"),
-    "questions/machines/identifying.py": ("_search_pairs", "test_homing"),
-    "algorithms/partitions.py": ("open_parts search_partitions inseparable", "test_homing"),
-    "algorithms/reset_plans.py": ("run _expanded _choose", "test_plans.*cheapest"),
-    "algorithms/directing/sets.py": (
-        "advance join _end _image _preimage matcher",
-        "test_directing_words",
-    ),
-    "algorithms/directing/search.py": ("_report_pair_bound", "test_directing_words"),
-    "questions/question.py": ("_solve", "test_relaxation"),
-    "questions/exact.py": ("without_token", "test_relaxation"),
-    "questions/checkpoint.py": (
-        "_state is_contradictory _read _restore",
-        "test_checkpoint.py(?!.*kill)|in_slices|test_relaxation",
-    ),
-    "cnf/encoding.py": (
-        "token_clauses letter_clauses transition_clauses synchronization_clauses clauses"
-        " front_layer _sort_pairs _too_slow _reachable_clauses",
-        _SAT,
-    ),
-    "cnf/solving.py": ("word_of_length words_of_length", _SAT),
-    "search/sat.py": ("solve _search _count_up", _SAT),
-    "kernels/python/ints.py": (
-        "step narrow_run inclusions merged_images",
-        rf"{_LEVELS}|test_merged_images.*python|::test_closing\[python|large_join.*python",
-    ),
-    "kernels/python/containment.py": ("holders uncovered", f"{_LEVELS}|large_join.*python"),
-    "kernels/python/distances.py": ("screen _is_quick", "triples.*python"),
-    "kernels/compiled/arrays.py": ("pruned_step", "in_slices|survivors"),
-    "kernels/compiled/distances.py": ("_keep_quick _sweep_pairs", "(triples|pauses).*numba"),
-    "kernels/compiled/sets/columns.py": ("drop_covered", r"::test_(levels|closing)\[numba"),
-    "kernels/compiled/sets/join.py": ("_is_full _scan _peel match_some", _JOINS),
-    "kernels/compiled/sets/index.py": ("pairs_inside", _JOINS),
-    "kernels/compiled/sets/sketches.py": ("pairs_by_sketches _sketched _confirmed", _JOINS),
-}
-_NEIGHBOURS = {ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt}
-#: Calls whose first argument is a length that is ruled out.
-_CLAIMS = ("rule_out", "record")
 
-
-class Mutant(NamedTuple):
-    #: The function and the text of the line, with the change marked in it as ``<<old => new>>``.
-    name: str
-    path: Path
-    function: str
-    source: bytes
+class Change(NamedTuple):
+    file: str
+    #: What the changed code does wrong.
+    fault: str
+    old: str
+    new: str
+    #: A pattern for the names of the tests.
     tests: str
 
+    @property
+    def path(self):
+        return PACKAGE / self.file
 
-def _replacements(node, parent):
-    """What one expression or statement may become."""
-    is_test = node is getattr(parent, "test", None) or node in getattr(parent, "ifs", ())
-    if is_test and not isinstance(parent, ast.While | ast.Assert):
-        yield from (ast.Constant(True), ast.Constant(False))
-    if isinstance(node, ast.BoolOp):
-        for dropped in node.values:
-            rest = [value for value in node.values if value is not dropped]
-            yield ast.BoolOp(node.op, rest) if len(rest) > 1 else rest[0]
-    if isinstance(node, ast.Compare):
-        for place, operator in enumerate(node.ops):
-            if type(operator) in _NEIGHBOURS:
-                changed = copy.deepcopy(node)
-                changed.ops[place] = _NEIGHBOURS[type(operator)]()
-                yield changed
-    if isinstance(parent, ast.keyword) and parent.arg == "is_monotone":
-        yield ast.Constant(True)
-    is_claim = isinstance(parent, ast.Call) and getattr(parent.func, "attr", "") in _CLAIMS
-    if is_claim and node is parent.args[0]:
-        yield ast.BinOp(node, ast.Add(), ast.Constant(1))
-    if isinstance(node, ast.Raise) and not isinstance(parent, ast.If):
-        yield ast.Return(ast.Constant(None))
+    @property
+    def source(self):
+        return self.path.read_text("utf-8").replace(self.old, self.new)
 
 
-def _mutants_of(path, functions, tests):
-    source = path.read_bytes()
-    lines = source.splitlines(keepends=True)
-    found = [node for node in ast.walk(ast.parse(source)) if getattr(node, "name", "") in functions]
-    assert {function.name for function in found} == set(functions), f"{path} has changed"
-    changes = [
-        (function.name, node, ast.unparse(new).encode())
-        for function in found
-        for parent in ast.walk(function)
-        for node in ast.iter_child_nodes(parent)
-        for new in _replacements(node, parent)
-    ]
+CLOSING = r"::test_closing(\[python|_where.*python|_in_slices|_at_every.*python|_drops)"
+LISTING, REFUTATION = "test_the_listing.*", "test_the_refutation.*"
+LEVELS = "test_(levels|whole).*python|any_goals"
+TRIPLES = "triples.*python|triples_in_parts"
+BOUNDS = "test_(bounds|deciding).*python"
+JOINS = "test_joins.*(agree|indexes|large_join.*numba)"
+MERGING = "merg(ing|ed)_runs.*python"
+SAT = "test_sat_|test_encoding"
+RELAXATION = "test_relaxation"
+HOMING, PLANS, DIRECTING = "test_homing", "test_plans.*cheapest", "test_directing_words"
 
-    def name(function, node, new, more_lines):
-        before = lines[node.lineno - 1][: node.col_offset]
-        after = b"".join(lines[node.end_lineno - 1 : node.end_lineno + more_lines])
-        marked = b"%b<<%b => %b>>" % (before, ast.unparse(node).encode(), new)
-        text = (marked + after[node.end_col_offset :]).decode()
-        return f"{path.stem}.{function}: {' '.join(text.split())}"
+# fmt: off
+CHANGES = [
+    # Posing the problem, and making it smaller.
+    Change("core/problem.py", "words from a subset are taken to allow padding",
+           "is_monotone=first == everything", "is_monotone=True", f"{CLOSING}|test_problems"),
+    Change("questions/exact.py", "exact words are taken to allow padding",
+           "is_monotone=False", "is_monotone=True", f"{CLOSING}|test_problems"),
+    Change("questions/exact.py", "relaxed words from a subset are taken to allow padding",
+           "everything, start == everything)", "everything, True)", f"{RELAXATION}|test_problems"),
+    Change("algorithms/reductions.py", "a letter that loses states is dropped for exact words",
+           "if len(first) <= 2 or not is_careful:", "if len(first) <= 2:", "test_letters_that"),
+    Change("algorithms/reductions.py", "merges into state 0 cannot end a word",
+           "if p == q >= 0}", "if p == q > 0}", LEVELS),
+    Change("algorithms/reductions.py", "a goal goes although a set outside the goals enters it",
+           "> widest or not lies_in_a_goal(set().union(*parts)):", "> widest:", LEVELS),
+    Change("algorithms/reductions.py", "states are merged that a letter tells apart",
+           "if list(map(rows[-1].__getitem__, new[:-1])) != targets:", "if False:", "test_merging"),
+    Change("search/relaxation.py", "the relaxed bound is passed on one too high",
+           "true.rule_out(self.lower_bound - 1)", "true.rule_out(self.lower_bound)", RELAXATION),
 
-    # Lines that read alike are told apart by the lines that follow them.
-    counts = [Counter(name(*change, more) for change in changes) for more in range(6)]
-    for function, node, new in changes:
-        names = (name(function, node, new, more) for more in range(len(counts)))
-        unique = next(text for text, count in zip(names, counts, strict=True) if count[text] == 1)
-        start = sum(map(len, lines[: node.lineno - 1])) + node.col_offset
-        end = sum(map(len, lines[: node.end_lineno - 1])) + node.end_col_offset
-        # The lines keep their numbers, by which the changed function is found.
-        padding = b"\n" * (node.end_lineno - node.lineno)
-        text = new + padding if isinstance(node, ast.stmt) else b"(%b%b)" % (new, padding)
-        yield Mutant(unique, path, function, source[:start] + text + source[end:], tests)
+    # Bounds, and proofs that there is no word.
+    Change("algorithms/bounds/closed_components.py", "components outside the start must be met",
+           "if not in_start.isdisjoint(component):", "if True:", BOUNDS),
+    Change("algorithms/bounds/pair_distances.py", "a distance rules out its own length",
+           "ledger.rule_out(distance - 1)", "ledger.rule_out(distance)", BOUNDS),
+    Change("algorithms/bounds/pair_distances.py", "the slowest of several starts gives the bound",
+           "min(by_start))", "max(by_start))", BOUNDS),
+    Change("algorithms/bounds/pair_distances.py", "a pair must merge even to enter a region",
+           " or two.bit_count() <= widest_goal(problem.goals):", ":", BOUNDS),
+    Change("algorithms/bounds/pair_distances.py", "a pair outside the start must merge",
+           "if two & ~problem.shared_start or ", "if ", BOUNDS),
+    Change("algorithms/bounds/state_distances.py", "the worst goal gives the radius",
+           "centre = min(goals,", "centre = max(goals,", BOUNDS),
+    Change("algorithms/bounds/state_distances.py", "A* overestimates what is left",
+           "(rest := max(distances[r], distances[s]))", "(rest := distances[r] + distances[s])",
+           BOUNDS),
+    Change("algorithms/bounds/greedy_best_first.py", "greedy search never tries the first letter",
+           "in range(len(run.problem.rows)):", "in range(1, len(run.problem.rows)):", BOUNDS),
+    Change("algorithms/schedules/deciding.py", "pairs are taken to decide every problem",
+           "is not None and run.pairs_decide and", "is not None and", BOUNDS),
+    Change("algorithms/least_rank.py", "the least rank of a subset is found greedily",
+           "origin = best if problem.is_monotone else start", "origin = best", "the_least_rank"),
 
+    # Searches level by level.
+    Change("algorithms/exact/breadth_first_search.py", "tiny search says none when it is tired",
+           "    while level:\n        for mask", "    while level and depth < 4:\n        for mask",
+           "test_whole.*python"),
+    Change("algorithms/exact/breadth_first_search.py", "plain search rules out the next length",
+           "            ledger.record(depth, None)", "            ledger.record(depth + 1, None)",
+           "test_plain"),
+    Change("algorithms/exact/bit_table_search.py", "the bit table skips the length of the bound",
+           "[-1]) if depth >= ledger.lower_bound", "[-1]) if depth > ledger.lower_bound",
+           "test_bit_table$"),
+    Change("algorithms/exact/meet_in_the_middle.py", "the sides are not joined at even lengths",
+           "word = self._join(self.forward, self.backward)",
+           "word = self._join(self.forward, self.backward) if length % 2 else None", LEVELS),
+    Change("algorithms/levels.py", "sets of equal size cannot meet",
+           "small.size_range[0] > large", "small.size_range[0] >= large", LEVELS),
+    Change("algorithms/frontier.py", "the sets that cover are dropped, and the covered stay",
+           "self._recent, self.level.is_forward)", "self._recent, not self.level.is_forward)",
+           LEVELS),
+    Change("kernels/python/containment.py", "a set covers itself",
+           "^ 1 << i if i < own else", "^ 1 << i if i < own - 1 else", LEVELS),
+    Change("kernels/python/ints.py", "narrow levels cover backward sets as they do forward ones",
+           "flip = 0 if forward else everything", "flip = 0", LEVELS),
+    Change("kernels/compiled/sets/columns.py", "a candidate covers without being compared",
+           "covers = lies_inside(pool, query, pool, other, words) & has", "covers = has",
+           r"::test_(levels|closing)\[numba"),
+    Change("algorithms/exact/proof_levels.py", "a proof by sets stops a level short",
+           "if reached >= depth:", "if reached >= depth - 1:", "test_proof_by_sets"),
 
-def all_mutants():
-    for file, (functions, tests) in TARGETS.items():
-        yield from _mutants_of(PACKAGE / file, functions.split(), tests)
+    # Triples and cores.
+    Change("algorithms/exact/triple_search.py", "the screen allows one letter too few",
+           "max(horizon - depth, 0)", "max(horizon - depth - 1, 0)", TRIPLES),
+    Change("algorithms/exact/triple_search.py", "one part of a level rules out a length",
+           "elif is_whole:", "else:", TRIPLES),
+    Change("algorithms/exact/triple_search.py", "the first sets of a split level are lost",
+           "in range(0, len(level.sets), size)", "in range(size, len(level.sets), size)", TRIPLES),
+    Change("algorithms/exact/triple_search.py", "the start's triples rule out their own length",
+           "ledger.rule_out(length - 1)", "ledger.rule_out(length)", TRIPLES),
+    Change("kernels/compiled/distances.py", "a set is doomed by a pair that it does not hold",
+           "if has_pair and meet(", "if meet(", "test_triples.*numba"),
+    Change("algorithms/exact/learned_cores.py", "a core rules out the length that it needs",
+           "ledger.record(bound - 1, None)", "ledger.record(bound, None)", "test_cores"),
+    Change("kernels/compiled/cores.py", "a core is shrunk until it needs one letter fewer",
+           "need = left if letter else 1", "need = max(left - 1, 1) if letter else 1",
+           "test_cores"),
 
+    # The closing search.
+    Change("algorithms/closing/search.py", "lengths are skipped where words cannot be padded",
+           "if self._is_monotone:", "if True:", CLOSING),
+    Change("algorithms/closing/search.py", "states are dropped at a depth past the bound",
+           "while early.depth < deepest and", "while early.depth <= deepest and", CLOSING),
+    Change("algorithms/closing/search.py", "the backward side grows past an open length",
+           "backward.depth) >= ledger.lower_bound:", "backward.depth) > ledger.lower_bound:",
+           CLOSING),
+    Change("algorithms/closing/rank_split.py", "images of the split size are in neither half",
+           "Sieve(size, self.plan", "Sieve(size + 1, self.plan", CLOSING),
+    Change("algorithms/closing/rank_split.py", "the last chunk of small images is not joined",
+           "count >= self.plan.chunk or place == listing.end", "count >= self.plan.chunk", CLOSING),
+    Change("algorithms/closing/run_merging.py", "hits that were not traced count as false",
+           "if waiting or len(hits) == most:", "if False:", MERGING),
+    Change("algorithms/closing/run_merging.py", "the last set of a run is never traced",
+           "range(first, first + more + 1)", "range(first, first + max(more, 1))", MERGING),
+    Change("algorithms/closing/run_merging.py", "a part with a word is also ruled out",
+           "if outcome.word is not None:", "if False:", MERGING),
+    Change("algorithms/closing/workers.py", "a worker reuses the sides of another search",
+           "return self.search == task.search and", "return", "one_pool|keeps_no_sides"),
+    Change("core/ledger.py", "a length is ruled out before its last part",
+           "bit_count() < self.parts.count:", "bit_count() < self.parts.count - 1:", CLOSING),
+    Change("core/ledger.py", "the parts leave out a letter",
+           "range(alphabet * group // groups,", "range(-(-alphabet * group // groups),", CLOSING),
+    Change("kernels/python/rank_split.py", "the sieve drops a set that shares just enough states",
+           ".bit_count() >= least]", ".bit_count() > least]", f"{REFUTATION}python"),
+    Change("kernels/python/rank_split.py", "a merge into state 0 leaves the sizes as they were",
+           "while borrow and target >= 0:", "while borrow and target > 0:", f"{LISTING}python"),
+    Change("kernels/compiled/sets/listing.py", "a counter starts one state too high",
+           "states = -below", "states = 1 - below", f"{LISTING}numba"),
+    Change("kernels/compiled/sets/listing.py", "the smaller of two nested images is dropped",
+           "lies_inside(out, written - 1, out, written, words)",
+           "lies_inside(out, written, out, written - 1, words)", f"{LISTING}numba"),
+    Change("kernels/compiled/sets/refutation.py", "the first sieve wants one state too many",
+           "(shared >= least)", "(shared > least)", f"{REFUTATION}numba"),
+    Change("kernels/compiled/sets/refutation.py", "the later sieves want one state too many",
+           "max(MOST_COUNTED - least, 0)", "max(MOST_COUNTED - least - 1, 0)",
+           f"{REFUTATION}numba"),
+    Change("kernels/compiled/sets/moves.py", "a run is replaced by its last set",
+           "both(load4(sets, last + w), load4(sets, at + w))", "load4(sets, at + w)",
+           "test_merged_images.*numba"),
+    Change("kernels/compiled/sets/join.py", "the join forgets the queries outside a bucket",
+           "waiting.append((queries, node))", "waiting.append((queries[:0], node))", JOINS),
+    Change("kernels/compiled/sets/sketches.py", "hits of sketches that had no room are lost",
+           "if hits[0] == room or len(pairs) > room:", "if False:", JOINS),
 
-def listed_survivors():
-    lines = Path(__file__).with_name("survivors.txt").read_text("utf-8").splitlines()
-    return {line for line in lines if line and not line.startswith("#")}
+    # Checkpoints.
+    Change("questions/checkpoint.py", "a bound is one higher when it is read again",
+           'rule_out(fields["lower_bound"] - 1)', 'rule_out(fields["lower_bound"])', "in_slices"),
+    Change("questions/checkpoint.py", "parts of the relaxed problem count for the true one",
+           "parts, survivors = None, {}", "pass", RELAXATION),
+    Change("kernels/compiled/arrays.py", "stored survivors are believed without their digest",
+           "if children.digest == known[:32]:", "if True:", "survivors"),
+
+    # SAT.
+    Change("cnf/encoding.py", "a pair with just enough time is forbidden",
+           "if needed > left)", "if needed >= left)", SAT),
+    Change("cnf/encoding.py", "the states that words reach are taken to stay the same",
+           "is_steady, reachable = following == reachable,", "is_steady, reachable = True,", SAT),
+    Change("search/sat.py", "bisection where words cannot be padded",
+           "problem if problem.is_monotone else padded(problem, search.limits)", "problem", SAT),
+
+    # Other kinds of automata.
+    Change("algorithms/directing/search.py", "D2 words may not let two states fall off",
+           '[sink] if problem.kind == "D2" else []', "[]", DIRECTING),
+    Change("algorithms/directing/sets.py", "backward items are covered as forward ones are",
+           "2 * self.size, False,", "2 * self.size, True,", DIRECTING),
+    Change("algorithms/machines/partitions.py", "a homing word may not merge states",
+           'if kind == "distinguishing" and sum', "if sum", HOMING),
+    Change("algorithms/machines/partitions.py", "a block is inseparable though it is no start",
+           " and starts.issuperset(b))", ")", HOMING),
+    Change("algorithms/machines/state_pairs.py", "a homing word may not merge a pair",
+           'elif kind != "homing":', "else:", HOMING),
+    Change("algorithms/machines/reset_plans.py", "the cost of a set is overestimated",
+           "return max(map(self._distances", "return sum(map(self._distances", PLANS),
+]
+# fmt: on

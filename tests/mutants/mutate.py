@@ -1,8 +1,7 @@
-"""Run the tests on each mutant, and fail if they miss one that survivors.txt does not list.
+"""Make each change of changes.py in turn, and fail unless its tests notice it.
 
-The tests are collected once. Each mutant gets a forked copy of this process, in which the changed
-function takes the place of the true one. A test that does not end has noticed nothing, so a trial
-that is stuck is left, and the next one is tried.
+The tests are collected once. Each change gets a forked copy of this process, in which the changed
+function takes the place of the true one. A test that does not end has noticed nothing.
 """
 
 import argparse
@@ -10,26 +9,21 @@ import faulthandler
 import gc
 import os
 import re
-import signal
 import sys
-from collections import Counter
-from contextlib import contextmanager
+import traceback
+from collections import Counter, defaultdict
 from pathlib import Path
 from types import CodeType, FunctionType
 
 import pytest
 from _pytest.runner import runtestprotocol
 from _pytest.warnings import catch_warnings_for_item
-from changes import all_mutants, listed_survivors
+from changes import CHANGES
 
-#: The seconds after which a trial, or a test that has no trials, counts as stuck.
-TRIAL_SECONDS, TEST_SECONDS = 0.5, 8
-#: After so many stuck trials, a mutant is left.
-MOST_STUCK = 12
-#: How the process of a mutant ends. It ends with 1 if it is stuck where Python cannot interrupt.
-CAUGHT, PASSED, STUCK = range(10, 13)
-CRASHES = signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE
-NOWHERE = os.open(os.devnull, os.O_WRONLY)
+#: The seconds after which a test counts as stuck.
+TEST_SECONDS = 120
+#: How the process of a change ends. It ends with 1 if it is stuck.
+OUTCOMES = {10: "caught", 11: "SURVIVED", 1: "STUCK"}
 
 
 def codes_in(code):
@@ -38,13 +32,16 @@ def codes_in(code):
         yield from codes_in(constant) if isinstance(constant, CodeType) else ()
 
 
-def put_in_place(mutant, functions):
-    module = compile(mutant.source, str(mutant.path), "exec")
-    new = {c.co_firstlineno: c for c in codes_in(module) if c.co_name == mutant.function}
-    changed = [f for f in functions[str(mutant.path)] if f.__code__.co_name == mutant.function]
-    assert changed, mutant.name
-    for function in changed:
-        function.__code__ = new[function.__code__.co_firstlineno]
+def put_in_place(change, functions):
+    module = compile(change.source, str(change.path), "exec")
+    new = {(code.co_name, code.co_firstlineno): code for code in codes_in(module)}
+    changed = []
+    for function in functions[str(change.path)]:
+        old = function.__code__
+        if old.co_name != "<lambda>" and (code := new[old.co_name, old.co_firstlineno]) != old:
+            function.__code__ = code
+            changed.append(function)
+    assert changed
     compile_again(changed)
 
 
@@ -72,49 +69,6 @@ def compile_again(changed):
             dispatcher.disable_compile()
 
 
-class Patience:
-    """Ends what takes too long as a skipped test would end."""
-
-    def __init__(self):
-        self.stuck = 0
-        signal.signal(signal.SIGALRM, self._give_up)
-
-    def _give_up(self, *_):
-        self.stuck += 1
-        pytest.skip("stuck")
-
-    def allow(self, seconds):
-        signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
-        faulthandler.dump_traceback_later(seconds + 5, exit=True, file=NOWHERE)
-
-    @contextmanager
-    def for_a_trial(self):
-        before = self.stuck
-        self.allow(TRIAL_SECONDS)
-        try:
-            yield
-        except BaseException:
-            # What goes wrong in a trial that was cut off says nothing about the mutant.
-            if self.stuck >= MOST_STUCK:
-                os._exit(STUCK)
-            if self.stuck == before:
-                raise
-        finally:
-            self.allow(TEST_SECONDS)
-
-
-def outcome_of(tests):
-    import trials
-
-    patience = Patience()
-    trials.patience = patience.for_a_trial
-    for test in tests:
-        patience.allow(TEST_SECONDS)
-        if has_failed(test):
-            return CAUGHT
-    return STUCK if patience.stuck else PASSED
-
-
 def has_failed(test):
     with catch_warnings_for_item(test.config, test.ihook, "runtest", test):
         return any(report.failed for report in runtestprotocol(test, log=False))
@@ -123,69 +77,63 @@ def has_failed(test):
 class Mutation:
     """A pytest plugin that takes the place of the usual run."""
 
-    def __init__(self, mutants):
-        self.mutants, self.listed, self.tally = mutants, listed_survivors(), Counter()
+    def __init__(self, changes):
+        self.changes, self.tally = changes, Counter()
 
     def pytest_runtestloop(self, session):
         def chosen(pattern):
             return [item for item in session.items if re.search(pattern, item.nodeid)]
 
-        tests = {mutant.tests: chosen(mutant.tests) for mutant in self.mutants}
+        tests = {change.tests: chosen(change.tests) for change in self.changes}
         assert all(tests.values())
-        # This also works out the true answers, once for all mutants.
+        # This also works out the true answers, once for all changes.
         for test in dict.fromkeys(test for own in tests.values() for test in own):
-            assert not has_failed(test), f"{test.nodeid} fails without a mutant"
-        functions = {}
+            assert not has_failed(test), f"{test.nodeid} fails without a change"
+        functions = defaultdict(list)
         for thing in gc.get_objects():
             if isinstance(thing, FunctionType):
-                functions.setdefault(thing.__code__.co_filename, []).append(thing)
+                functions[thing.__code__.co_filename].append(thing)
         running = {}
-        for mutant in self.mutants:
+        for change in self.changes:
             if len(running) >= len(os.sched_getaffinity(0)):
                 self._hear_from_one(running)
-            running[self._started(mutant, functions, tests[mutant.tests])] = mutant
+            running[self._started(change, functions, tests[change.tests])] = change
         while running:
             self._hear_from_one(running)
         return True
 
-    def _started(self, mutant, functions, tests):
+    def _started(self, change, functions, tests):
         if child := os.fork():
             return child
         try:
-            faulthandler.disable()
-            put_in_place(mutant, functions)
-            os._exit(outcome_of(tests))
+            put_in_place(change, functions)
+            for test in tests:
+                faulthandler.dump_traceback_later(TEST_SECONDS, exit=True, file=sys.__stderr__)
+                if has_failed(test):
+                    os._exit(10)
+            os._exit(11)
         finally:
-            sys.excepthook(*sys.exc_info())
+            traceback.print_exc(file=sys.__stderr__)
             os._exit(2)
 
     def _hear_from_one(self, running):
         child, status = os.wait()
-        name, code = running.pop(child).name, os.waitstatus_to_exitcode(status)
-        if code == CAUGHT or -code in CRASHES:
-            outcome = "caught, though listed" if name in self.listed else "caught"
-        elif code in (PASSED, STUCK, 1):
-            outcome = "listed" if name in self.listed else "MISSED"
-            outcome += " and stuck" * (code != PASSED)
-        else:
-            outcome = "BROKEN"
+        change = running.pop(child)
+        outcome = OUTCOMES.get(os.waitstatus_to_exitcode(status), "BROKEN")
         self.tally[outcome] += 1
-        print(f"{outcome}: {name}", file=sys.__stdout__, flush=True)
+        print(f"{outcome}: {change.file}: {change.fault}", file=sys.__stdout__, flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="run only the mutants with one of these texts")
-    wanted, mutants = parser.parse_args().names or [""], list(all_mutants())
-    if unknown := listed_survivors() - {mutant.name for mutant in mutants}:
-        return "These entries of survivors.txt match no mutant:\n" + "\n".join(sorted(unknown))
-    mutation = Mutation([m for m in mutants if any(text in m.name for text in wanted)])
+    parser.add_argument("pattern", nargs="?", default="", help="for a change's file or fault")
+    pattern = re.compile(parser.parse_args().pattern)
+    mutation = Mutation([c for c in CHANGES if pattern.search(f"{c.file}: {c.fault}")])
     tests = str(Path(__file__).parents[1])
     options = ["-q", "--capture=sys", "--tb=no", "--disable-warnings", "-p", "no:cacheprovider"]
-    options += ["-o", "faulthandler_timeout=0"]
-    status = pytest.main([tests, *options], [mutation])
+    status = pytest.main([tests, *options, "-o", "faulthandler_timeout=0"], [mutation])
     print(dict(mutation.tally))
-    return status or any(outcome[:6].isupper() for outcome in mutation.tally)
+    return status or set(mutation.tally) != {"caught"}
 
 
 if __name__ == "__main__":

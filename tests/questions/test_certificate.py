@@ -1,5 +1,8 @@
 """Certificates, under an independent checker."""
 
+import shutil
+import subprocess
+
 import pytest
 from pysat.formula import CNF
 
@@ -7,7 +10,7 @@ import carefulsync as cs
 from carefulsync import families
 
 import oracles
-from support import needs, pfa_of, rows_of
+from support import needs, pfa_of, posix_only, python, rows_of
 
 P5 = families.p_series(5)
 
@@ -66,3 +69,75 @@ def test_a_limit_speaks_of_the_word_that_was_given(tmp_path):
     assert reached.value.best == found
     with pytest.raises(cs.LimitReached, match="KiB, of 100 bytes allowed"):
         cs.certify(pfa, found, tmp_path, max_memory=100)
+
+
+def certified(n, folder):
+    return cs.certify(families.cerny(n), cs.shortest_csw(families.cerny(n)), folder)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("name", ["lower_bound.cnf", "lower_bound.drup"])
+@pytest.mark.parametrize("has_earlier_proof", [False, True])
+def test_only_what_an_earlier_proof_wrote_is_replaced(name, has_earlier_proof, tmp_path):
+    if has_earlier_proof:
+        small = certified(3, tmp_path).cnf.stat().st_size
+        assert certified(4, tmp_path).cnf.stat().st_size > small
+    with (tmp_path / name).open("a") as file:
+        file.write("c my own line\n")
+    before = contents(tmp_path)
+    with pytest.raises(FileExistsError, match=name):
+        certified(3, tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_the_same_proof_without_a_seal_is_left_as_it_is(tmp_path):
+    """Releases before 0.5.0 wrote none."""
+    formula = certified(4, tmp_path).cnf
+    formula.write_bytes(formula.read_bytes().partition(b"c sha256")[0])
+    before = contents(tmp_path)
+    certified(4, tmp_path)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("solver", ["cadical", "minisat", "clasp"])
+def test_solvers_pass_over_the_seal(solver, tmp_path):
+    if not shutil.which(solver):
+        pytest.skip(f"needs {solver}")
+    command = [solver, certified(3, tmp_path).cnf]
+    assert subprocess.run(command, capture_output=True).returncode == 20
+
+
+@posix_only
+def test_a_proof_that_the_solver_could_not_write_is_an_error(tmp_path):
+    """A limit on the size of files makes the solver's writes fail as a full disk does."""
+    program = """
+        import os, resource, carefulsync as cs
+        pfa = cs.families.cerny(7)
+        found = cs.shortest_csw(pfa, strategy="powerset")
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+        try:
+            cs.certify(pfa, found, ".")
+        except OSError as error:
+            print("TMPDIR" in str(error), os.listdir())
+    """
+    assert python(program, cwd=tmp_path) == "True []\n"
+
+
+@posix_only
+def test_a_gap_in_the_middle_of_a_proof_is_noticed():
+    program = """
+        import resource, carefulsync as cs
+        from carefulsync.backends.worker import SolverServer
+        formula = cs.CNFBuilder(cs.families.cerny(7), encoding="paper").build(35)
+        server, usual = SolverServer(), resource.getrlimit(resource.RLIMIT_FSIZE)
+        server.start("cadical153", {"with_proof": True})
+        server.add(list(map(list, formula.clauses)))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, usual[1]))
+        server.solve([])
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        print(server.open_proof())
+    """
+    assert python(program) == "False\n"

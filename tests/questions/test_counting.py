@@ -1,15 +1,17 @@
 """Counting and listing the words of one length, against trying every word."""
 
+import threading
 from itertools import product
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
+from carefulsync.algorithms.word_counts import WordCounter
 
+import clocks
 import oracles
-from support import pfa_of, tables
+from support import pfa_of, rows_of, tables
 
 
 @given(tables(), st.integers(0, 6), st.data())
@@ -41,3 +43,28 @@ def test_a_solver_takes_over_where_the_sets_are_too_many(monkeypatch, most_moves
     pfa = cs.families.cerny(4)
     words = [word for word in product("ab", repeat=11) if pfa.is_csw(word)]
     assert sorted(cs.iter_csws(pfa, 11)) == words
+
+
+def test_long_words_are_counted_in_few_steps():
+    """Each look at this clock counts as a second, so the timeout bounds the sets that are moved."""
+    pfa, length = cs.families.cerny(30), 29**2
+    with clocks.ticking(1):
+        assert cs.count_csws(pfa, timeout=50_000) == 1
+        assert cs.count_csws(pfa, length - 1, timeout=50_000) == 0
+        assert cs.count_csws(pfa, length + 1, timeout=50_000) > 1
+        assert len(list(cs.iter_csws(pfa, length, timeout=50_000))) == 1
+
+
+@pytest.mark.parametrize("slack", range(4))
+def test_words_just_above_the_shortest_length(slack):
+    for pfa in cs.families.cerny(4), cs.families.p_series(4), cs.families.wielandt(4):
+        length = cs.shortest_csw(pfa).length + slack
+        assert cs.count_csws(pfa, length) == len(oracles.all_words(rows_of(pfa), length))
+
+
+def test_a_limit_while_counting_keeps_the_shortest_word(monkeypatch):
+    cancel, reach = threading.Event(), WordCounter.reach
+    monkeypatch.setattr(WordCounter, "reach", lambda *given: cancel.set() or reach(*given))
+    with pytest.raises(cs.LimitReached) as reached:
+        cs.count_csws(cs.families.cerny(5), cancel=cancel)
+    assert reached.value.lower_bound == reached.value.best.length == 16

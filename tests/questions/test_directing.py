@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given, reject
-from hypothesis import strategies as st
+from hypothesis import given, reject, strategies as st
 
 import carefulsync as cs
 from carefulsync.algorithms.directing import search as directing_search

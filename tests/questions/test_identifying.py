@@ -7,8 +7,7 @@ import tracemalloc
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync.automaton import from_rows
@@ -71,7 +70,11 @@ def test_a_first_output_is_like_an_input_that_only_looks(homes, rows, data):
     longer = [[*row, *[None] * len(states)] for row in rows]
     longer.append([None] * len(states) + list(enumerate(shown)))
     length = oracles.identifying_length(longer, homes, [len(states) + q for q in states])
-    found = FUNCTIONS[homes](moore, first_output=True)
+    found, unseen = FUNCTIONS[homes](moore), FUNCTIONS[homes](moore, first_output=False)
+    assert (unseen and unseen.length) == oracles.identifying_length(rows, homes)
+    assert (cs.why_no_word(moore, kind="homing" if homes else "distinguishing") is None) == bool(
+        found
+    )
     assert (found and found.length) == (length and length - 1)
     if found is not None:
         assert {outputs[0] for outputs in found.responses} == set(shown)
@@ -85,6 +88,19 @@ def test_the_states_of_an_obstacle_have_no_word_of_their_own(kind, rows):
     if obstacle is not None:
         assert oracles.identifying_length(rows, homes, obstacle.states) is None
         assert all(str(state) in str(obstacle) for state in obstacle.states)
+
+
+def test_the_first_output_of_a_moore_machine_counts_by_default():
+    moves = {"stop": {"tick": ("go", "green")}, "go": {"tick": ("go", "green")}}
+    light = cs.Mealy(moves, state_outputs={"stop": "red", "go": "green"})
+    assert dict(cs.shortest_uio(light, "stop").responses) == {("red",): "stop"}
+    assert cs.shortest_uio(light, "stop", first_output=False) is None
+    assert "<th>at first</th><th>last state</th>" in cs.shortest_homing_word(light)._repr_html_()
+    plan = cs.reset_plan(light, target="go")
+    assert plan.run(lambda _: "green", first_output="green") == []
+    with pytest.raises(ValueError, match="first_output=False"):
+        plan.run(lambda _: "green")
+    assert cs.reset_plan(light, target="go", first_output=False).run(lambda _: "green") == ["tick"]
 
 
 def test_a_first_output_needs_a_moore_machine():

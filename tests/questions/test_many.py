@@ -3,14 +3,13 @@
 import threading
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync.questions import many
 
 import oracles
-from support import needs, posix_only, python, random_rows
+from support import needs, posix_only, python, random_rows, rows_of
 
 
 def as_array(automata, dtype="int64"):
@@ -116,3 +115,32 @@ def test_a_masked_cell_is_undefined(n, kind):
     masked = np.ma.array(np.where(mask, 99, tables), kind, mask=mask)
     for given_as in (masked, list(masked), [list(table) for table in masked]):
         assert cs.shortest_lengths(given_as).tolist() == expected
+
+
+@needs("numba")
+@pytest.mark.parametrize("form", ["automata", "lists", "arrays"])
+def test_a_list_is_copied_only_in_pieces(form, fast):
+    import tracemalloc
+
+    import numpy as np
+
+    pfa = cs.families.random_pfa(8, letters=100, undefined=0, seed=1)
+    table = {"automata": pfa, "lists": rows_of(pfa), "arrays": np.array(rows_of(pfa))}[form]
+    tracemalloc.start()
+    lengths = cs.shortest_lengths([table] * 3000, threads=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert set(lengths) == {cs.shortest_csw(pfa).length}
+    assert peak < 3000 * 8 * 100 * 4 / 2
+
+
+@needs("numba")
+def test_a_fault_far_into_a_list_is_named_by_its_place(monkeypatch):
+    monkeypatch.setattr("carefulsync.questions.many._CHUNK_CELLS", 8)
+    monkeypatch.setattr("carefulsync.questions.many._MOST_GROUPED", 3)
+    for bad in [[0]], [[0, 2]], [[0, 0], [0]]:
+        with pytest.raises(cs.InvalidAutomaton, match="automaton 9"):
+            cs.shortest_lengths([[[0, 0]]] * 9 + [bad])
+    sizes = [2, 3, 2, 4, 4, 3, 2]
+    lengths = cs.shortest_lengths(list(map(cs.families.cerny, sizes)))
+    assert lengths.tolist() == [(n - 1) ** 2 for n in sizes]

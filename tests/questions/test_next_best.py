@@ -1,8 +1,7 @@
 """Words into a region, and words that leave few states."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync import families

@@ -6,10 +6,11 @@ import pickle
 import random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
+from carefulsync.algorithms.machines.reset_plans import distances_to
+from carefulsync.core.limits import Limits
 
 import clocks
 import oracles
@@ -40,7 +41,7 @@ def random_case(seed, size):
     rows = [[(q, rng.random() < 0.2) for q in row] for row in targets]
     for _ in range(rng.choice([0, 0, 1, 2])):
         rng.choice(rows)[rng.randrange(size)] = None
-    return rows, [rng.choice([1, 1, 2.5, 7]) for _ in rows]
+    return rows, [rng.choice([1, 1, 2.5, 7, 0.125, 0.25]) for _ in rows]
 
 
 def test_the_plan_is_the_cheapest():
@@ -51,6 +52,14 @@ def test_the_plan_is_the_cheapest():
         assert (plan and plan.cost) == oracles.plan_cost(rows, start, 0, costs)
         if plan is not None:
             assert plan.cost == plan.lower_bound == worst_case(plan, machine, start, costs)
+
+
+def test_the_estimates_of_the_search_are_the_costs_of_single_states():
+    for seed in range(60):
+        rows, costs = random_case(seed, 5)
+        least = {q: oracles.plan_cost(rows, [q], 0, costs) for q in range(5)}
+        estimates = distances_to(0, rows, costs, Limits())
+        assert estimates == {q: cost for q, cost in least.items() if cost is not None}
 
 
 def test_a_limit_leaves_a_working_plan_and_a_bound_on_the_cheapest():
@@ -73,7 +82,7 @@ def test_a_limit_leaves_a_working_plan_and_a_bound_on_the_cheapest():
 
 
 def test_a_search_that_holds_much_memory_still_leaves_its_plan(monkeypatch):
-    monkeypatch.setattr("carefulsync.algorithms.reset_plans._SET_BYTES", 3_000_000)
+    monkeypatch.setattr("carefulsync.algorithms.machines.reset_plans._SET_BYTES", 3_000_000)
     orders = (random.Random(seed).sample(range(40), 40) for seed in range(3))
     machine = mealy_of([[(to, q == 0) for q, to in enumerate(order)] for order in orders])
     with pytest.raises(cs.LimitReached, match="max_memory") as reached, clocks.ticking(1e-6):

@@ -4,11 +4,11 @@ import json
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync import families
@@ -225,15 +225,13 @@ def test_the_users_own_copy_of_the_automaton_stays_the_users(tmp_path):
         certified(4, tmp_path)
 
 
-def test_a_proof_of_an_earlier_release_is_replaced_only_for_its_own_automaton(tmp_path):
-    shutil.copytree(
-        Path(__file__).parents[1] / "released/0.3.0/proof", tmp_path, dirs_exist_ok=True
-    )
-    with pytest.raises(FileExistsError, match="automaton"):
+@pytest.mark.parametrize(("release", "is_sealed"), [("0.3.0", False), ("0.4.0", True)])
+def test_a_proof_of_an_earlier_release_is_replaced_if_it_has_a_seal(release, is_sealed, tmp_path):
+    proof = Path(__file__).parents[1] / "released" / release / "proof"
+    shutil.copytree(proof, tmp_path, dirs_exist_ok=True)
+    with nullcontext() if is_sealed else pytest.raises(FileExistsError, match="proof"):
         certified(4, tmp_path)
-    pfa = families.p_series(4)
-    files = cs.certify(pfa, cs.shortest_csw(pfa), tmp_path, method="sets")
-    assert "sha256" in json.loads(files.proof.read_text())
+    assert (contents(tmp_path) == contents(proof)) != is_sealed
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ import threading
 
 import attrs
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync import families

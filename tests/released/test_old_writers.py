@@ -17,10 +17,7 @@ import carefulsync as cs
 import record
 from support import labelled, more_examples, texts
 
-pytestmark = [
-    pytest.mark.parametrize("release", ["0.1.0", "0.2.0"]),
-    pytest.mark.filterwarnings("ignore::carefulsync.FormatWarning"),
-]
+pytestmark = pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
 EMPTY_MOVE = re.compile(r"[ελΛτ]?|eps(ilon)?|lambda", re.I)
 FLAG = re.compile(r"f|start|accepting|final|out(put)?", re.I)
 
@@ -81,6 +78,8 @@ def test_these_writers_give_the_stored_files(release, format):
 @more_examples(7)
 @given(labelled(texts))
 def test_any_labels_that_a_release_wrote(release, format, pfa):
+    text = WRITERS[format](pfa, release)
+    data = text.encode("utf-8-sig" if format == "csv" and not text.isascii() else "utf-8")
     for named in (format, None):
-        twin = cs.loads(WRITERS[format](pfa, release), named)
+        twin = cs.loads(data, named)
         assert (twin, twin.states, twin.alphabet) == (pfa, pfa.states, pfa.alphabet)

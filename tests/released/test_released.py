@@ -24,6 +24,15 @@ pytestmark = pytest.mark.parametrize(
 SINCE = dict.fromkeys(["tabs.tsv", "obstacle"], (0, 2, 0))
 SINCE |= dict.fromkeys(["by sets", "machine", "homing", "checkpoint"], (0, 3, 0))
 SINCE |= dict.fromkeys(["lamp", "plan", "no plan", "census", "other searches"], (0, 4, 0))
+#: The defaults that the changelog says have changed, as they were and as they are.
+NEW_DEFAULTS = {
+    "first_output KEYWORD_ONLY False": "first_output KEYWORD_ONLY None",
+    "timeout KEYWORD_ONLY 60": "timeout KEYWORD_ONLY 'auto'",
+}
+#: The names that the changelog says are gone, and the members that no manual has shown.
+WITHDRAWN = {"FormatWarning"}
+UNDOCUMENTED = {"Problem.anchor", "Problem.shared_start"}
+UNDOCUMENTED |= {f"Search.{name}" for name in ("is_decided", "is_open", "record", "rule_out_part")}
 
 
 def has(release, name):
@@ -34,6 +43,7 @@ def breaks(old, new):
     """Why a call that fitted the old parameters may not mean the same under the new ones."""
     if old is None:
         return []
+    old = [NEW_DEFAULTS.get(p, p) for p in old]
     positional = [p for p in old if " POSITIONAL" in p]
     required = [p for p in new if p not in old and p.endswith(" ") and " VAR_" not in p]
     moved = positional if new[: len(positional)] != positional else []
@@ -43,7 +53,8 @@ def breaks(old, new):
 def test_every_signature_takes_its_old_calls(release):
     now = dict(record.public_things())
     for name, old in json.loads((release / "signatures.json").read_text()).items():
-        assert not breaks(old, record.parameters(now[name])), name
+        if name not in WITHDRAWN | UNDOCUMENTED:
+            assert not breaks(old, record.parameters(now[name])), name
 
 
 def test_a_changed_signature_would_be_noticed(release):
@@ -56,7 +67,6 @@ def test_a_changed_signature_would_be_noticed(release):
     assert all(breaks(old, record.parameters(f)) for f in (renamed, demanding, other_default))
 
 
-@pytest.mark.filterwarnings("ignore::carefulsync.FormatWarning")
 def test_stored_automata_open_whole(release):
     for name, (automaton, formats) in record.automata().items():
         for format in formats:

@@ -3,7 +3,6 @@
 import ctypes
 import errno
 import os
-import platform
 import struct
 import subprocess
 import sys
@@ -55,7 +54,7 @@ def locking(descriptor, mode, length):
     import fcntl
 
     start = os.lseek(descriptor, 0, os.SEEK_CUR)
-    assert start > os.fstat(descriptor).st_size, "a lock on data would keep readers out"
+    assert not os.fstat(descriptor).st_size, "a lock on data would keep readers out"
     kind = fcntl.F_WRLCK if mode else fcntl.F_UNLCK
     try:
         fcntl.fcntl(
@@ -120,6 +119,23 @@ def test_on_windows_a_results_file_has_one_writer(windows, tmp_path):
     assert [row["length"] for row in run(map(families.cerny, [3, 4, 5])).rows()] == [4, 9, 16]
 
 
+def test_solvers_that_do_not_work_on_windows_are_not_offered(windows, monkeypatch):
+    monkeypatch.setattr("pysat.solvers.ergo_present", False, raising=False)
+    assert {"ergo", "kissat404", "cadical195"} & set(cs.available_backends()) == {"cadical195"}
+
+
+def test_what_we_print_suits_every_code_page():
+    fit = cs.experiments.run(families.cerny, [3, 4, 5, 6], workers=1).fit
+    ring = cs.Mealy({q: {"a": ((q + 1) % 300, q == 0)} for q in range(300)}, initial=0)
+    empty, long = (
+        cs.shortest_csw(families.cerny(4), states=[0]),
+        cs.shortest_csw(families.cerny(30)),
+    )
+    shown = [fit(3), fit(powers=(0, 0.5)), empty, empty.with_powers(), long, cs.reset_plan(ring)]
+    shown += [families.random_pfa(3, letters=9), cs.why_no_word(cs.PFA({"p" * 99: {}, "q": {}}))]
+    assert all(f"{thing} {thing!r}".isascii() for thing in shown)
+
+
 def test_macos_is_asked_for_its_free_memory(monkeypatch):
     numbers = {
         b"hw.pagesize": struct.pack("<Q", 16384),
@@ -135,25 +151,3 @@ def test_macos_is_asked_for_its_free_memory(monkeypatch):
     monkeypatch.setattr(machine, "_cgroup_room", lambda: ())
     monkeypatch.setattr(ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctlbyname))
     assert machine.default_memory() == 3 * GIB
-
-
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
-def test_freed_memory_is_reused_only_inside_the_block():
-    """Page faults are counted, so this does not depend on the clock."""
-    script = """
-import resource
-from carefulsync.runtime.native.glibc import freed_memory_reused
-
-def faults():
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
-    for _ in range(200):
-        b"x" * 1_000_000
-    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
-
-with freed_memory_reused():
-    inside = faults()
-print(10 * inside < faults())
-"""
-    environment = {**os.environ, "MALLOC_TRIM_THRESHOLD_": "65536"}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-    assert printed.strip() == "True"

@@ -11,7 +11,7 @@ from carefulsync.core import limits
 from carefulsync.core.ledger import Ledger
 from carefulsync.core.options import Options
 from carefulsync.core.problem import careful_problem
-from carefulsync.core.schedule import Method, Run, run_schedule
+from carefulsync.core.schedule import Method, Run, turns_to_the_end
 
 import clocks
 from benchmarks import structured
@@ -52,7 +52,7 @@ def shares(bound_at, first_length, shortened_length):
     run, begun = Run(ledger.limits), []
     table = [Method("word", shorten, lambda _: outlook.is_hopeless()), Method("proof", prove)]
     with suppress(limits.Stop):
-        run_schedule(table, run, lambda: ledger.is_settled)
+        sum(turns_to_the_end(table, run, lambda: ledger.is_settled))
     assert len(begun) == 1, "a proof goes on where it stood"
     return ends
 
@@ -64,6 +64,17 @@ def test_a_hopeless_proof_leaves_most_of_the_time_to_the_word(ticking):
 
 def test_a_proof_that_advances_steadily_keeps_its_time(ticking):
     assert shares(lambda t: 10 * t, 900, 900) == [("proof", 90)]
+
+
+def test_the_wait_for_the_compiler_is_not_held_against_the_proof():
+    now = 0
+    with clocks.reading(lambda: now):
+        ledger = Ledger(CHAIN, limits.Limits(timeout=100), options=Options(shares_time=True))
+        ledger.best, now = (0,) * 500, 40
+        outlook, now = Outlook(CHAIN.size, ledger), 41
+        assert not outlook.is_hopeless()
+        now = 60
+        assert outlook.is_hopeless()
 
 
 def test_a_much_shorter_word_brings_the_proof_back(ticking):

@@ -14,8 +14,8 @@ from ..kernels.protocol import Kernel, PairTable, TripleTable
 from ..runtime.forks import cached_property
 
 if TYPE_CHECKING:
-    from .exact.frontier import Frontier
     from .exact.meet_in_the_middle import MeetInTheMiddle
+    from .frontier import Frontier
 
 
 class Offers(Protocol):

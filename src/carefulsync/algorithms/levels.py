@@ -2,19 +2,36 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..core.problem import Problem, Word
-from ..kernels.protocol import Batch, Kernel
+from ..kernels.batch import Batch
+from ..kernels.protocol import Kernel
 
 #: What Python takes to keep a level's trail. It outweighs the sets when levels are tiny and many.
 TRAIL_BYTES = 400
+# So many more states of the automaton, or so many transitions, take one more unit of work.
+_STATES_PER_WORK, _TRANSITIONS_PER_WORK = 256, 4
+#: What does not grow counts as growing by this factor, which avoids a division by 0.
+LEAST_GROWTH = 1.01
+_MOST_LOG_GROWTH = 99
 
 
 def image_work(problem: Problem) -> float:
     """The time of one image, over that of a small set's, in which all work is counted."""
-    return 1 + problem.size / 256
+    return 1 + problem.size / _STATES_PER_WORK
+
+
+def grown(sets: float, log_growth: float) -> float:
+    """So many sets times e to a power, which is cut off before it could overflow."""
+    return sets * math.exp(min(log_growth, _MOST_LOG_GROWTH))
+
+
+def pass_work(problem: Problem) -> float:
+    """The work of following each transition once, in Python."""
+    return problem.size * len(problem.rows) / _TRANSITIONS_PER_WORK
 
 
 class Trail(NamedTuple):

@@ -9,7 +9,7 @@ calls an inductive invariant.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import chain, compress, count, islice
 from operator import or_
@@ -17,6 +17,7 @@ from typing import Literal, NamedTuple
 
 import attrs
 
+from ..automaton import UNDEFINED
 from ..core.bitsets import lowest, mask_of, members
 from ..core.closed_family import ClosedFamily, States, fault_in
 from ..core.ledger import Ledger
@@ -25,12 +26,11 @@ from ..core.paths import SOURCE_BYTES, sources_by_target
 from ..core.problem import Problem, mask_bytes
 from ..kernels.choice import run_on_kernel
 from ..kernels.protocol import NEVER, Kernel, PairTable
-from ..pfa import UNDEFINED
 from .bounds.closed_components import closed_components
-from .bounds.pair_distances import is_within_reach, pair_distances
-from .exact.frontier import Frontier, sides_meet
+from .bounds.pair_distances import is_within_reach, pair_distances, table_work
 from .exact.meet_in_the_middle import MeetInTheMiddle
-from .levels import first_level
+from .frontier import Frontier, sides_meet
+from .levels import first_level, image_work
 from .schedules.deciding import has_word
 
 Cause = Literal["unreachable", "no letter", "closed sets", "minimal", "not minimal"]
@@ -48,6 +48,11 @@ class Finding(NamedTuple):
     cause: Cause
     #: For "closed sets", the two sets.
     closed: Sequence[States] = ()
+
+
+def _pair_table(kernel: Kernel) -> Generator[float, None, PairTable]:
+    yield table_work(kernel.problem)
+    return pair_distances(kernel)
 
 
 class ObstacleSearch:
@@ -158,7 +163,7 @@ class ObstacleSearch:
     def _pair(self) -> Finding | None:
         if not is_within_reach(self._problem) or not self._limits.fits(7 * self._problem.size**2):
             return None
-        pairs = run_on_kernel(pair_distances, self._problem, Ledger(self._problem, self._limits))
+        pairs = run_on_kernel(_pair_table, self._problem, Ledger(self._problem, self._limits))
         start, size = self._start, self._problem.size
         p = next(
             (p for p in self._limits.each(start) if pairs.slowest_with(p, start) == NEVER), None
@@ -206,25 +211,25 @@ class ObstacleSearch:
 
     def _closed_side(self, states: Sequence[int]) -> ClosedFamily:
         """All levels of whichever side runs out of sets first."""
-        problem, kept = self._from(states), dict[bool, list[int]]()
+        problem = self._from(states)
         ledger = Ledger(problem, self._limits)
 
-        def search(kernel: Kernel) -> None:
+        def search(kernel: Kernel) -> Generator[float, None, tuple[bool, list[int]]]:
             self._limits.hold(mask_bytes(problem, len(problem.goals)), "the goals")
-            kept.update({True: list(problem.starts), False: list(problem.goals)})
+            kept = {True: list(problem.starts), False: list(problem.goals)}
             sides = Frontier(first_level(kernel, True)), Frontier(first_level(kernel, False))
             meeting = MeetInTheMiddle(*sides, sides_meet, ledger)
             while not ledger.is_impossible:
                 side = meeting.cheaper_side
+                yield len(side) * side.letters * image_work(problem)
                 meeting.step()
                 self._limits.hold(mask_bytes(problem, len(side)), "the sets of the proof")
                 kept[side.level.is_forward] += map(
                     side.level.sets.mask, self._limits.each(range(len(side)))
                 )
-            del kept[not side.level.is_forward]
+            return side.level.is_forward, kept[side.level.is_forward]
 
-        run_on_kernel(search, problem, ledger)
-        ((is_forward, masks),) = kept.items()
+        is_forward, masks = run_on_kernel(search, problem, ledger)
         masks = self._weeded(masks, is_forward)
         # The answer holds a second copy, in the user's labels.
         size = sum(_SET_BYTES + _MEMBER_BYTES * mask.bit_count() for mask in masks)

@@ -13,21 +13,22 @@ Where there is one goal, states that no word tells apart can be merged, as in a 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from itertools import compress, islice, pairwise
 
 import attrs
 
+from ..automaton import UNDEFINED
 from ..core.bitsets import mask_of, members, preimage
 from ..core.goals import SmallSets, goal_members, single_states, widest_goal
 from ..core.ledger import Ledger
 from ..core.limits import Limits
 from ..core.paths import sources_by_target
-from ..core.problem import Problem, Row, ends_of
-from ..kernels.choice import Result, run_on_kernel
+from ..core.problem import LetterRow, Problem, ends_of
+from ..kernels.choice import KernelSearch, Result, run_on_kernel
 from ..kernels.protocol import Kernel
-from ..pfa import UNDEFINED
 from .findings import Findings
+from .levels import pass_work
 
 # With more letters than this for each state, nearly every goal stays, and looking takes long.
 _MOST_LETTERS_PER_STATE = 8
@@ -37,20 +38,24 @@ _MOST_COMPARISONS = 2_000_000
 # Merging pays if it leaves at most this share of the states. Classes that still split after so many
 # rounds are given up.
 _MOST_LEFT, _MOST_ROUNDS = 0.9, 48
+# The memory that merging takes.
+_STATE_BYTES, _TRANSITION_BYTES = 200, 32
 
 
-def useful_letters(rows: Sequence[Row], is_careful: bool, check: Callable[[], None]) -> list[int]:
+def useful_letters(
+    rows: Sequence[LetterRow], is_careful: bool, check: Callable[[], None]
+) -> list[int]:
     """One letter for each action and, for careful words, none that another letter extends.
 
     Wherever a careful word uses the narrower letter, the wider one does the same. Other kinds of
     word may need the narrower one to lose states.
     """
-    first: dict[Row, int] = {}
+    first: dict[LetterRow, int] = {}
     for letter, row in enumerate(rows):
         first.setdefault(row, letter)
     if len(first) <= 2 or not is_careful:
         return list(first.values())
-    by_domain: dict[bytes, list[Row]] = defaultdict(list)
+    by_domain: dict[bytes, list[LetterRow]] = defaultdict(list)
     everywhere = b"\1" * len(rows[0])
     for row in first:
         check()
@@ -115,18 +120,24 @@ def _entered_goals(problem: Problem, limits: Limits) -> tuple[int, ...]:
     return tuple(problem.goals[place] for place in sorted(kept))
 
 
-def run_merged(work: Callable[[Kernel], Result], problem: Problem, ledger: Ledger) -> Result:
+def run_merged(search: KernelSearch[Result], problem: Problem, ledger: Ledger) -> Result:
     """As `run_on_kernel`. The ledger replays each word on the states as they were."""
-    return run_on_kernel(lambda kernel: work(with_merged_states(kernel)), problem, ledger)
+
+    def on_merged_states(kernel: Kernel) -> Generator[float, None, Result]:
+        merged = yield from with_merged_states(kernel)
+        return (yield from search(merged))
+
+    return run_on_kernel(on_merged_states, problem, ledger)
 
 
-def with_merged_states(kernel: Kernel) -> Kernel:
+def with_merged_states(kernel: Kernel) -> Generator[float, None, Kernel]:
     problem, limits = kernel.problem, kernel.limits
     is_plain = len(problem.goals) == 1 == len(problem.starts) and limits.tuning.uses("merging")
-    needed = problem.size * (200 + 32 * len(problem.rows))
+    needed = problem.size * (_STATE_BYTES + _TRANSITION_BYTES * len(problem.rows))
     if not (is_plain and problem.anchor.bit_count() == problem.size and limits.fits(2 * needed)):
         return kernel
     before, goal = 0, members(problem.goals[0])
+    yield pass_work(problem)
     for count, classes in limits.each(islice(kernel.refinements(goal), _MOST_ROUNDS)):
         if count > _MOST_LEFT * problem.size:
             break
@@ -134,6 +145,7 @@ def with_merged_states(kernel: Kernel) -> Kernel:
             limits.hold(needed * count // problem.size, "the merged states")
             return kernel.for_problem(merged)
         before = count
+        yield pass_work(problem)
     return kernel
 
 

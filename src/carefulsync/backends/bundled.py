@@ -8,7 +8,9 @@ can be sliced stays in this process.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import errno
+import tempfile
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
@@ -149,8 +151,13 @@ class RemoteSolver:
         model: list[int] | None = self._request(check, "solve", list(assumptions))
         return model
 
-    def write_proof(self, path: Path, check: Check) -> None:
-        self._request(check, "write_proof", str(path.absolute()))
+    def proof(self, check: Check) -> Iterator[bytes]:
+        """The refutation that the last call of `solve` has found, in pieces."""
+        if not self._request(check, "open_proof"):
+            cause = "The solver could not write its proof; make room, or point TMPDIR elsewhere"
+            raise OSError(errno.ENOSPC, cause, tempfile.gettempdir())
+        while lines := self._request(check, "proof_lines", _CLAUSES_PER_MESSAGE):
+            yield lines
 
     def close(self) -> None:
         self._cleanup.close()

@@ -6,6 +6,7 @@ import importlib.util
 from types import ModuleType
 
 from ..errors import BackendError
+from ..runtime import system
 
 DEFAULT_SOLVER = "cadical195"
 
@@ -44,11 +45,17 @@ def import_solvers() -> ModuleType:
 def _spellings() -> dict[str, str]:
     """Every name that PySAT accepts for a usable solver, with the name that we use."""
     usable = SLICEABLE | ONE_SHOT | _OTHERS
+    solvers = import_solvers()
     if importlib.util.find_spec("pycryptosat") is None:
         usable -= {"cryptominisat"}
+    if not getattr(solvers, "ergo_present", True):
+        usable -= {"ergo"}
+    if system.IS_WINDOWS:
+        # PySAT's build of Kissat crashes there.
+        usable -= {"kissat404"}
     return {
         spelling: name
-        for attribute, aliases in vars(import_solvers().SolverNames).items()
+        for attribute, aliases in vars(solvers.SolverNames).items()
         if isinstance(aliases, tuple)
         for name in usable.intersection(aliases)
         for spelling in (attribute, *aliases)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+import os
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 
@@ -11,6 +13,7 @@ class SolverServer:
 
     def __init__(self) -> None:
         self._solver: Any = None
+        self._proof: Iterator[str] = iter(())
 
     def __call__(self, message: tuple[Any, ...]) -> object:
         method, *arguments = message
@@ -32,7 +35,25 @@ class SolverServer:
             raise RuntimeError("the solver gave no answer")
         return self._solver.get_model() if satisfiable else None
 
-    def write_proof(self, path: str) -> None:
-        # Solvers may leave out the final empty clause.
-        lines = [*self._solver.get_proof(), "0"]
-        Path(path).write_text("\n".join(lines[: lines.index("0") + 1]) + "\n", newline="\n")
+    def open_proof(self) -> bool:
+        """Go to the proof's first line, or say False if the solver could not write all of it."""
+        if not _is_flushed_whole(self._solver.solver.prfp):
+            return False
+        lines = self._solver.get_proof()
+        self._proof = islice(lines, lines.index("0") + 1)
+        return True
+
+    def proof_lines(self, count: int) -> bytes:
+        return "".join(f"{line}\n" for line in islice(self._proof, count)).encode()
+
+
+def _is_flushed_whole(stream: object) -> bool:
+    """Whether every write to a C stream has succeeded. The solver does not look, so a disk that was
+    full for a moment would leave a gap in the middle of its proof."""
+    import ctypes
+
+    address = ctypes.pythonapi.PyCapsule_GetPointer
+    address.restype, address.argtypes = ctypes.c_void_p, (ctypes.py_object, ctypes.c_char_p)
+    library = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
+    file = ctypes.c_void_p(address(stream, None))
+    return not library.fflush(file) and not library.ferror(file)

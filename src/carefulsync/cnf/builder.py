@@ -7,6 +7,7 @@ from typing import Any, Generic
 
 import attrs
 
+from ..arguments import whole_number
 from ..automaton import Table
 from ..backends.protocol import dimacs_pieces
 from ..core.limits import Limits, raising_limit_reached
@@ -14,7 +15,6 @@ from ..core.options import Encoding
 from ..core.problem import careful_problem
 from ..labels import Letter
 from ..nfa import NFA, require_pfa
-from ..options import whole_number
 from ..pfa import PFA
 from ..runtime.forks import cached_property
 from .encoding import Encoder

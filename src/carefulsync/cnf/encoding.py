@@ -10,14 +10,14 @@ from operator import or_
 from typing import get_args
 
 from ..algorithms.bounds.pair_distances import pair_distances, pair_work
+from ..arguments import one_of
+from ..automaton import UNDEFINED
 from ..core.bitsets import members
 from ..core.limits import Limits
 from ..core.options import Encoding
 from ..core.problem import Problem
 from ..kernels.protocol import PairTable
 from ..kernels.python.ints import IntKernel
-from ..options import one_of
-from ..pfa import UNDEFINED
 from ..runtime.forks import cached_property
 from .layout import Clause, Layout
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from typing import Literal, NamedTuple
 
-from ..pfa import UNDEFINED
+from ..automaton import UNDEFINED
 
 States = frozenset[int]
 

@@ -7,11 +7,12 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from logging import DEBUG
+from typing import NamedTuple
 
 import attrs
 
 from ..errors import FalseClaim
-from ..result import Attempt, Bounds
+from ..result import Attempt, Bounds, Stats
 from .directing import DirectingProblem
 from .limits import LOGGER, Limits, Stop
 from .options import Options
@@ -60,8 +61,19 @@ class Parts:
         return range(alphabet * group // groups, alphabet * (group + 1) // groups)
 
 
-class RelaxationFailed(Exception):
-    """A word serves the relaxed problem, but not the true one."""
+class Verdict(NamedTuple):
+    """What a search has found out, once it has ended."""
+
+    #: The best word or None, and the states that it leaves.
+    word: Word | None
+    ends: set[int]
+    #: No shorter word exists.
+    lower_bound: int
+    #: Whether it is proven that the word is shortest, or with None that there is no word.
+    is_proven: bool
+    #: The limit that ended the search, if one did.
+    stop: Stop | None
+    stats: Stats
 
 
 class Ledger:
@@ -94,9 +106,8 @@ class Ledger:
         #: parents, a bit for each set that stayed. With these the level is quick to make again.
         #: The learned cores are kept here too.
         self.survivors: dict[str, bytes] | None = None
-        #: A problem that every true word serves, and perhaps others. While there is one, the bounds
-        #: and the parts hold for it, and so the bounds hold for the true problem too.
-        self.relaxed: Problem | None = None
+        #: The ledger of an easier problem, while that is searched in place of this one.
+        self.relaxation: Ledger | None = None
         self.attempts: list[Attempt] = []
         #: When the lower bound rose, in seconds since the call, and to what.
         self.rises = [(0.0, 0)]
@@ -136,8 +147,6 @@ class Ledger:
         replay = partial(ends_of, problem) if isinstance(problem, Problem) else problem.ends_of
         ends = replay(word, self.limits.check)
         if ends is None:
-            if self.relaxed is not None and ends_of(self.relaxed, word, self.check) is not None:
-                raise RelaxationFailed
             raise FalseClaim("the strategy gave a word that does not synchronize")
         self.best, self.ends = word, ends
         self._changed()
@@ -193,11 +202,13 @@ def aside_from(ledger: Ledger, problem: Problem | DirectingProblem) -> Ledger:
     return Ledger(problem, ledger.limits, is_capped=False, options=ledger.options)
 
 
-def end_relaxation(ledger: Ledger) -> None:
-    """Keep only what is sure to hold for the true problem, whose words cannot be padded."""
-    if ledger.relaxed is not None:
-        ledger.parts, ledger.survivors = None, ledger.survivors and {}
-        ledger.relaxed = None
+def verdict_of(ledger: Ledger, strategy: str, stop: Stop | None = None) -> Verdict:
+    limits, is_proven = ledger.limits, ledger.is_settled
+    if ledger.lower_bound > limits.max_length and not ledger.is_impossible:
+        stop, is_proven = Stop("max_length", str(limits.max_length)), False
+    attempts = tuple(ledger.attempts)
+    stats = Stats(strategy, ledger.engine, limits.elapsed, attempts, method=ledger.settled_by)
+    return Verdict(ledger.best, ledger.ends, ledger.lower_bound, is_proven, stop, stats)
 
 
 def adopt_word(ledger: Ledger, other: Ledger) -> None:

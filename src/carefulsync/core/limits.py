@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from threading import Event
 from typing import Any, TypeVar
 
+from ..arguments import amount, whole_number
 from ..errors import Limit, LimitReached
 from ..labels import quote
-from ..options import amount, whole_number
 from ..result import SyncWord
-from ..runtime import interrupts, machine
+from ..runtime import machine
 from ..runtime.forks import cached_property
 from .tuning import Tuning
 
@@ -140,8 +140,6 @@ class Limits:
         return self._deadline - time.perf_counter()
 
     def check(self) -> None:
-        if interrupts.dropped:
-            interrupts.raise_dropped()
         if self.cancel is not None and self.cancel.is_set():
             raise Stop("cancelled", "")
         if time.perf_counter() + self._whole.held * self.seconds_to_free_a_byte > self._deadline:
@@ -198,20 +196,20 @@ def _in_units(size: float) -> str:
 
 @contextmanager
 def stopping() -> Iterator[None]:
-    """Every public function works inside this block, so that it ends in one of two ways when it is
-    cut short: with `Stop` for a limit, or with `KeyboardInterrupt` for Ctrl-C."""
+    """Every public function works inside this block, so that a lack of memory is a limit too."""
     try:
-        with interrupts.interrupts_kept():
-            yield
+        yield
     except MemoryError:
         raise OutOfMemory("the system refused more memory") from None
 
 
 @contextmanager
-def raising_limit_reached(best: SyncWord[Any, Any] | None = None) -> Iterator[None]:
-    """For work that proves no bound. `best` is the word that it was given, if any."""
+def raising_limit_reached(
+    best: SyncWord[Any, Any] | None = None, lower_bound: int = 0
+) -> Iterator[None]:
+    """For work that finds no word and proves no bound, but may have been given them."""
     try:
         with stopping():
             yield
     except Stop as stop:
-        raise LimitReached(stop.limit, 0, best, stop.detail) from None
+        raise LimitReached(stop.limit, lower_bound, best, stop.detail) from None

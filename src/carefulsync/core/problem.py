@@ -9,13 +9,13 @@ from operator import and_
 
 import attrs
 
-from ..pfa import UNDEFINED
+from ..automaton import UNDEFINED
 from .bitsets import mask_of, members, preimage
 from .goals import goal_members, lies_in_a_goal, single_states, widest_goal
 from .limits import Limits
 from .replay import careful_image
 
-Row = tuple[int, ...]
+LetterRow = tuple[int, ...]
 Word = tuple[int, ...]
 
 
@@ -35,7 +35,7 @@ class Problem:
     #: The number of states.
     size: int
     #: ``rows[letter][state]`` is the target, or -1 where the letter is undefined.
-    rows: tuple[Row, ...]
+    rows: tuple[LetterRow, ...]
     #: The sets to start from. Several differ from each other in one state each, and the image of
     #: the states that they share decides whether a word serves any of them.
     starts: tuple[int, ...]
@@ -44,7 +44,7 @@ class Problem:
     goals: Sequence[int]
     #: Every set on the way holds one of these states, so a backward set without one is useless.
     anchor: int
-    #: Whether a word of one length implies a word of every greater length.
+    #: Whether a word of one length, 1 or more, implies a word of every greater length.
     is_monotone: bool
 
     def is_solved_by(self, word: Sequence[int]) -> bool:
@@ -112,7 +112,10 @@ def served_start(
 
 
 def careful_problem(
-    size: int, rows: Sequence[Row], start: Iterable[int] | None = None, target: int | None = None
+    size: int,
+    rows: Sequence[LetterRow],
+    start: Iterable[int] | None = None,
+    target: int | None = None,
 ) -> Problem:
     everything = (1 << size) - 1
     first = everything if start is None else mask_of(start)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
-from ..pfa import UNDEFINED
+from ..automaton import UNDEFINED
 
 Rows = Sequence[Sequence[int]]
 

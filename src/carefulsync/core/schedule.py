@@ -20,10 +20,14 @@ from .limits import LOGGER, Account, Limits, OutOfMemory
 
 #: The share of a method that has every turn, ahead of the rows below it.
 ALL = math.inf
+#: The share of a method that has a turn only when no other wants one.
+LEFTOVER = 1e-9
 #: The start of a method that waits until no other can run, and of one that cannot start as yet.
 LAST, NOT_YET = 1e200, math.inf
 # A turn adds this share to all the work so far, or less for a method with a small share.
 _TURN = 1 / 16
+# Methods that hold this share of the memory were in the way of one that has run out of it.
+_CROWDING = 1 / 4
 
 
 class Run:
@@ -58,6 +62,9 @@ class Method(Generic[AnyRun]):
     starts: float | Callable[[AnyRun], float] = 0
     #: Methods get work in proportion to their shares, and pause at a share of 0.
     share: float | Callable[[AnyRun], float] = ALL
+    #: The work that Python would take for a first step that cannot be paused. Whoever runs the
+    #: schedule hears of it beforehand, and may then choose another kernel.
+    first_step: Callable[[AnyRun], float] | None = None
 
 
 def take_turns(
@@ -65,12 +72,14 @@ def take_turns(
 ) -> Generator[float, None, None]:
     """Run a schedule until it is over or no method is left, and yield the work of each turn."""
     limits, last = run.limits, None
-    rows = [_Row(method) for method in table if limits.tuning.uses(method.name)]
+    rows = [_Runner(method) for method in table if limits.tuning.uses(method.name)]
     try:
         while not is_over() and (row := _next_row(rows, run)) is not None:
             if row is not last:
                 LOGGER.debug("%s takes a turn", row.method.name)
-            before, last = run.work, row
+            if row.account is None and row.method.first_step is not None:
+                yield row.method.first_step(run)
+            before, last = row.work, row
             try:
                 row.take_turn(run, is_over)
             except OutOfMemory as shortage:
@@ -79,31 +88,25 @@ def take_turns(
                 run.shortage = OutOfMemory(shortage.detail)
                 row.close(limits)
                 held = sum(other.account.held for other in rows if other.account)
-                if held > limits.max_memory / 4 and row.method.starts != LAST:
+                if held > _CROWDING * limits.max_memory and row.method.starts != LAST:
                     # The others were in its way, so it gets one more try when they have ended.
-                    rows[rows.index(row)] = _Row(attrs.evolve(row.method, starts=LAST))
-            yield run.work - before
+                    rows[rows.index(row)] = _Runner(attrs.evolve(row.method, starts=LAST))
+            yield row.work - before
     finally:
         for row in rows:
             row.close(limits)
 
 
-def run_schedule(
-    table: Sequence[Method[AnyRun]], run: AnyRun, is_over: Callable[[], object]
-) -> None:
-    sum(turns_to_the_end(table, run, is_over))
-
-
 def turns_to_the_end(
     table: Sequence[Method[AnyRun]], run: AnyRun, is_over: Callable[[], object]
-) -> Iterator[float]:
+) -> Generator[float, None, None]:
     """As `take_turns`, for a caller who must not take the lack of methods for an answer."""
     yield from take_turns(table, run, is_over)
     if not is_over():
         raise run.shortage or CarefulSyncError("every method has ended before the search did")
 
 
-def _next_row(rows: list[_Row[AnyRun]], run: AnyRun) -> _Row[AnyRun] | None:
+def _next_row(rows: list[_Runner[AnyRun]], run: AnyRun) -> _Runner[AnyRun] | None:
     """The method that is furthest behind its share, or else the first that is still waiting."""
     run.review()
     chosen, waiting, least = None, None, math.inf
@@ -129,7 +132,7 @@ def _next_row(rows: list[_Row[AnyRun]], run: AnyRun) -> _Row[AnyRun] | None:
     return chosen or waiting
 
 
-class _Row(Generic[AnyRun]):
+class _Runner(Generic[AnyRun]):
     """A method in one run, with the account of its memory once it has begun."""
 
     def __init__(self, method: Method[AnyRun]) -> None:

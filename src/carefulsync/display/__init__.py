@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import islice
+from collections.abc import Sequence
+from itertools import chain, islice
 from typing import Any
 
 from ..automaton import Automaton, Table
-from ..labels import counted, in_order
+from ..formats.diagrams.captions import captions_of
+from ..labels import counted, in_order, shorten
 from ..plan import ResetPlan
-from ..result import MOST_SHOWN, IdentifyingWord, Obstacle, Origin, SyncWord, runs
+from ..result import EMPTY_WORD, MOST_SHOWN, IdentifyingWord, Obstacle, Origin, SyncWord, runs
 from .diagram import drawn, state_diagram
 from .floor import floor_picture
-from .markup import image, text
+from .markup import html_texts, image, text
 from .merging import merging_picture
 from .repeats import with_powers as with_powers
 from .table import response_table, transition_table
@@ -30,13 +32,14 @@ def automaton_html(automaton: Automaton[Any, Any]) -> str:
 
 
 def automaton_svg(automaton: Automaton[Any, Any]) -> str:
-    return drawn(automaton, (), "black")
+    return drawn(captions_of(automaton), (), "black")
 
 
 def word_html(found: SyncWord[Any, Any], origin: Origin) -> str:
     ending = "undefined everywhere"
     if found.ends:
-        ending = "ends in " + (_names(found.ends) if found.state is None else text(found.state, 24))
+        ends = _sets([found.ends if found.state is None else frozenset([found.state])])
+        ending = f"ends in {ends if found.state is None else ends[1:-1]}"
     way = f"from {counted(len(set(origin[1])), 'state')} to {len(found.ends):,}"
     picture = image(merging_svg(found, origin), f"A picture of how the word leads {way}.")
     return f"<div>{_heading(found, ending)}{picture if origin[0] else ''}</div>"
@@ -48,9 +51,10 @@ def responses_html(found: IdentifyingWord[Any, Any]) -> str:
 
 
 def _heading(found: SyncWord[Any, Any], ending: str) -> str:
-    shown = list(islice(runs(found.word), MOST_SHOWN + 1))
-    powers = [text(a, 24) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:MOST_SHOWN]]
-    word = " ".join(powers) + " … (.word has every letter)" * (len(shown) > MOST_SHOWN) or "ε"
+    shown = list(islice(runs(found), MOST_SHOWN + 1))
+    powers = [text(a) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:MOST_SHOWN]]
+    rest = " … (.word has every letter)" * (len(shown) > MOST_SHOWN)
+    word = " ".join(powers) + rest or EMPTY_WORD
     proof = "proven shortest" if found.is_shortest else f"at least {found.lower_bound:,} needed"
     return (
         f'<div style="font-size:1.2em;font-family:monospace">{word}</div>'
@@ -64,20 +68,22 @@ def obstacle_html(obstacle: Obstacle[Any]) -> str:
     # The states that the stuck ones can come to, where the proof lists them.
     near = obstacle.sets[:_MOST_SETS] if obstacle.direction == "forward" else ()
     shown = list(dict.fromkeys([*stuck, *sorted(table.state_numbers(frozenset().union(*near)))]))
-    sets = ", ".join(map(_names, obstacle.sets[:_MOST_SETS])) + ", …" * (
-        len(obstacle.sets) > _MOST_SETS
-    )
+    sets = _sets(obstacle.sets[:_MOST_SETS]) + ", …" * (len(obstacle.sets) > _MOST_SETS)
     return (
-        f"<div><div><b>No careful word:</b> {text(obstacle.reason, 1000)}</div>"
+        f"<div><div><b>No careful word:</b> {text(shorten(obstacle.reason, 1000))}</div>"
         f"{state_diagram(automaton, stuck) or ''}{transition_table(automaton, shown, stuck)}"
         f"<div>Proof: a {obstacle.direction} closed family of"
         f" {counted(len(obstacle.sets), 'set')}: {sets}</div></div>"
     )
 
 
-def _names(states: frozenset[Any]) -> str:
-    shown = [text(state, 24) for state in in_order(states)[:_MOST_NAMES]]
-    return "{" + ", ".join(shown + ["…"] * (len(states) > _MOST_NAMES)) + "}"
+def _sets(sets: Sequence[frozenset[Any]]) -> str:
+    shown = [in_order(states)[:_MOST_NAMES] for states in sets]
+    names = html_texts(chain.from_iterable(shown), 24)
+    return ", ".join(
+        "{" + ", ".join([*map(names.__getitem__, own), *["…"] * (len(states) > len(own))]) + "}"
+        for own, states in zip(shown, sets, strict=True)
+    )
 
 
 def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:
@@ -85,5 +91,4 @@ def merging_svg(found: SyncWord[Any, Any], origin: Origin) -> str:
 
 
 def plan_html(plan: ResetPlan[Any, Any]) -> str:
-    lines = "\n".join(text(line, 400) for line in str(plan).split("\n"))
-    return f"<div><div>{text(repr(plan)[1:-1], 400)}</div><pre>{lines}</pre></div>"
+    return f"<div><div>{text(repr(plan)[1:-1])}</div><pre>{text(str(plan))}</pre></div>"

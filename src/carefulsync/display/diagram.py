@@ -9,54 +9,55 @@ from contextlib import suppress
 from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
-from ..automaton import Automaton, Table
+from ..automaton import Automaton
 from ..errors import BackendError
-from ..formats.dot import edge_statements
-from ..formats.dot.syntax import escape
-from ..mealy import Mealy
+from ..formats.diagrams.captions import Captions, captions_of
+from ..formats.dot.syntax import escape, quoted
 from ..runtime.children import child_process
-from .markup import INK, MARK, image, visible
+from .markup import INK, MARK, image
 
 # Beyond these a table is easier to read.
 _MOST_STATES, _MOST_LETTERS, _MOST_TRANSITIONS = 16, 8, 64
-_MOST_SECONDS = 20
+_MOST_CHARACTERS, _MOST_SECONDS = 20, 20
+_START = "start [shape=point, width=0.08, height=0.08];"
 
 
 def state_diagram(automaton: Automaton[Any, Any], marked: Sequence[int] = ()) -> str | None:
     if len(automaton.states) > _MOST_STATES or len(automaton.alphabet) > _MOST_LETTERS:
         return None
-    table = Table(automaton)
+    captions = captions_of(automaton, _MOST_CHARACTERS)
     moves = [
-        f"{visible(letter, 20)} takes {visible(state, 20)} to {visible(automaton.states[r], 20)}"
-        + (f" / {visible(table.rows[a][q][1], 20)}" if isinstance(automaton, Mealy) else "")
-        for a, letter in enumerate(automaton.alphabet)
-        for q, state in enumerate(automaton.states)
-        for r in table.targets(a, q)
+        f"{letter} takes {captions.nodes[p]} to {captions.nodes[q]}"
+        for (p, q), letters in captions.edges.items()
+        for letter in letters
     ]
     if len(moves) <= _MOST_TRANSITIONS:
         with suppress(BackendError):
-            return image(drawn(automaton, marked, INK), f"A state diagram: {'; '.join(moves)}.")
+            return image(drawn(captions, marked, INK), f"A state diagram: {'; '.join(moves)}.")
     return None
 
 
-def drawn(automaton: Automaton[Any, Any], marked: Sequence[int], colour: str) -> str:
+def drawn(captions: Captions, marked: Sequence[int], colour: str) -> str:
     if (program := shutil.which("dot")) is None:
         raise BackendError("a state diagram needs Graphviz, whose program dot is not on the PATH")
 
-    def label(value: object) -> str:
-        return escape(visible(value, 20), "")
+    def label(caption: str) -> str:
+        return f"[label={quoted(escape(caption, ''))}];"
 
-    ids = [str(q) for q in range(len(automaton.states))]
+    edges = (
+        f"{p} -> {q} {label(', '.join(letters))}" for (p, q), letters in captions.edges.items()
+    )
     lines = [
         'digraph automaton { rankdir=LR; bgcolor="transparent"; nodesep=0.3; ranksep=0.3;',
         'node [fontname="sans-serif", fontsize=12, width=0.4, height=0.4, margin=0.04];',
         'edge [fontname="sans-serif", fontsize=11, arrowsize=0.7];',
-        *(f'"{q}" [label="{label(state)}"];' for q, state in enumerate(automaton.states)),
+        *(f"{q} {label(name)}" for q, name in enumerate(captions.nodes)),
         *(
             f'"{q}" [style=filled, fillcolor="{MARK}55", color="{MARK}", penwidth=2];'
             for q in marked
         ),
-        *edge_statements(automaton, ids, [label(letter) for letter in automaton.alphabet], label),
+        *edges,
+        "" if captions.initial is None else f"{_START} start -> {captions.initial};",
         "}",
     ]
     try:

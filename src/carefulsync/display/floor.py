@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
-from ..automaton import Table
+from ..automaton import UNDEFINED, Table
+from ..building.floors import MOVES, Cell
 from ..core.replay import careful_image
-from ..floors import MOVES, Cell
 from ..labels import counted
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from ..result import Origin, SyncWord
 from .markup import INK
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import base64
 import html
+from collections.abc import Iterable
 
-from ..labels import plain_label, shorten
+from ..labels import Label, distinct_texts
 
 #: The colour of the states that an obstacle names.
 MARK = "#e08a1e"
@@ -13,19 +14,13 @@ MARK = "#e08a1e"
 INK = "#767d87"
 
 
-def visible(label: object, width: int) -> str:
-    """A short form with no character that XML forbids or a reader would miss."""
-    plain = shorten(str(plain_label(label)), width) or '""'
-    return "".join(c if c.isprintable() else "\ufffd" for c in plain)
-
-
-def text(label: object, width: int) -> str:
+def text(shown: str) -> str:
     # Notebooks take a pair of dollar signs for mathematics, unless an element separates them.
-    return svg_text(label, width).replace("$", "<span>$</span>")
+    return html.escape(shown).replace("$", "<span>$</span>")
 
 
-def svg_text(label: object, width: int) -> str:
-    return html.escape(visible(label, width))
+def html_texts(labels: Iterable[Label], width: int) -> dict[Label, str]:
+    return {label: text(shown) for label, shown in distinct_texts(labels, width).items()}
 
 
 def image(svg: str, description: str) -> str:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from html import escape
 from statistics import fmean
 from typing import Any
 
 from ..automaton import Automaton, Table
+from ..labels import distinct_texts
 from ..result import Origin, SyncWord
-from .markup import INK, svg_text, visible
+from .markup import INK
 
 # Larger pictures show a sample of the states, and of the steps.
 _MOST_LINES, _MOST_COLUMNS = 60, 64
@@ -18,6 +20,8 @@ _LABELLED_LINES, _LABELLED_COLUMNS = 16, 20
 _LINE, _END, _LOST = "#3b78d8", "#1f8a4c", "#d9534f"
 _CHARACTER = 6.8
 _TOP = 34
+# Longer names are cut to so many characters, unless that makes two of them alike.
+_STATE_WIDTH, _LETTER_WIDTH = 14, 10
 
 #: Where a prefix of the word takes each of the states shown.
 Column = list[frozenset[int]]
@@ -63,16 +67,27 @@ def _replay(
     return columns
 
 
+def _names_of(images: Column, automaton: Automaton[Any, Any]) -> dict[frozenset[int], str]:
+    """Each image is named by its states. In an NFA it may have several."""
+    labels = {q: automaton.states[q] for q in sorted(frozenset[int]().union(*images))}
+    states = distinct_texts(labels.values(), signs="," if max(map(len, images)) > 1 else "")
+    whole = {image: ",".join(states[labels[q]] for q in sorted(image)) for image in images}
+    cut = distinct_texts(whole.values(), _STATE_WIDTH)
+    return {image: cut[name] for image, name in whole.items()}
+
+
 class _Picture:
     def __init__(
         self, automaton: Automaton[Any, Any], columns: list[Column], word: Sequence[Any]
     ) -> None:
-        self._automaton, self._columns, self._word = automaton, columns, word
+        self._columns, self._word = columns, word
         count = len(columns[0])
         self._is_labelled = count <= _LABELLED_LINES and len(columns) <= _LABELLED_COLUMNS + 1
-        named = [columns[t] for t in range(len(columns)) if self._is_named(t)]
-        self._pill = max(self._pill_width(image) for column in named for image in column)
-        heading = max((len(visible(a, 10)) for a in set(word)), default=1) * _CHARACTER + 6
+        named = [image for t, own in enumerate(columns) if self._is_named(t) for image in own]
+        self._names = _names_of(named, automaton)
+        self._letters = distinct_texts(dict.fromkeys(word), _LETTER_WIDTH)
+        self._pill = max(map(self._pill_width, named))
+        heading = max(map(len, self._letters.values()), default=1) * _CHARACTER + 6
         if self._is_labelled:
             self._step = max(self._pill + 26, heading)
         else:
@@ -108,16 +123,14 @@ class _Picture:
         is_first_of_few = not t and len(self._columns[0]) <= _LABELLED_LINES
         return self._is_labelled or is_first_of_few or t == len(self._columns) - 1
 
-    def _name(self, image: frozenset[int]) -> str:
-        return ",".join(visible(self._automaton.states[q], 14) for q in sorted(image)[:8])
-
     def _pill_width(self, image: frozenset[int]) -> float:
-        return max(len(visible(self._name(image), 14)) * _CHARACTER + 10, 18)
+        return max(len(self._names[image]) * _CHARACTER + 10, 18)
 
     def headings(self, times: Sequence[int]) -> list[str]:
         if self._shows_letters or (self._is_labelled and self._word):
             return [
-                f'<text x="{self._x(t + 0.5)}" y="14" font-weight="bold">{svg_text(a, 10)}</text>'
+                f'<text x="{self._x(t + 0.5)}" y="14" font-weight="bold">'
+                f"{escape(self._letters[a])}</text>"
                 for t, a in enumerate(self._word)
             ]
         marks = _spread(len(times), 9)
@@ -156,7 +169,7 @@ class _Picture:
                 parts.append(
                     f'<rect x="{x - width / 2:.1f}" y="{y - 9:g}" width="{width:.1f}" height="18"'
                     f' rx="9" fill="{_END if t == last else _LINE}"/>'
-                    f'<text x="{x:.1f}" y="{y + 4:g}" fill="#fff">{svg_text(self._name(image), 14)}'
+                    f'<text x="{x:.1f}" y="{y + 4:g}" fill="#fff">{escape(self._names[image])}'
                     "</text>"
                 )
         return parts

@@ -14,7 +14,7 @@ def with_powers(letters: Iterable[str]) -> str:
     # Each pass finds repeats of the powers that the last one has made.
     while len(shorter := _folded(factors)) < len(factors):
         factors = shorter
-    return " ".join(factors) or "ε"
+    return " ".join(factors)
 
 
 def _power(base: str, times: int) -> str:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..automaton import Automaton, Table
 from ..mealy import Mealy
 from ..result import IdentifyingWord
-from .markup import MARK, text
+from .markup import MARK, html_texts
 
 _MOST_STATES, _MOST_LETTERS, _MOST_TARGETS, _MOST_RESPONSES = 20, 12, 5, 60
+# The characters of a label in each of the two tables.
+_WIDTH, _RESPONSE_WIDTH = 20, 40
 _UNDEFINED = '<td title="undefined" style="background:rgba(220,70,70,.25)">—</td>'
 
 
@@ -23,20 +25,27 @@ def transition_table(
     more_letters = len(automaton.alphabet) - len(letters)
     more_states = len(automaton.states) - len(states)
 
-    def cell(letter: int, state: int) -> str:
-        targets = Table(automaton).targets(letter, state)
-        names = [text(automaton.states[q], 20) for q in targets[:_MOST_TARGETS]]
-        rest = ", …" if len(targets) > _MOST_TARGETS else ""
-        if targets and isinstance(automaton, Mealy):
-            rest = f" / {text(Table(automaton).rows[letter][state][1], 20)}"
-        return f"<td>{', '.join(names)}{rest}</td>" if targets else _UNDEFINED
+    table, is_machine = Table(automaton), isinstance(automaton, Mealy)
+    cells = {(a, q): table.targets(a, q) for a in range(len(letters)) for q in states}
+    named = {*states, *(r for targets in cells.values() for r in targets[:_MOST_TARGETS])}
+    names = html_texts((automaton.states[q] for q in sorted(named)), _WIDTH)
+    outputs = {(a, q): table.rows[a][q][1] for a, q in cells if is_machine and cells[a, q]}
+    output_names = html_texts(outputs.values(), _WIDTH)
 
-    header = "".join(f"<th>{text(letter, 20)}</th>" for letter in letters)
+    def cell(letter: int, state: int) -> str:
+        targets = cells[letter, state]
+        shown = ", ".join(names[automaton.states[q]] for q in targets[:_MOST_TARGETS])
+        rest = ", …" if len(targets) > _MOST_TARGETS else ""
+        if (letter, state) in outputs:
+            rest = f" / {output_names[outputs[letter, state]]}"
+        return f"<td>{shown}{rest}</td>" if targets else _UNDEFINED
+
+    header = "".join(f"<th>{letter}</th>" for letter in html_texts(letters, _WIDTH).values())
     rows = [f"<th></th>{header}" + (f"<th>… {more_letters:,} more</th>" if more_letters else "")]
     for q in states:
-        cells = "".join(cell(a, q) for a in range(len(letters)))
+        row = "".join(cell(a, q) for a in range(len(letters)))
         style = f' style="background:{MARK}55"' if q in marked else ""
-        rows.append(f"<th{style}>{text(automaton.states[q], 20)}</th>{cells}")
+        rows.append(f"<th{style}>{names[automaton.states[q]]}</th>{row}")
     if more_states:
         rows.append(f'<td colspan="{len(letters) + 1}">… {more_states:,} more states</td>')
     return _table(rows)
@@ -45,13 +54,24 @@ def transition_table(
 def response_table(found: IdentifyingWord[Any, Any]) -> str:
     """A row for each response, with the output of each letter and the state that they show."""
 
-    def cells(tag: str, labels: Sequence[object]) -> str:
-        shown = [*labels[:_MOST_LETTERS], *["…"] * (len(labels) > _MOST_LETTERS)]
-        return "".join(f"<{tag}>{text(label, 40)}</{tag}>" for label in shown)
-
     responses = list(found.responses.items())
-    rows = [f"{cells('th', found.word)}<th>{found.shows} state</th>"]
-    rows += [cells("td", said) + cells("th", [q]) for said, q in responses[:_MOST_RESPONSES]]
+    shown = [(said[:_MOST_LETTERS], q) for said, q in responses[:_MOST_RESPONSES]]
+    letters = html_texts(found.word[:_MOST_LETTERS], _RESPONSE_WIDTH)
+    outputs = html_texts((output for said, _ in shown for output in said), _RESPONSE_WIDTH)
+    states = html_texts((q for _, q in shown), _RESPONSE_WIDTH)
+    # A Moore machine may show an output before the first letter.
+    columns = len(responses[0][0])
+    headings = ["at first"] * (columns - found.length)
+    headings += map(letters.__getitem__, found.word[: _MOST_LETTERS - len(headings)])
+
+    def cells(tag: str, texts: Iterable[str]) -> str:
+        more = ["…"] * (columns > _MOST_LETTERS)
+        return "".join(f"<{tag}>{own}</{tag}>" for own in [*texts, *more])
+
+    rows = [f"{cells('th', headings)}<th>{found.shows} state</th>"]
+    rows += [
+        f"{cells('td', map(outputs.__getitem__, said))}<th>{states[q]}</th>" for said, q in shown
+    ]
     if len(responses) > _MOST_RESPONSES:
         rows.append(f"<td>… {len(responses) - _MOST_RESPONSES:,} more responses</td>")
     return _table(rows)

@@ -20,3 +20,7 @@ __all__ = [
     "run",
     "run_each",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

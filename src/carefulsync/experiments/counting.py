@@ -12,29 +12,29 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from fractions import Fraction
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
 
 import attrs
 
+from ..arguments import whole_number
 from ..automaton import from_rows
 from ..core.limits import Limits, raising_limit_reached
-from ..errors import FormatError
 from ..kernels.loading import LOADER
 from ..labels import alphabet_of
-from ..options import whole_number
 from ..pfa import PFA
+from ..questions.careful import shortest_csw
 from ..questions.many import shortest_lengths
 from ..runtime.progress import progress_bar
 from .pool import DEFAULT_IN_FLIGHT, solved_in_order
 from .samples import Row
 from .shapes import Map, merging_shapes
-from .store import appending, read_records
+from .store import RecordFile, appending
 
 _MOST_STATES, _MOST_TABLES = 12, 10**12
 # The tables of one part, which is a row of the file, and of one array. Stored files depend on both.
@@ -113,12 +113,12 @@ def census(
         bar = stack.enter_context(progress_bar("parts", progress))
         shapes = merging_shapes(n, limits.check)
         fixed = n * (letters - 1) - _free_cells(n, n * (letters - 1), _PART_TABLES)
-        parts, appender = _parts(n, letters, shapes, fixed), None
+        parts, file = _parts(n, letters, shapes, fixed), None
         if path is not None:
             settings = {"census": {"n": n, "letters": letters}}
-            appender = stack.enter_context(appending(Path(path), settings, False))
-            for line, row in limits.each(read_records(Path(path))):
-                tally.add_stored(row, next(parts, None), line, path)
+            file = stack.enter_context(appending(Path(path), settings, False))
+            for line, row in limits.each(file.records()):
+                tally.add_stored(row, next(parts, None), line, file)
         solve, in_flight = _solve, 2 * workers if workers else DEFAULT_IN_FLIGHT
         if executor is None:
             LOADER.require(limits, "census", bar.show_compiling if bar else None)
@@ -129,8 +129,8 @@ def census(
             solve, in_flight = partial(_solve, cancel=ended), 2 * threads
         batches = solved_in_order(parts, solve, executor, in_flight, limits.check)
         for rows in stack.enter_context(closing(batches)):
-            if appender is not None:
-                appender.append(rows)
+            if file is not None:
+                file.append(rows)
             for row in rows:
                 tally.add(row)
             if bar is not None:
@@ -187,6 +187,28 @@ def _merging_letters(tables: Any) -> Any:
     return (images < (1 << n) - 1).sum(axis=1)
 
 
+def _may_be_row_of(part: _Part, row: Row) -> bool:
+    """The lines of release 0.4.0 have no checksum, so all that can be checked at once is."""
+    counts, n = row["counts"], part.n
+    if row["part"] != part.number or not counts:
+        return bool(row["part"] == part.number and row["slowest"] is None)
+    cells = [q for own in row["slowest"] for q in own]
+    return (
+        all(type(x) is int and x > 0 for own in counts for x in own)
+        and all(own[:2] < following[:2] for own, following in pairwise(counts))
+        and all(merging <= part.letters and not x % part.weight for _, merging, x in counts)
+        and [len(own) for own in row["slowest"]] == [n] * part.letters
+        and all(type(q) is int and -1 <= q < n for q in cells)
+        and tuple(cells[: len(part.beginning)]) == part.beginning
+        and _length_of(row["slowest"]) == counts[-1][0]
+    )
+
+
+def _length_of(rows: list[list[int]]) -> int | None:
+    found = shortest_csw(from_rows(PFA, range(len(rows[0])), range(len(rows)), rows), threads=1)
+    return None if found is None else found.length
+
+
 class _Tally:
     def __init__(self, n: int, letters: int) -> None:
         self._n, self._letters, self.parts = n, letters, 0
@@ -200,20 +222,11 @@ class _Tally:
             share = Fraction(count * self._letters, merging)
             self._counts[length] = self._counts.get(length, 0) + share
 
-    def add_stored(self, row: Row, part: _Part | None, line: int, path: Any) -> None:
-        try:
-            is_sound = part is not None and row["part"] == part.number
-            is_sound &= all(type(x) is int and x > 0 for own in row["counts"] for x in own)
-            if row["counts"]:
-                is_sound &= [len(own) for own in row["slowest"]] == [self._n] * self._letters
-                is_sound &= all(
-                    type(q) is int and -1 <= q < self._n for own in row["slowest"] for q in own
-                )
-            if is_sound:
+    def add_stored(self, row: Row, part: _Part | None, line: int, file: RecordFile) -> None:
+        with suppress(KeyError, TypeError, ValueError):
+            if part is not None and _may_be_row_of(part, row):
                 return self.add(row)
-        except (KeyError, TypeError, ValueError):
-            pass
-        raise FormatError("the line is not the next part of this census", line, str(path))
+        raise file.refusal("the line is not the next part of this census", line)
 
     def census(self) -> Census:
         n, counts = self._n, {length: int(self._counts[length]) for length in sorted(self._counts)}

@@ -8,22 +8,23 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from threading import Event, Lock
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
+from ..arguments import whole_number
 from ..automaton import from_rows
+from ..building.random_tables import Dice, Model, random_rows
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import CarefulSyncError, LimitReached
 from ..kernels.loading import LOADER
 from ..labels import alphabet_of, quote
-from ..options import whole_number
 from ..pfa import PFA
-from ..random_tables import Dice, Model, random_rows
 from ..runtime.progress import progress_bar
 from ..runtime.threads import Workers
 
 _MOST_STATES, _MOST_LETTERS = 20, 26
 # The changes that one walk tries, for each cell of the table.
 _STEPS_PER_CELL = 1000
+_USUAL_SECONDS = 60
 
 
 def hunt(
@@ -31,7 +32,7 @@ def hunt(
     letters: int = 2,
     *,
     where: Callable[[PFA[int, str]], object] | None = None,
-    timeout: float | None = 60,
+    timeout: float | Literal["auto"] | None = "auto",
     walks: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -48,7 +49,7 @@ def hunt(
         n: The number of states, from 2 to 20.
         letters: The number of letters, at most 26.
         where: A test that the automaton must pass, such as ``lambda pfa: pfa.is_eulerian``.
-        timeout: The seconds to look for.
+        timeout: The seconds to look for. By default 60, or with `walks` as long as those take.
         walks: The most walks to make. If they all end in time, a seed always gives the same result.
         seed: A whole number, or None for other walks each time.
         threads: How many threads to use. By default one for each core, and with `where` one.
@@ -63,7 +64,7 @@ def hunt(
         LimitReached: A limit came before any automaton with a word had passed the test.
 
     >>> from carefulsync import shortest_csw
-    >>> shortest_csw(hunt(4, walks=20, seed=1, timeout=None)).length
+    >>> shortest_csw(hunt(4, walks=20, seed=1)).length
     9
     """
     n, letters = whole_number("n", n, 2), whole_number("letters", letters, 1)
@@ -71,6 +72,8 @@ def hunt(
         raise ValueError(f"a hunt takes at most {_MOST_STATES} states and {_MOST_LETTERS} letters")
     if not (where is None or callable(where)):
         raise ValueError(f"where must be a function of an automaton, not {quote(where)}")
+    if timeout == "auto":
+        timeout = _USUAL_SECONDS if walks is None else None
     if timeout in (None, math.inf) and walks is None is cancel:
         raise ValueError("a hunt needs timeout, walks or cancel to end it")
     limits = Limits(None, timeout, max_memory, threads or (where and 1), cancel)

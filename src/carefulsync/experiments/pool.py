@@ -17,7 +17,6 @@ from typing import Any, Protocol, TypeVar
 
 from ..errors import CarefulSyncError
 from ..runtime.interpreter import ChildFailed, PythonChild, python_child
-from ..runtime.interrupts import raise_dropped
 from ..runtime.threads import POLL_SECONDS, Workers
 from .samples import Row
 
@@ -123,7 +122,7 @@ def solved_in_order(
     solve: Callable[[Sequence[Job]], list[Row]],
     executor: Executor,
     in_flight: int,
-    check: Callable[[], None] = raise_dropped,
+    check: Callable[[], None] = lambda: None,
 ) -> Generator[list[Row], None, None]:
     """Rows in the order of the samples, so that the file does not depend on the workers."""
     queue: deque[Future[Outcome]] = deque()

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
-from ..options import one_of, whole_number
+from ..arguments import one_of, whole_number
+from .rows import rows_in
 from .samples import Row
 from .statistics import Fit, Summary, Tally, least_squares
-from .store import read_rows, read_settings
+from .store import RecordFile, reading
 
 _AXIS_LABELS = {
     "mean": "Mean shortest length",
@@ -34,7 +35,8 @@ class Results:
     """
 
     def __init__(self, path: Path, is_wanted: Callable[[Row], bool] = lambda _: True) -> None:
-        self._read: Callable[[], Iterable[Row]] = lambda: filter(is_wanted, read_rows(path))
+        self._path, self._is_wanted = path.absolute(), is_wanted
+        self._read: Callable[[], Iterable[Row]] = tuple
         self._tallies: dict[int, Tally] = defaultdict(Tally)
         self._count = self._limited = 0
 
@@ -42,6 +44,21 @@ class Results:
         self._tallies[row["n"]].add(row)
         self._count += 1
         self._limited += row["status"] == "limit"
+
+    def _keep_to(self, file: RecordFile) -> None:
+        """Take the rows from these very bytes, whatever happens to the file later."""
+        path, is_wanted, size, digest = self._path, self._is_wanted, file.size, file.digest()
+
+        def read() -> Iterator[Row]:
+            with reading(path, size) as again:
+                if again.digest() != digest:
+                    raise again.refusal(
+                        "the file no longer holds the rows of these results; experiments.read opens"
+                        " what it holds now"
+                    )
+                yield from filter(is_wanted, rows_in(again))
+
+        self._read = read
 
     def __getstate__(self) -> dict[str, list[Row]]:
         """A pickle holds the rows themselves, since their file may be temporary or elsewhere."""
@@ -57,11 +74,24 @@ class Results:
         return self._count
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """One dict for each sample, read from disk: ``pandas.DataFrame(results.rows())``."""
-        yield from islice(self._read(), self._count)
+        """One dict for each sample, read from disk: ``pandas.DataFrame(results.rows())``.
+
+        Raises:
+            FormatError: The file has been replaced by another.
+
+        >>> from carefulsync import experiments, families
+        >>> next(experiments.run(families.cerny, [4], workers=1).rows())["length"]
+        9
+        """
+        yield from self._read()
 
     def summary(self) -> list[Summary]:
-        """One `Summary` for each size, ascending: ``pandas.DataFrame(results.summary())``."""
+        """One `Summary` for each size, ascending: ``pandas.DataFrame(results.summary())``.
+
+        >>> from carefulsync import experiments, families
+        >>> [size.mean for size in experiments.run(families.cerny, [3, 4], workers=1).summary()]
+        [4.0, 9.0]
+        """
         return [self._tallies[n].summary(n) for n in sorted(self._tallies)]
 
     def fit(self, degree: int = 3, *, powers: Iterable[float] | None = None) -> Fit:
@@ -74,7 +104,7 @@ class Results:
         >>> from carefulsync import experiments, families
         >>> results = experiments.run(families.cerny, range(3, 8), workers=1)
         >>> print(results.fit(2))
-        1 − 2n + 1n² (exact)
+        1 - 2n + 1n**2 (exact)
         """
         powers = range(whole_number("degree", degree, 0) + 1) if powers is None else powers
         return least_squares([(s.n, s.mean) for s in self.summary() if s.solved], list(powers))
@@ -118,7 +148,8 @@ class Results:
                 ax.text(s.n, 0.02, note, transform=ax.get_xaxis_transform(), rotation=90, size=8)
         if fit is not None and sizes:
             smooth = [sizes[0] + (sizes[-1] - sizes[0]) * i / 100 for i in range(101)]
-            ax.plot(smooth, list(map(fit, smooth)), lw=1, label=str(fit))
+            formula = re.sub(r"\*\*(\S+)", r"$^{\1}$", str(fit))
+            ax.plot(smooth, list(map(fit, smooth)), lw=1, label=formula)
         ax.set(xlabel="States", ylabel=axis_label)
         if label is not None or fit is not None:
             ax.legend()
@@ -153,8 +184,9 @@ def read(path: str | os.PathLike[str]) -> Results:
     ...     len(read(f"{folder}/lengths.jsonl"))
     2
     """
-    read_settings(Path(path))
-    results = Results(Path(path).absolute())
-    for row in read_rows(Path(path)):
-        results._add(row)
+    results = Results(Path(path))
+    with reading(Path(path)) as file:
+        for row in rows_in(file):
+            results._add(row)
+        results._keep_to(file)
     return results

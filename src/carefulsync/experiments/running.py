@@ -10,28 +10,36 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from functools import partial
-from itertools import chain
+from itertools import chain, filterfalse
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from ..errors import FormatError
+from ..arguments import whole_number
 from ..nfa import NFA
-from ..options import whole_number
 from ..pfa import PFA
 from ..runtime import machine
 from ..runtime.interpreter import ChildFailed
-from ..runtime.interrupts import interrupts_kept, raise_dropped
 from ..runtime.progress import progress_bar
 from .pool import DEFAULT_IN_FLIGHT, InlineExecutor, local_pool, solved_in_order
 from .results import Results
-from .samples import Kind, Row, Sample, checked, family_sample, fingerprint, solve_batch, takes_seed
+from .rows import SampleSet, another_sample, retried, rows_in
+from .samples import (
+    Kind,
+    Row,
+    Sample,
+    checked,
+    family_sample,
+    fingerprints,
+    solve_batch,
+    takes_seed,
+)
 from .settings import can_travel, describe, solver_settings
-from .store import appending, read_rows, retried
+from .store import RecordFile, appending
 
-# Stored samples of each size that are made again, to see that the family is still the same.
-_SPOT_CHECKS = 3
+#: Checks a stored row against its sample, and says whether that must be solved again.
+_IsDue = Callable[[Sample, Row], bool]
 
 
 def run(
@@ -70,7 +78,7 @@ def run(
         The `Results`. A sample that hits a limit is counted there, and raises no error.
 
     Raises:
-        ValueError: The file was begun with other settings.
+        FormatError: The file is damaged, or holds other automata or another question.
 
     >>> from carefulsync import families
     >>> [size.mean for size in run(families.cerny, [3, 4], workers=1).summary()]
@@ -80,33 +88,24 @@ def run(
         raise ValueError("run takes a function of n and a list of sizes; run_each takes automata")
     base = whole_number("seed", seed, 0) if takes_seed(family) else None
     count = (1 if base is None else 100) if samples is None else whole_number("samples", samples, 1)
-    #: One bit for each sample that the file has.
-    done = {whole_number("a size", n, 1): bytearray(count // 8 + 1) for n in sizes}
+    wanted = dict.fromkeys(whole_number("a size", n, 1) for n in sizes)
     travels = can_travel(family)
 
     def is_wanted(row: Row) -> bool:
-        return row["n"] in done and row["sample"] < count
+        return row["n"] in wanted and row["sample"] < count
 
-    def missing(stored: Iterator[Row], file: Path) -> Iterator[Sample]:
-        again = set()
-        for row in stored:
-            n, (byte, bit) = row["n"], divmod(row["sample"], 8)
-            if done[n][byte] >> bit & 1:
-                raise FormatError(
-                    f"sample {row['sample']} of size {n} occurs twice", None, str(file)
-                )
-            done[n][byte] |= 1 << bit
-            if retry and row["status"] == "limit":
-                again.add((n, row["sample"]))
-            if row["sample"] < _SPOT_CHECKS or (n, row["sample"]) in again:
-                _check_same(family_sample(family, base, n, row["sample"]), row, file)
-        for n, bits in done.items():
-            for number in range(count):
-                if not bits[number // 8] >> number % 8 & 1 or (n, number) in again:
-                    sample = family_sample(family, base, n, number)
-                    yield sample if travels else sample._replace(source=sample.automaton())
+    def missing(file: RecordFile, is_due: _IsDue) -> Iterator[Sample]:
+        done = SampleSet()
+        # Even samples that are not asked for are checked, so that a file never holds two families.
+        for row in rows_in(file):
+            if not is_due(family_sample(family, base, row["n"], row["sample"]), row):
+                done.add(row["n"], row["sample"])
+        for n in wanted:
+            for number in filterfalse(partial(done.has, n), range(count)):
+                sample = family_sample(family, base, n, number)
+                yield sample if travels else sample._replace(source=sample.automaton())
 
-    plan = _Plan(kind, options, workers, executor, progress, retry, count * len(done))
+    plan = _Plan(kind, options, workers, executor, progress, retry, count * len(wanted))
     return plan.carry_out({"family": describe(family), "seed": base}, path, is_wanted, missing)
 
 
@@ -140,37 +139,40 @@ def run_each(
         The `Results`. A sample that hits a limit is counted there, and raises no error.
 
     Raises:
-        ValueError: The file was begun with other settings.
+        FormatError: The file is damaged, or holds other automata or another question.
 
     >>> from carefulsync import families
     >>> len(run_each([families.kari(), families.cerny(3)], workers=1))
     2
     """
 
-    def missing(stored: Iterator[Row], file: Path) -> Iterator[Sample]:
+    def missing(file: RecordFile, is_due: _IsDue) -> Iterator[Sample]:
+        stored = rows_in(file)
         for number, automaton in enumerate(automata):
             sample = Sample(len(checked(automaton).states), number, None, automaton)
-            row = next(stored, None)
-            if row is not None:
-                _check_same(sample, row, file)
-            if row is None or (retry and row["status"] == "limit"):
+            if (row := next(stored, None)) is None or is_due(sample, row):
                 yield sample
         if next(stored, None) is not None:
-            raise FormatError("the file has more samples than there are automata", None, str(file))
+            raise file.refusal("the file has more samples than there are automata")
 
     total = len(automata) if isinstance(automata, Sized) else None
     plan = _Plan(kind, options, workers, executor, progress, retry, total)
     return plan.carry_out({"family": None, "seed": None}, path, lambda _: True, missing)
 
 
-def _check_same(sample: Sample, row: Row, file: Path) -> None:
-    if (sample.number, fingerprint(sample.automaton())) != (row["sample"], row["automaton"]):
-        raise FormatError(
-            f"the file is from other settings: its sample {row['sample']} of size {row['n']} is"
-            " another automaton; choose another path",
-            None,
-            str(file),
-        )
+def _is_row_of(sample: Sample, row: Row, options: dict[str, Any], file: RecordFile) -> bool:
+    """Refuse the row of another sample. False means that only solving it again can tell, since
+    releases before 0.5.0 kept no fingerprint of the start and the target."""
+    try:
+        automaton = sample.automaton()
+    except ValueError as error:
+        raise another_sample(row, f"is none that the family makes ({error})", file) from error
+    own = fingerprints(automaton, options)
+    if (sample.number, own["automaton"]) != (row["sample"], row["automaton"]):
+        raise another_sample(row, "is another automaton", file)
+    if "question" in row and row["question"] != own.get("question"):
+        raise another_sample(row, "has another start or target", file)
+    return own.keys() <= row.keys()
 
 
 @attrs.frozen
@@ -190,55 +192,58 @@ class _Plan:
         source: dict[str, Any],
         path: str | os.PathLike[str] | None,
         is_wanted: Callable[[Row], bool],
-        missing: Callable[[Iterator[Row], Path], Iterator[Sample]],
+        missing: Callable[[RecordFile, _IsDue], Iterator[Sample]],
     ) -> Results:
         settings = source | solver_settings(self.kind, self.options)
-        file = Path(tempfile.mkdtemp(prefix="carefulsync-"), "rows") if path is None else Path(path)
-        results = Results(file.absolute(), is_wanted)
+        own = Path(tempfile.mkdtemp(prefix="carefulsync-"), "rows") if path is None else Path(path)
+        results = Results(own, is_wanted)
         if path is None:
-            weakref.finalize(results, shutil.rmtree, file.parent, ignore_errors=True)
-
-        #: The stored rows of the samples that are being tried again.
+            weakref.finalize(results, shutil.rmtree, own.parent, ignore_errors=True)
+        #: The stored rows of the samples that are being solved again.
         earlier: dict[tuple[int, int], Row] = {}
 
-        def stored() -> Iterator[Row]:
-            for row in filter(is_wanted, read_rows(file)):
-                raise_dropped()
-                if self.retry and row["status"] == "limit":
-                    earlier[row["n"], row["sample"]] = row
-                else:
-                    results._add(row)
-                yield row
+        def is_due(sample: Sample, row: Row) -> bool:
+            is_confirmed = _is_row_of(sample, row, options, file)
+            if not is_wanted(row):
+                return False
+            if is_confirmed and not (self.retry and row["status"] == "limit"):
+                results._add(row)
+                return False
+            earlier[row["n"], row["sample"]] = row
+            return True
 
         def to_store(row: Row) -> Row:
             first = earlier.pop((row["n"], row["sample"]), None)
-            return row if first is None else retried(row, first)
+            return row if first is None else retried(row, first, file)
 
-        with interrupts_kept(), ExitStack() as stack:
+        with ExitStack() as stack:
             executor, in_flight, options = self._start(stack)
-            appender = stack.enter_context(appending(file, settings, self.retry))
+            file = stack.enter_context(appending(own, settings, self.retry))
             bar = stack.enter_context(progress_bar("samples", self.progress))
-            solve = partial(solve_batch, kind=self.kind, options=options)
-            batches = solved_in_order(missing(stored(), file), solve, executor, in_flight)
+            is_remote = self.executor is not None
+            solve = partial(solve_batch, kind=self.kind, options=options, is_remote=is_remote)
+            batches = solved_in_order(missing(file, is_due), solve, executor, in_flight)
             # The last, empty batch completes the file and the bar when nothing was missing.
             for batch in chain(stack.enter_context(closing(batches)), [[]]):
-                appender.append(rows := list(map(to_store, batch)))
+                file.append(rows := list(map(to_store, batch)))
                 for row in rows:
                     results._add(row)
                 if bar is not None:
                     bar.show(len(results), self.total, f"{results._limited} hit a limit")
+            results._keep_to(file.as_it_is_now())
         return results
 
     def _start(self, stack: ExitStack) -> tuple[Executor, int, dict[str, Any]]:
         """The executor, the batches to keep in flight, and options that share the machine."""
         options = {key: value for key, value in self.options.items() if value is not None}
+        if isinstance(options.get("states"), Iterator):
+            options["states"] = list(options["states"])
         workers = None if self.workers is None else whole_number("workers", self.workers, 1)
         if self.executor is not None:
-            return (
-                self.executor,
-                2 * workers if workers else DEFAULT_IN_FLIGHT,
-                {"threads": 1} | options,
-            )
+            shares = {"threads": 1}
+            if size := machine.pool_size(self.executor):
+                shares["max_memory"] = machine.default_memory() // size
+            return self.executor, 2 * workers if workers else DEFAULT_IN_FLIGHT, shares | options
         threads = whole_number("threads", options.get("threads", 1), 1)
         count = min(workers or max(machine.usable_cores() // threads, 1), self.total or 2**31)
         inline = InlineExecutor(), 1, {"threads": 1} | options if workers else options

@@ -15,6 +15,7 @@ from ..nfa import NFA, not_an_automaton
 from ..questions.careful import shortest_csw
 from ..questions.directing import shortest_directing_word
 from ..questions.exact import shortest_exact_word
+from ..runtime import machine
 
 Kind = Literal["careful", "exact", "D1", "D2", "D3"]
 Family = Callable[..., Automaton[Any, Any]]
@@ -51,13 +52,24 @@ def family_sample(family: Family, seed: int | None, n: int, number: int) -> Samp
     return Sample(n, number, own, partial(family, n, seed=own))
 
 
-def fingerprint(automaton: Automaton[Any, Any]) -> str:
-    """Tells a stored row's automaton from another."""
-    text = repr((len(automaton.states), Table(automaton).rows))
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+def fingerprints(automaton: Automaton[Any, Any], options: Mapping[str, Any]) -> Row:
+    """These keys of a row tell its automaton and its question from all others.
+
+    Labels bear on a length only through the states that they choose as the start and the target.
+    """
+    table, states, target = Table(automaton), options.get("states"), options.get("target")
+    keys: dict[str, object] = {"automaton": (table.size, table.rows)}
+    if states is not None or target is not None:
+        end = None if target is None else table.state_number(target, "target")
+        keys["question"] = sorted(set(table.state_numbers(states))), end
+    return {key: hashlib.sha256(repr(own).encode()).hexdigest()[:12] for key, own in keys.items()}
 
 
-def solve_batch(batch: Sequence[Sample], kind: Kind, options: Mapping[str, Any]) -> list[Row]:
+def solve_batch(
+    batch: Sequence[Sample], kind: Kind, options: Mapping[str, Any], is_remote: bool
+) -> list[Row]:
+    if "max_memory" not in options and is_remote:
+        options = {**options, "max_memory": machine.worker_memory() // machine.dask_threads()}
     return [_solve(sample, kind, options) for sample in batch]
 
 
@@ -81,7 +93,7 @@ def _solve(sample: Sample, kind: Kind, options: Mapping[str, Any]) -> Row:
         "n": sample.n,
         "sample": sample.number,
         "seed": sample.seed,
-        "automaton": fingerprint(automaton),
+        **fingerprints(automaton, options),
         "status": status,
         "length": length,
         "limit": limit,

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Set
 from functools import partial
 from typing import Any, get_args
 
-from ..options import one_of
+from ..arguments import one_of
 from ..questions.careful import shortest_csw
 from ..questions.directing import shortest_directing_word
 from .samples import Kind

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 
-from ..classes import cycles
+from ..building.classes import cycles
 
 Map = tuple[int, ...]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from decimal import ROUND_UP, Context
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +13,12 @@ import attrs
 
 from ..result import restore_fields, stored_fields
 from .samples import Row
+
+Points = Sequence[tuple[int, float]]
+# A printed formula may be worse than the fit by this factor, and an exact one may be off by this
+# share of the greatest mean.
+_ALLOWED_GROWTH, _ROUNDING = 1.02, 1e-9
+_ALL_DIGITS = 17
 
 
 class Summary(NamedTuple):
@@ -85,11 +92,12 @@ class Fit:
     """A sum of powers of n, as `Results.fit` gives it. Call it with an n to evaluate it.
 
     It has one of the `coefficients` for each of its `powers`. Its `residual` and `is_exact` say how
-    well it meets the means that it was fitted to.
+    well it meets the means that it was fitted to. It prints with as many digits as it needs, and
+    with the error of the formula as it is printed.
 
     >>> fit = Fit(powers=(0, 0.5), coefficients=(1, 2.5))
     >>> print(fit, fit(100))
-    1 + 2.5√n 26.0
+    1 + 2.5n**0.5 26.0
     """
 
     powers: tuple[float, ...]
@@ -98,6 +106,8 @@ class Fit:
     #: The most by which it misses a mean. It is None if there were no more sizes than powers, since
     #: such a fit meets any means at all.
     residual: float | None = attrs.field(default=None, eq=False)
+    # The sizes and their means.
+    _points: Points = attrs.field(default=(), eq=False, repr=False, kw_only=True)
 
     __getstate__ = stored_fields
     __setstate__ = restore_fields
@@ -112,15 +122,36 @@ class Fit:
         return sum(coefficient * math.pow(n, power) for coefficient, power in terms)
 
     def __str__(self) -> str:
-        names = {0.0: "", 0.5: "√n", 1.0: "n", 2.0: "n²", 3.0: "n³"}
-        terms = zip(self.coefficients, self.powers, strict=True)
-        digits = ".10g" if self.is_exact else ".3g"
-        formula = " + ".join(f"{c:{digits}}{names.get(p, f'n^{p:g}')}" for c, p in terms)
-        miss = "" if self.residual is None else f" (off by up to {self.residual:.3g})"
-        return formula.replace("+ -", "− ") + (" (exact)" if self.is_exact else miss)
+        rounding = _ROUNDING * max((abs(mean) for _, mean in self._points), default=0)
+        # Without the means nothing tells which digits matter, so all are shown.
+        for digits in range(3, _ALL_DIGITS + 1) if self._points else [_ALL_DIGITS]:
+            numbers = [_rounded(coefficient, digits) for coefficient in self.coefficients]
+            miss = self._miss(numbers) if self._points else self.residual or 0
+            if miss <= max(_ALLOWED_GROWTH * (self.residual or 0), rounding):
+                break
+        powers = ({0.0: "", 1.0: "n"}.get(p, f"n**{_rounded(p, _ALL_DIGITS)}") for p in self.powers)
+        formula = " + ".join(map(str.__add__, numbers, powers)).replace("+ -", "- ")
+        if self.residual is None:
+            return formula
+        if self.is_exact and miss <= rounding:
+            return f"{formula} (exact)"
+        bound = Context(3, ROUND_UP).create_decimal(f"{miss:.12g}")
+        return f"{formula} (off by up to {float(bound):g})"
+
+    def _miss(self, numbers: Sequence[str]) -> float:
+        """The most by which a formula with these coefficients misses a mean."""
+        terms = list(zip(map(Fraction, numbers), self.powers, strict=True))
+        return max(
+            float(abs(sum(c * Fraction(n**power) for c, power in terms) - Fraction(mean)))
+            for n, mean in self._points
+        )
 
 
-def least_squares(points: Sequence[tuple[int, float]], powers: Sequence[float]) -> Fit:
+def _rounded(number: float, digits: int) -> str:
+    return repr(float(f"{number:.{digits}g}") + 0).removesuffix(".0")
+
+
+def least_squares(points: Points, powers: Sequence[float]) -> Fit:
     """Solves the normal equations in fractions, since in floats they lose most of their digits."""
     if not 0 < len(powers) == len(set(powers)) <= len(points):
         raise ValueError(
@@ -138,4 +169,5 @@ def least_squares(points: Sequence[tuple[int, float]], powers: Sequence[float]) 
     misses = (abs(r[-1] - sum(r[i] * system[i][-1] for i in terms)) for r in table)
     # A fractional power is rounded, which may leave a miss in the last digits.
     residual = round(float(max(misses)), 9) if len(points) > len(powers) else None
-    return Fit(tuple(powers), tuple(float(row[-1]) for row in system), residual)
+    coefficients = tuple(float(row[-1]) for row in system)
+    return Fit(tuple(powers), coefficients, residual, points=tuple(points))

@@ -1,35 +1,116 @@
-"""The results file: JSON Lines, with the settings first and then a row for each sample."""
+"""The file of an experiment or a census: JSON Lines, with the settings first and then records.
+
+Each record has a checksum of itself and of the settings. So a line that was changed, or that comes
+from a file with other settings, is noticed. The lines of releases before 0.5.0 have none.
+"""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, BinaryIO, get_args
 
 from ..errors import CarefulSyncError, FormatError, Limit
 from ..labels import quote
-from ..runtime.files import is_special, locked
-from .samples import Row
+from ..runtime.files import is_special, locked_beside
 
 FORMAT, VERSION = "carefulsync-experiment", 1
+Record = dict[str, Any]
 _LONGEST_LINE = 1 << 20
-_LARGEST_NUMBER = 10**9
+_compact = json.JSONEncoder(separators=(",", ":")).encode
 
 
-def _encoded(record: Mapping[str, Any]) -> bytes:
-    return json.dumps(record, separators=(",", ":")).encode() + b"\n"
+class RecordFile:
+    """An open file, of which only the first `size` bytes are read.
+
+    By default those are the lines that are whole now. A last line with no end is what a killed run
+    has left, and a run may add lines while these are being read. A new file is given its `first`
+    line, which is written only with the first records, so that a call that fails leaves no trace.
+    """
+
+    def __init__(
+        self, file: BinaryIO, path: Path, size: int | None = None, first: bytes = b""
+    ) -> None:
+        self._file, self.path, self._unwritten = file, path, first
+        self.size = _size_of_whole_lines(file) if size is None else size
+        file.seek(0)
+        header = self._parsed(first or file.readline(_LONGEST_LINE), 1)
+        if header.get("format") != FORMAT or not isinstance(header.get("settings"), dict):
+            raise self.refusal("this is not a file of experiment results", 1)
+        if header.get("version") != VERSION:
+            version = quote(header.get("version"))
+            raise self.refusal(f"this release reads version {VERSION}, not {version}", 1)
+        self.settings: Record = header["settings"]
+        self._start, self._context = len(first) or file.tell(), _compact(self.settings)
+
+    def records(self, holding: bytes = b"") -> Iterator[tuple[int, Record]]:
+        """Each record with the number of its line, or only those whose line holds some bytes."""
+        position, number = self._start, 1
+        while position < self.size:
+            # Another reader, or a writer, may have moved on in the file meanwhile.
+            self._file.seek(position)
+            line, number = self._file.readline(_LONGEST_LINE), number + 1
+            if not line.endswith(b"\n"):
+                raise self.refusal("the line is too long, or the file was cut short", number)
+            position += len(line)
+            if holding in line and line.strip():
+                record = self._parsed(line, number)
+                if "checksum" in record and record.pop("checksum") != self._checksum(record):
+                    cause = "the line is damaged, since its checksum does not match"
+                    raise self.refusal(f"{cause}; delete it and the lines after it", number)
+                yield number, record
+
+    def append(self, records: Iterable[Record]) -> None:
+        lines = (_line(record | {"checksum": self._checksum(record)}) for record in records)
+        if (whole := _size_of_whole_lines(self._file)) < self._file.seek(0, 2):
+            self._file.truncate(whole)
+        self._file.write(b"".join([self._unwritten, *lines]))
+        self._file.flush()
+        self._unwritten = b""
+
+    def digest(self) -> str:
+        """The SHA-256 of the bytes that are read."""
+        total = sha256()
+        self._file.seek(0)
+        while piece := self._file.read(min(self.size - self._file.tell(), _LONGEST_LINE)):
+            total.update(piece)
+        return total.hexdigest()
+
+    def as_it_is_now(self) -> RecordFile:
+        return RecordFile(self._file, self.path)
+
+    def refusal(self, cause: str, line: int | None = None) -> FormatError:
+        return FormatError(cause, line, str(self.path))
+
+    def _checksum(self, record: Record) -> str:
+        return sha256((self._context + _compact(record)).encode()).hexdigest()[:12]
+
+    def _parsed(self, line: bytes, number: int) -> Record:
+        try:
+            record = json.loads(line)
+        except (ValueError, RecursionError):
+            record = None
+        if not isinstance(record, dict):
+            raise self.refusal("the line is not a JSON object", number)
+        return record
 
 
-def _record(line: bytes, number: int, path: Path) -> dict[str, Any]:
-    try:
-        record = json.loads(line)
-    except (ValueError, RecursionError):
-        record = None
-    if not isinstance(record, dict):
-        raise FormatError("the line is not a JSON object", number, str(path))
-    return record
+def _line(record: Mapping[str, Any]) -> bytes:
+    return _compact(record).encode() + b"\n"
+
+
+def _size_of_whole_lines(file: BinaryIO) -> int:
+    end = file.seek(0, 2)
+    file.seek(max(end - 1, 0))
+    if file.read(1) == b"\n":
+        return end
+    start = file.seek(max(end - _LONGEST_LINE, 0))
+    # A line that is too long is no unfinished one, and stays to be refused.
+    whole = file.read(end - start).rfind(b"\n") + 1
+    return start + whole if whole or not start else end
 
 
 def _refuse_special(path: Path) -> None:
@@ -37,111 +118,42 @@ def _refuse_special(path: Path) -> None:
         raise FormatError("this is a pipe or a device, and not a file of results", None, str(path))
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+@contextmanager
+def reading(path: Path, size: int | None = None) -> Iterator[RecordFile]:
     _refuse_special(path)
     with path.open("rb") as file:
-        header = _record(file.readline(_LONGEST_LINE), 1, path)
-    if header.get("format") != FORMAT or not isinstance(header.get("settings"), dict):
-        raise FormatError("this is not a file of experiment results", 1, str(path))
-    if header.get("version") != VERSION:
-        cause = f"this release reads version {VERSION}, not {quote(header.get('version'))}"
-        raise FormatError(cause, 1, str(path))
-    return dict(header["settings"])
-
-
-def read_rows(path: Path) -> Iterator[Row]:
-    """A row for each sample, in order. The row of a retry takes the place of the first one."""
-    retries, last = {}, 1
-    for last, line in _whole_lines(path):
-        if b'"retry"' in line and (row := _row(line, last, path)).pop("retry", None):
-            retries[row["n"], row["sample"]] = row
-    for number, line in _whole_lines(path):
-        # A run may add rows while it is still reading these.
-        if number > last:
-            return
-        if not (row := _row(line, number, path)).get("retry"):
-            yield retries.get((row["n"], row["sample"]), row)
-
-
-def read_records(path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
-    """The objects after the settings, each with the number of its line."""
-    return ((number, _record(line, number, path)) for number, line in _whole_lines(path))
-
-
-def _whole_lines(path: Path) -> Iterator[tuple[int, bytes]]:
-    """A last line with no end is what a killed run left, and is passed over."""
-    with path.open("rb") as file:
-        file.readline(_LONGEST_LINE)
-        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 2):
-            if len(line) == _LONGEST_LINE or (line.endswith(b"\n") and line.strip()):
-                yield number, line
-
-
-def _row(line: bytes, number: int, path: Path) -> Row:
-    row = _record(line, number, path)
-    counts = ["n", "sample", *(["length"] if row.get("status") == "solved" else [])]
-    if (
-        row.get("status") not in ("solved", "none", "limit")
-        or not {"automaton", "upper_bound"} <= row.keys()
-        or not all(type(row.get(k)) is int and 0 <= row[k] < _LARGEST_NUMBER for k in counts)
-    ):
-        raise FormatError("the line is not a sample's row", number, str(path))
-    return row
-
-
-def retried(row: Row, earlier: Row) -> Row:
-    """The row of a second try, with any better bound that the first one had."""
-    if row["status"] == "limit":
-        uppers = {row["upper_bound"], earlier["upper_bound"]} - {None}
-        lower = max(row["lower_bound"], earlier["lower_bound"])
-        row = row | {"lower_bound": lower, "upper_bound": min(uppers, default=None)}
-    return row | {"retry": True}
-
-
-class Appender:
-    """Adds rows to a file. It changes nothing before the first call of `append`."""
-
-    def __init__(self, file: BinaryIO, header: bytes) -> None:
-        self._file = file
-        self._header: bytes | None = header
-
-    def append(self, rows: Iterable[Row]) -> None:
-        if self._header is not None:
-            self._drop_unfinished_line()
-            if not self._file.seek(0, 2):
-                self._file.write(self._header)
-            self._header = None
-        self._file.write(b"".join(map(_encoded, rows)))
-        self._file.flush()
-
-    def _drop_unfinished_line(self) -> None:
-        start = self._file.seek(max(self._file.seek(0, 2) - _LONGEST_LINE, 0))
-        self._file.truncate(start + self._file.read().rfind(b"\n") + 1)
+        yield RecordFile(file, path, size)
 
 
 @contextmanager
-def appending(path: Path, settings: Mapping[str, Any], is_retry: bool) -> Iterator[Appender]:
+def appending(path: Path, settings: Mapping[str, Any], is_retry: bool) -> Iterator[RecordFile]:
     """Open a new file, or one from a run with the same settings. A retry may have other limits."""
-    header = _encoded({"format": FORMAT, "version": VERSION, "settings": settings})
+    header = _line({"format": FORMAT, "version": VERSION, "settings": settings})
     _refuse_special(path)
-    with path.open("a+b") as file, locked(file) as is_ours:
+    with locked_beside(path) as is_ours, path.open("a+b") as file:
         if is_ours is False:
             # Two runs on one file would solve and store each sample twice.
             raise CarefulSyncError(f"another run is writing to {path}")
         file.seek(0)
-        if not header.startswith(file.readline(_LONGEST_LINE)):
-            stored, wanted = read_settings(path), json.loads(header)["settings"]
-            for options in (stored.get("options"), wanted.get("options")):
-                if is_retry and isinstance(options, dict):
-                    for limit in get_args(Limit):
-                        options.pop(limit, None)
-            for key in wanted | stored:
-                if stored.get(key) != wanted.get(key):
-                    raise FormatError(
-                        f"the file is from other settings: its {key} is {stored.get(key)!r}, not"
-                        f" {wanted.get(key)!r}; choose another path, or pass retry=True if only the"
-                        " limits differ",
-                        1,
-                        str(path),
-                    )
-        yield Appender(file, header)
+        is_new = header[:-1].startswith(file.read(len(header)))
+        stored = RecordFile(file, path, first=header if is_new else b"")
+        had, wanted = (_comparable(own, is_retry) for own in (stored.settings, settings))
+        for key in wanted | had:
+            if had.get(key) != wanted.get(key):
+                raise stored.refusal(
+                    f"the file is from other settings: its {key} is {had.get(key)!r}, not"
+                    f" {wanted.get(key)!r}; choose another path, or pass retry=True if only the"
+                    " limits differ",
+                    1,
+                )
+        if not stored.size and not is_new:
+            raise stored.refusal("the file ends within its first line; remove it", 1)
+        yield stored
+
+
+def _comparable(settings: Mapping[str, Any], is_retry: bool) -> Record:
+    copy: Record = json.loads(_compact(settings))
+    if is_retry and isinstance(copy.get("options"), dict):
+        for limit in get_args(Limit):
+            copy["options"].pop(limit, None)
+    return copy

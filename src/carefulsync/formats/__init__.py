@@ -4,66 +4,67 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import IO, Any, Literal, get_args, overload
+from typing import Any, Literal, cast, get_args, overload
 
 from typing_extensions import Unpack
 
-from ..automaton import Automaton
+from ..arguments import one_of
+from ..automaton import UNDEFINED, Automaton
 from ..errors import FormatError
 from ..labels import listing, quote
 from ..mealy import Mealy
 from ..nfa import NFA, not_an_automaton
-from ..options import one_of
 from ..pfa import PFA
 from ..plan import ResetPlan
 from ..result import Obstacle
 from ..runtime.files import replacing
-from ..runtime.interrupts import interrupts_kept
-from .detection import Format as Format
-from .detection import check_options, detect, extension_of, format_named_by, module_of
-from .reading import (
-    Columns,
-    Doubt,
-    LetterReader,
-    Loaded,
-    Options,
-    Reading,
-    Settings,
-    StateReader,
-    StatesIn,
+from .detection import (
+    Format as Format,
+    check_options,
+    detect,
+    extension_of,
+    formats_named_by,
+    module_of,
 )
+from .reading import Columns, LetterReader, Loaded, Options, Settings, StateReader, StatesIn
 from .settling import settled
 from .tables.grid import OUR_CORNER
-from .text import FilePath as FilePath
-from .text import content_of, decode, name_of
+from .text import (
+    FilePath as FilePath,
+    Source as Source,
+    check_length,
+    content_of,
+    decode,
+    name_of,
+    naming,
+    normalized,
+)
 
 _FORMATS, _WRITABLE = get_args(Format), ("json", "csv", "table", "gap", "dot", "tikz")
 
 
+class TextSettings(Settings, total=False):
+    encoding: str | None
+
+
+class FileSettings(TextSettings, total=False):
+    format: Format | None
+
+
 @overload
 def load(
-    path: FilePath | IO[str] | IO[bytes],
-    *,
-    format: Format | None = None,
-    encoding: str | None = None,
-    outputs: Literal[False] = False,
-    **options: Unpack[Settings],
+    path: Source, *, outputs: Literal[False] = False, **options: Unpack[FileSettings]
 ) -> Loaded: ...
 
 
 @overload
 def load(
-    path: FilePath | IO[str] | IO[bytes],
-    *,
-    format: Format | None = None,
-    encoding: str | None = None,
-    outputs: Literal[True],
-    **options: Unpack[Settings],
+    path: Source, *, outputs: Literal[True], **options: Unpack[FileSettings]
 ) -> Mealy[Any, Any]: ...
 
 
 def load(
-    path: FilePath | IO[str] | IO[bytes],
+    path: Source,
     *,
     format: Format | None = None,
     encoding: str | None = None,
@@ -75,16 +76,14 @@ def load(
 ) -> Any:
     """Read the automaton in a file, such as a table, a list of transitions or a DOT diagram.
 
-    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
-
     Args:
         path: The file's path, or an open file, which is left open.
         format: The name of its format. By default the extension decides, and then the content.
-        encoding: Its code page. By default what the file marks, else UTF-8, else Windows-1252.
-        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
-            stands for every letter that the state does not list.
-        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
-            and ``...`` stands for every state that does not list the letter.
+        encoding: Its code page. UTF-8, UTF-16 and UTF-32 need none.
+        letters: Maps some labels to lists of their letters. A function does so for all, in place of
+            our rules. In a list, ``...`` stands for every letter that the state does not list.
+        states: The same for the names of states. ``[]`` drops one. As a source, ``...`` stands for
+            every state that does not list the letter, and as a target for the source.
         columns: For a list of transitions, the role of each column, such as ``["state", "letter",
             None, "target"]``, or the headings or positions of the state, letter and target.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
@@ -94,40 +93,30 @@ def load(
         A `PFA`, or an `NFA` if some transition has several targets, or a `Mealy` machine.
 
     Raises:
-        FormatError: There is no consistent reading, or there are several that are equally likely.
+        FormatError: The file cannot be read with certainty. The message says what would help.
 
     >>> import io
     >>> load(io.StringIO("state,a\\np,q\\nq,q")).to_dict()
     {'p': {'a': 'q'}, 'q': {'a': 'q'}}
     """
-    options = Options(letters, columns, states_in, states, encoding, outputs).checked()
-    return _load(path, format, options, is_one=True)[0]
+    options = Options.of(letters, states, columns, states_in, outputs, encoding, format)
+    return _load(path, options, is_one=True)[0]
 
 
 @overload
 def load_all(
-    path: FilePath | IO[str] | IO[bytes],
-    *,
-    format: Format | None = None,
-    encoding: str | None = None,
-    outputs: Literal[False] = False,
-    **options: Unpack[Settings],
+    path: Source, *, outputs: Literal[False] = False, **options: Unpack[FileSettings]
 ) -> list[Loaded]: ...
 
 
 @overload
 def load_all(
-    path: FilePath | IO[str] | IO[bytes],
-    *,
-    format: Format | None = None,
-    encoding: str | None = None,
-    outputs: Literal[True],
-    **options: Unpack[Settings],
+    path: Source, *, outputs: Literal[True], **options: Unpack[FileSettings]
 ) -> list[Mealy[Any, Any]]: ...
 
 
 def load_all(
-    path: FilePath | IO[str] | IO[bytes],
+    path: Source,
     *,
     format: Format | None = None,
     encoding: str | None = None,
@@ -139,16 +128,14 @@ def load_all(
 ) -> list[Any]:
     """Read every automaton in a file that may hold several.
 
-    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
-
     Args:
         path: The file's path, or an open file, which is left open.
         format: The name of its format. By default the extension decides, and then the content.
-        encoding: Its code page. By default what the file marks, else UTF-8, else Windows-1252.
-        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
-            stands for every letter that the state does not list.
-        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
-            and ``...`` stands for every state that does not list the letter.
+        encoding: Its code page. UTF-8, UTF-16 and UTF-32 need none.
+        letters: Maps some labels to lists of their letters. A function does so for all, in place of
+            our rules. In a list, ``...`` stands for every letter that the state does not list.
+        states: The same for the names of states. ``[]`` drops one. As a source, ``...`` stands for
+            every state that does not list the letter, and as a target for the source.
         columns: For a list of transitions, the role of each column, such as ``["state", "letter",
             None, "target"]``, or the headings or positions of the state, letter and target.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
@@ -158,14 +145,14 @@ def load_all(
         A list, in which each is a `PFA`, an `NFA` if it branches, or a `Mealy` machine.
 
     Raises:
-        FormatError: There is no consistent reading, or there are several that are equally likely.
+        FormatError: The file cannot be read with certainty. The message says what would help.
 
     >>> import io
     >>> len(load_all(io.StringIO("digraph { p -> p [label=a] } digraph { q -> q [label=b] }")))
     2
     """
-    options = Options(letters, columns, states_in, states, encoding, outputs).checked()
-    return _load(path, format, options, is_one=False)
+    options = Options.of(letters, states, columns, states_in, outputs, encoding, format)
+    return _load(path, options, is_one=False)
 
 
 @overload
@@ -173,9 +160,8 @@ def loads(
     text: str | bytes,
     format: Format | None = None,
     *,
-    encoding: str | None = None,
     outputs: Literal[False] = False,
-    **options: Unpack[Settings],
+    **options: Unpack[TextSettings],
 ) -> Loaded: ...
 
 
@@ -184,9 +170,8 @@ def loads(
     text: str | bytes,
     format: Format | None = None,
     *,
-    encoding: str | None = None,
     outputs: Literal[True],
-    **options: Unpack[Settings],
+    **options: Unpack[TextSettings],
 ) -> Mealy[Any, Any]: ...
 
 
@@ -203,16 +188,14 @@ def loads(
 ) -> Any:
     """Read an automaton from text, such as a table, a list of transitions or a DOT diagram.
 
-    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
-
     Args:
         text: The content of a file, as a string or as bytes.
         format: The name of its format. By default the content decides.
-        encoding: Its code page. By default what the file marks, else UTF-8, else Windows-1252.
-        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
-            stands for every letter that the state does not list.
-        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
-            and ``...`` stands for every state that does not list the letter.
+        encoding: Its code page. UTF-8, UTF-16 and UTF-32 need none.
+        letters: Maps some labels to lists of their letters. A function does so for all, in place of
+            our rules. In a list, ``...`` stands for every letter that the state does not list.
+        states: The same for the names of states. ``[]`` drops one. As a source, ``...`` stands for
+            every state that does not list the letter, and as a target for the source.
         columns: For a list of transitions, the role of each column, such as ``["state", "letter",
             None, "target"]``, or the headings or positions of the state, letter and target.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
@@ -222,16 +205,16 @@ def loads(
         A `PFA`, or an `NFA` if some transition has several targets, or a `Mealy` machine.
 
     Raises:
-        FormatError: There is no consistent reading, or there are several that are equally likely.
+        FormatError: The file cannot be read with certainty. The message says what would help.
 
     >>> loads("p a q\\nq a q").step("p", "a")
     'q'
     """
-    options = Options(letters, columns, states_in, states, encoding, outputs).checked()
-    return _read(text, format, None, options, is_one=True)[0]
+    options = Options.of(letters, states, columns, states_in, outputs, encoding, format)
+    with naming(None):
+        return _read(text, None, options, is_one=True)[0]
 
 
-@interrupts_kept()
 def dumps(
     automaton: Loaded | Mealy[Any, Any] | Obstacle[Any] | ResetPlan[Any, Any],
     format: Format | Literal["tikz"] = "json",
@@ -262,14 +245,13 @@ def dumps(
     if not isinstance(automaton, Automaton):
         raise not_an_automaton(automaton)
     if isinstance(automaton, Mealy) and format not in ("json", "dot", "tikz"):
-        raise FormatError(f"{format} would lose the outputs; use json or dot, or write to_pfa()")
+        raise FormatError(f"{format} would lose the outputs; use json, or write to_pfa()")
     if one_of("format", format, (*_FORMATS, "tikz")) not in _WRITABLE:
         raise FormatError(f"{format} can only be read; to write, choose from {listing(_WRITABLE)}")
     text: str = module_of("diagrams.tikz" if format == "tikz" else format).write(automaton)
     return text
 
 
-@interrupts_kept()
 def dump(
     automaton: Loaded | Mealy[Any, Any] | Obstacle[Any] | ResetPlan[Any, Any],
     path: FilePath,
@@ -293,41 +275,50 @@ def dump(
     ...     load(f"{folder}/loop.dot").states
     ('p',)
     """
-    format = format or ("tikz" if extension_of(path) in ("tex", "tikz") else format_named_by(path))
-    if format is None:
+    named: list[Any] = ["tikz"] if extension_of(path) in ("tex", "tikz") else formats_named_by(path)
+    if (format := format or next(iter(named), None)) is None:
         cause = f"the extension names no format; pass format= with one of {listing(_WRITABLE)}"
         raise FormatError(cause, None, os.fspath(path))
     is_tsv = format == "csv" and extension_of(path) == "tsv" and isinstance(automaton, PFA | NFA)
     text = module_of("csv").write(automaton, "\t") if is_tsv else dumps(automaton, format)
+    if format == "table" and f" {UNDEFINED}" in text.replace("\n", " "):
+        cause = "synchrowords, whose format this is, takes only complete automata"
+        raise FormatError(f"{cause}; use json, csv or gap", None, os.fspath(path))
+    with replacing(Path(path)) as file:
+        file.write(_as_dumped(text) if format == "csv" else text.encode())
+
+
+def _as_dumped(table: str) -> bytes:
     # Without the mark, Excel reads other characters than ASCII in a legacy code page.
-    data = text.encode("utf-8-sig" if format == "csv" and not text.isascii() else "utf-8")
-    with replacing(Path(path)) as scratch:
-        scratch.write_bytes(data)
+    return table.encode("utf-8" if table.isascii() else "utf-8-sig")
 
 
-def _load(source: Any, format: str | None, options: Options, *, is_one: bool) -> list[Any]:
+def _load(source: Any, options: Options, *, is_one: bool) -> list[Any]:
     with content_of(source) as data:
-        return _read(data, format, name_of(source), options, is_one=is_one)
+        return _read(data, name_of(source), options, is_one=is_one)
 
 
-@interrupts_kept()
-def _read(
-    data: str | bytes, given: str | None, file: str | None, options: Options, *, is_one: bool
-) -> list[Any]:
-    doubts: list[Doubt] = []
-    text = decode(data, options.encoding, doubts)
-    if given is not None:
-        one_of("format", given, _FORMATS)
-    if not text.strip():
-        raise FormatError("the file is empty", 1)
-    options = options._replace(format=given)
-    format = given or detect(text, extension_of(file), options)
+def _read(data: str | bytes, file: str | None, options: Options, *, is_one: bool) -> list[Any]:
+    given = options.format and one_of("format", options.format, _FORMATS)
+    if isinstance(data, bytes) and data.startswith(b"<?xml") and not options.encoding:
+        check_length(len(data))
+        format, source = "jff", cast(str, data)
+    else:
+        text = decode(data, options.encoding)
+        if not text.strip():
+            raise FormatError("the file is empty", 1)
+        format = given or detect(text, formats_named_by(file), options)
+        # These two keep the very names of the files that we wrote.
+        source = text if format in ("csv", "dot") else normalized(text)
+        if text.startswith(OUR_CORNER):
+            original = data.encode() if isinstance(data, str) else data
+            options = options._replace(is_pristine=format == "csv" and original == _as_dumped(text))
+            given = format
     check_options(format, options)
-    readings: list[Reading] = module_of(format).read(text, options)
+    readings = module_of(format).read(source, options)
     if is_one and len(readings) > 1:
         raise FormatError(f"there are {len(readings):,} automata; use load_all to get them all", 1)
-    is_guess = not given and not format_named_by(file or "") and not text.startswith(OUR_CORNER)
+    is_guess = not given and not formats_named_by(file)
     if is_guess and not any("letters" in r.certain or r.has_transitions for r in readings):
         raise FormatError(f"unknown format: read as {format}, it has no transitions", 1)
-    readings[0].doubts.extend(doubts)
-    return settled(readings, options, file)
+    return [settled(reading, options) for reading in readings]

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import json
-from typing import IO, Any
+from typing import Any
 
+from ..arguments import amount
 from ..automaton import Table
 from ..core.closed_family import ClosedFamily, fault_in
 from ..errors import CarefulSyncError, FormatError
 from ..labels import quote
-from ..options import amount
 from ..pfa import PFA
 from ..plan import ResetPlan, Step, replayed_cost, steps_of
 from ..result import Obstacle
 from . import json as automaton_json
-from .text import FilePath, content_of, decode
+from .text import Source, content_of, decode
 
 FORMAT, PLAN_FORMAT, VERSION = "carefulsync-obstacle", "carefulsync-reset-plan", 1
 
@@ -58,7 +58,7 @@ def _plan_fields(plan: ResetPlan[Any, Any]) -> dict[str, object]:
     }
 
 
-def load_plan(path: FilePath | IO[str] | IO[bytes]) -> ResetPlan[Any, Any]:
+def load_plan(path: Source) -> ResetPlan[Any, Any]:
     """Read a `ResetPlan` that `dump` wrote, and replay it from each of its states.
 
     Args:
@@ -77,7 +77,7 @@ def load_plan(path: FilePath | IO[str] | IO[bytes]) -> ResetPlan[Any, Any]:
     <ResetPlan to 1: cost 1 (cheapest)>
     """
     with content_of(path) as data:
-        document = _document(text := decode(data, None, []), PLAN_FORMAT, "a reset plan")
+        document = _document(text := decode(data), PLAN_FORMAT, "a reset plan")
         try:
             pfa: Any = automaton_json.automaton_of(document["machine"], text)
             machine = automaton_json.with_outputs(pfa, document["machine"])
@@ -102,7 +102,7 @@ def load_plan(path: FilePath | IO[str] | IO[bytes]) -> ResetPlan[Any, Any]:
         return plan
 
 
-def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
+def load_obstacle(path: Source) -> Obstacle[Any]:
     """Read an `Obstacle` that `dump` wrote, and check its proof.
 
     Args:
@@ -121,7 +121,7 @@ def load_obstacle(path: FilePath | IO[str] | IO[bytes]) -> Obstacle[Any]:
     [0, 1]
     """
     with content_of(path) as data:
-        return _obstacle(decode(data, None, []))
+        return _obstacle(decode(data))
 
 
 def _document(text: str, format: str, what: str) -> dict[str, Any]:

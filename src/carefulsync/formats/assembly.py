@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
-from ..automaton import Automaton, Table, from_rows
+from ..automaton import UNDEFINED, Automaton, Table, from_rows
 from ..errors import FormatError
-from ..labels import plain_label, quote
+from ..labels import equals_its_copy, plain_label, quote
 from ..nfa import NFA
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from .reading import Loaded
 from .text import MOST_CELLS, check_size
 
@@ -25,6 +25,12 @@ class Assembly:
         #: All targets of the transitions that have several, by letter and state.
         self._branches: dict[tuple[int, int], set[int]] = {}
         self._promised = 0
+        self._lines: dict[str, list[int | None]] = {"states": [], "letters": []}
+
+    def line_of(self, role: str, label: Hashable) -> int | None:
+        """Where one of the "states" or "letters" first stands."""
+        number = (self.states if role == "states" else self.letters).get(label)
+        return None if number is None else self._lines[role][number]
 
     def state(self, label: Hashable, line: int | None) -> int:
         return self._number(self.states, label, line)
@@ -73,9 +79,10 @@ class Assembly:
 
     def _number(self, known: dict[Hashable, int], label: Hashable, line: int | None) -> int:
         if label not in known:
-            if label is None:
-                raise FormatError("None cannot name a state or a letter", line)
+            if label is None or not equals_its_copy(label):
+                raise FormatError(f"{quote(label)} cannot name a state or a letter", line)
             known[label] = len(known)
+            self._lines["states" if known is self.states else "letters"].append(line)
             check_size(len(self.states), len(self.letters), line)
         return known[label]
 

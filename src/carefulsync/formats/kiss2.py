@@ -9,12 +9,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..automaton import Automaton, from_rows
+from ..automaton import UNDEFINED, Automaton, from_rows
 from ..core.bitsets import lowest, members
 from ..errors import FormatError
 from ..labels import quote
 from ..mealy import Mealy, marked
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from .reading import Options, Reading
 from .text import MOST_CELLS, check_size, natural
 
@@ -113,7 +113,7 @@ def _machine(lines: list[_Line], has_outputs: bool) -> Reading:
     found = from_rows(kind, states, letters, (tuple(map(cell, row)) for row in rows))
     if isinstance(found, Mealy) and reset and reset[0] in number:
         found = marked(found, reset[0], None)
-    return Reading.exact(found) if ".s" in declared else Reading(found, [], ("letters",))
+    return Reading.exact(found) if ".s" in declared else Reading(found, ("letters",))
 
 
 def _parse(lines: list[_Line]) -> tuple[dict[str, tuple[int, int]], list[_Rule], list[str]]:

@@ -11,11 +11,10 @@ from ..automaton import Automaton
 from ..errors import FormatError
 from ..labels import quote
 from ..mealy import Mealy
-from ..runtime.interrupts import interrupts_kept
 from . import dot
 from .dot.reading import automaton_of_graph
 from .dot.syntax import Arc, Attributes, Graph, Html
-from .labels.edge_list import Edge, automaton_of_edges
+from .edge_labels.edge_list import Edge, automaton_of_edges
 from .reading import (
     Columns,
     LetterReader,
@@ -29,6 +28,7 @@ from .reading import (
 )
 from .settling import settled
 from .tables.frames import automaton_of_array, automaton_of_frame
+from .text import naming
 
 
 @overload
@@ -47,7 +47,7 @@ def from_object(
 ) -> Mealy[Any, Any]: ...
 
 
-@interrupts_kept()
+@naming(None)
 def from_object(
     obj: object,
     *,
@@ -60,17 +60,15 @@ def from_object(
 ) -> Any:
     """Convert another library's automaton to one of ours.
 
-    If it makes sense as it stands but may mean something else, you get a `FormatWarning`.
-
     Args:
         obj: automata-lib's DFA or NFA, AALpy's DFA, Mealy or Moore machine, a pydot graph, a
             directed networkx graph, a pandas DataFrame that holds a table or a list of transitions,
             or a NumPy array ``table[letter][state]`` with -1 or a masked cell for undefined.
         label: For networkx, the edge attribute that holds a label, or a list or set of letters.
-        letters: A function from a label to its letters, in place of our rules. Among them, ``...``
-            stands for every letter that the state does not list.
-        states: A function from a state's name to the states that it stands for. ``[]`` drops it,
-            and ``...`` stands for every state that does not list the letter.
+        letters: Maps some labels to lists of their letters. A function does so for all, in place of
+            our rules. In a list, ``...`` stands for every letter that the state does not list.
+        states: The same for the names of states. ``[]`` drops one. As a source, ``...`` stands for
+            every state that does not list the letter, and as a target for the source.
         columns: For a list of transitions, the role of each column, such as ``["state", "letter",
             None, "target"]``, or the headings or positions of the state, letter and target.
         states_in: For a table, whether its states are in ``"rows"`` or in ``"columns"``.
@@ -86,8 +84,8 @@ def from_object(
     >>> from_object(networkx.DiGraph([(0, 1, {"label": "a"})])).step(0, "a")
     1
     """
-    options = Options(letters, columns, states_in, states, None, outputs).checked()
-    return settled([_reading(obj, label, options)], options)[0]
+    options = Options.of(letters, states, columns, states_in, outputs)
+    return settled(_reading(obj, label, options), options)
 
 
 def _reading(obj: object, label: str, options: Options) -> Reading:
@@ -109,13 +107,13 @@ def _reading(obj: object, label: str, options: Options) -> Reading:
         states = [*source.transitions, *_ordered(source.states - source.transitions.keys())]
         edges = list(_automata_lib_edges(source, ("automata", "NFA") in classes))
         alphabet = _ordered(source.input_symbols)
-        found = automaton_of_edges(edges, None, states=states, alphabet=alphabet, line=None)
+        found = automaton_of_edges(edges, letters, states=states, alphabet=alphabet, line=None)
         return Reading.exact(found.automaton)
     if classes & {("aalpy", name) for name in ("Dfa", "MealyMachine", "MooreMachine")}:
         states = [state.state_id for state in source.states]
         if len(set(states)) < len(states):
             raise FormatError("two states of the machine have the same state_id")
-        edges = list(_aalpy_edges(source, letters is not None))
+        edges = list(_aalpy_edges(source))
         found = automaton_of_edges(edges, letters, states=states, line=None)
         shown = [
             Output(None, None, q.state_id, getattr(q, "output", None), None) for q in source.states
@@ -124,7 +122,7 @@ def _reading(obj: object, label: str, options: Options) -> Reading:
         reading = Reading.exact(found.automaton)
         return reading._replace(outputs=lambda: [*found.outputs(), *shown], initial=initial)
     if ("networkx", "Graph") in classes:
-        return _networkx_automaton(source, label, letters)
+        return _networkx_automaton(source, label, options)
     raise FormatError(
         f"cannot convert a {type(obj).__name__}; from_object takes automata-lib's DFA and NFA,"
         " AALpy's Dfa, MealyMachine and MooreMachine, networkx and pydot graphs, pandas DataFrames"
@@ -149,26 +147,23 @@ def _automata_lib_edges(source: Any, branches: bool) -> Iterator[Edge]:
                 yield Edge(state, (letter,), target, None)
 
 
-def _aalpy_edges(source: Any, has_reader: bool) -> Iterator[Edge]:
+def _aalpy_edges(source: Any) -> Iterator[Edge]:
     """Its inputs are letters as they stand, unless the caller gives a reader for them."""
     for state in source.states:
         for letter, target in state.transitions.items():
             if target is not None:
-                label: str | tuple[Hashable] = (letter,)
-                if has_reader and isinstance(letter, str):
-                    label = letter
                 output = getattr(state, "output_fun", {}).get(letter)
-                yield Edge(state.state_id, label, target.state_id, None, output)
+                yield Edge(state.state_id, (letter,), target.state_id, None, output)
 
 
-def _networkx_automaton(graph: Any, key: str, reader: LetterReader | None) -> Reading:
+def _networkx_automaton(graph: Any, key: str, options: Options) -> Reading:
     if not graph.is_directed():
         raise FormatError("the graph is undirected; use a DiGraph or a MultiDiGraph")
     labels = [label for *_, label in graph.edges(data=key)]
     are_texts = all(isinstance(label, str | None) for label in labels)
     if are_texts and any(labels) and all(isinstance(node, str) for node in graph.nodes):
         # Such a graph often comes from a DOT file, with its quotes and its start marker.
-        return automaton_of_graph(_as_dot(graph, key), reader)
+        return automaton_of_graph(_as_dot(graph, key), options)
     edges = []
     for source, target, label in graph.edges(data=key):
         letters = _ordered(label) if isinstance(label, list | set | frozenset) else [label]
@@ -179,7 +174,8 @@ def _networkx_automaton(graph: Any, key: str, reader: LetterReader | None) -> Re
             )
         text = _unquoted(label) if isinstance(label, str) else tuple(letters)
         edges.append(Edge(source, text, target, None))
-    return automaton_of_edges(edges, reader, states=graph.nodes, line=None)
+    reading = automaton_of_edges(edges, options.letters, states=graph.nodes, line=None)
+    return reading._replace(listed=graph.nodes)
 
 
 def _as_dot(graph: Any, key: str) -> Graph:

@@ -7,19 +7,18 @@ from collections.abc import Iterator
 from itertools import dropwhile, islice
 from typing import Any
 
-from ..automaton import Automaton, from_rows
+from ..automaton import UNDEFINED, Automaton, from_rows
 from ..errors import FormatError
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from .assembly import deterministic_rows
 from .reading import Options, Reading
-from .text import check_size, lines_of, natural
+from .text import check_size, natural
 
 
 def write(automaton: Automaton[Any, Any]) -> str:
     rows = deterministic_rows(automaton, "table")
-    targets = (
-        ";" if q == UNDEFINED else str(q) for state in zip(*rows, strict=True) for q in state
-    )
+    # synchrowords stops with an error at the -1 of an undefined transition.
+    targets = (str(q) for state in zip(*rows, strict=True) for q in state)
     return f"{len(rows)} {len(automaton.states)}\n{' '.join(targets)}\n"
 
 
@@ -77,7 +76,7 @@ def _check_lines(
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:
-    lines = ((i, line.partition("#")[0].strip()) for i, line in enumerate(lines_of(text), 1))
+    lines = ((i, line.partition("#")[0].strip()) for i, line in enumerate(text.split("\n"), 1))
     for number, line in dropwhile(lambda pair: not pair[1] or pair[1][0].isalpha(), lines):
         for token in line.replace(",", " ").split():
             yield number, token

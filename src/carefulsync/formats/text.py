@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
 from ..errors import FormatError
 from ..labels import quote
-from ..runtime.interrupts import interrupts_kept
-from .reading import Doubt
 
 #: A path, as text or as an object.
 FilePath = str | os.PathLike[str]
+#: A path, or an open file.
+Source = FilePath | IO[str] | IO[bytes]
 
 
 MOST_BYTES = 128 << 20
@@ -25,19 +26,14 @@ MOST_LETTERS = 1_000_000
 #: States times letters.
 MOST_CELLS = 50_000_000
 MOST_NESTING = 64
-
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
+ENCODING_ADVICE = (
+    "pass encoding= with the file's code page, such as 'cp1252' for Western Europe, 'cp1250' for"
+    " Central Europe or 'cp1251' for Cyrillic"
 )
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w.-]{1,30})["']""")
-_LAST_RESORT = "cp1252"
-# Typographic dashes, quotes and spaces are left out, since most code pages share them.
-_NOT_ASCII = re.compile("[^\0-\x7f–—‘’“”…\xa0]+")
+
+# Editors and web pages put these into names: spaces that do not break, and marks of no width.
+_UNSEEN = re.compile("[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_HARD_SPACE = re.compile("[\xa0\u2007\u202f]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x1f\ud800-\udfff]")
 
 
@@ -62,135 +58,86 @@ def natural(token: str, what: str, line: int) -> int:
     return int(token)
 
 
-def lines_of(text: str) -> Iterator[str]:
-    """As ``text.split("\\n")``, for a reader that may refuse the text long before its end."""
-    start = 0
-    while (end := text.find("\n", start + (1 << 16))) >= 0:
-        yield from text[start:end].split("\n")
-        start = end + 1
-    yield from text[start:].split("\n")
-
-
 def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def name_of(source: FilePath | IO[Any]) -> str | None:
+def name_of(source: Source) -> str | None:
     name = getattr(source, "name", None) if hasattr(source, "read") else source
     return os.fspath(name) if isinstance(name, str | os.PathLike) else None
 
 
 @contextmanager
-def content_of(source: FilePath | IO[Any]) -> Iterator[str | bytes]:
-    """A file's content. Errors inside the block are given its name."""
-    name = name_of(source)
-    if name is None and not hasattr(source, "read"):
+def content_of(source: Any) -> Iterator[str | bytes]:
+    """A file's content, up to just past the limit. Errors inside the block are given its name."""
+    name, is_open = name_of(source), hasattr(source, "read")
+    if name is None and not is_open:
         raise TypeError(f"expected a path or an open file, not {quote(source)}; loads() takes text")
+    with naming(name), nullcontext(source) if is_open else Path(source).open("rb") as file:
+        yield _read(file)
+
+
+@contextmanager
+def naming(file: str | None) -> Iterator[None]:
+    """Every reader works in this block, whose errors are plain ones with the file's name."""
     try:
-        with interrupts_kept():
-            yield read_source(Path(source) if isinstance(source, str | os.PathLike) else source)
+        yield
     except FormatError as error:
-        raise FormatError(error.cause, error.line, name) from None
+        raise FormatError(error.cause, error.line, file) from None
 
 
-def read_source(source: Path | IO[Any]) -> str | bytes:
-    """The content of a file that is named or already open, up to just past the limit."""
-    if isinstance(source, Path):
-        _check_length(source.stat().st_size)
-        with source.open("rb") as file:
-            return read_source(file)
-    pieces, length = [source.read(0)], 0
+def _read(file: IO[Any]) -> str | bytes:
+    pieces, length = [file.read(0)], 0
     try:
         # Pipes and devices have no size to look at first.
-        while length <= MOST_BYTES and (piece := source.read(1 << 20)):
+        while length <= MOST_BYTES and (piece := file.read(1 << 20)):
             pieces.append(piece)
             length += len(piece)
     except UnicodeError as error:
         cause = f"the open file cannot be decoded ({error}); open it in binary mode"
         raise FormatError(cause, 1) from None
+    check_length(length)
     content: str | bytes = pieces[0].join(pieces)
     return content
 
 
-def decode(data: str | bytes, encoding: str | None, doubts: list[Doubt]) -> str:
-    """The text, without a byte-order mark, and with every line ended by a newline."""
+def decode(data: str | bytes, encoding: str | None = None) -> str:
+    """The text, without characters that cannot be seen, and with every line ended by a newline."""
     if not isinstance(data, str | bytes):
         raise TypeError(f"expected text, not {type(data).__name__}; load() takes a path")
-    _check_length(len(data))
-    text = data if isinstance(data, str) else _decoded(data, encoding, doubts)
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    check_length(len(data))
+    text = data if isinstance(data, str) else _decoded(data, encoding or json.detect_encoding(data))
+    text = _visible(text).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         cause = f"this is not text: it has the character {control[0]!r} (try encoding=)"
         raise FormatError(cause, line_at(text, control.start()))
     return text
 
 
-def _check_length(length: int) -> None:
+def normalized(text: str) -> str:
+    """The one spelling of texts that look the same. Unicode can write an accent in two ways."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _visible(text))
+
+
+def _visible(text: str) -> str:
+    return text if text.isascii() else _HARD_SPACE.sub(" ", _UNSEEN.sub("", text))
+
+
+def check_length(length: int) -> None:
     if length > MOST_BYTES:
         raise FormatError(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB", 1)
 
 
-def _decoded(data: bytes, encoding: str | None, doubts: list[Doubt]) -> str:
+def _decoded(data: bytes, encoding: str) -> str:
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise FormatError("this is a workbook or an archive; save the sheet as CSV", 1)
-    for candidate in [encoding] if encoding else _likely_encodings(data):
-        try:
-            text = data.decode(candidate)
-        except UnicodeDecodeError as error:
-            cause = f"the bytes are not valid {candidate}; pass encoding="
-            failure = FormatError(cause, data.count(b"\n", 0, error.start) + 1)
-        except (LookupError, UnicodeError):
-            failure = FormatError(f"unknown encoding {quote(candidate)}", 1)
-        else:
-            if candidate == _LAST_RESORT and not encoding:
-                doubts += _doubts_about_code_page(data, text)
-            return text
-    raise failure
-
-
-def _doubts_about_code_page(data: bytes, text: str) -> list[Doubt]:
-    """Nearly any bytes decode as Windows-1252, so the result must also look like it."""
-    as_utf_8 = data.decode("utf-8", "surrogateescape")
-    stray = re.search("[\udc80-\udcff]", as_utf_8)
-    if stray and re.search("[^\0-\x7f\udc80-\udcff]", as_utf_8):
-        cause = (
-            "this line is not valid UTF-8, though other text here is; mend it, or pass encoding="
-        )
-        raise FormatError(cause, line_at(as_utf_8, stray.start()))
-    runs = list(_NOT_ASCII.finditer(text))
-    foreign = [run for run in runs if not _is_western(run, text)]
-    if 2 * sum(len(run[0]) for run in foreign) <= sum(len(run[0]) for run in runs):
-        return []
-    run = max(foreign, key=lambda run: len(run[0]))
-    cause, line = "be text in another code page than Windows-1252", line_at(text, run.start())
-    # A character or two may well be Western after all, but a whole word of them is not.
-    if len(run[0]) > 2:
-        advice = "pass encoding=, such as 'cp1251', 'gbk' or 'cp1252'"
-        raise FormatError(f"{quote(run[0])} seems to {cause}; {advice}", line)
-    return [Doubt(f"what is read as {quote(run[0])} may {cause}", "encoding", line)]
-
-
-def _is_western(run: re.Match[str], text: str) -> bool:
-    """Whether some characters are accented letters inside a word, or a sign on its own."""
-    beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
-    neighbours = sum(character.isalpha() for character in beside)
-    if all("À" <= character <= "ÿ" and character.isalpha() for character in run[0]):
-        is_numbered = run[0] in "ÉÈéè" and beside[-1:].isdigit()
-        return run[0] == "Ø" or is_numbered or (len(run[0]) <= 2 and neighbours > 0)
-    return len(run[0]) == 1 and neighbours < 2
-
-
-def _likely_encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [encoding]
-    head = data[:256]
-    if 4 * head.count(0) > len(head):
-        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    # An editor that changes the encoding seldom updates the declaration, and valid UTF-8 is
-    # almost never anything else.
-    declared = _DECLARED.match(head)
-    return ["utf-8", *([declared[1].decode()] if declared else []), _LAST_RESORT]
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        cause = f"the bytes are not valid {encoding}; {ENCODING_ADVICE}"
+        raise FormatError(cause, data.count(b"\n", 0, error.start) + 1) from None
+    except (LookupError, UnicodeError):
+        raise FormatError(f"unknown encoding {quote(encoding)}", 1) from None
 
 
 class Scanner:

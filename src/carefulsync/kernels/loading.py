@@ -1,18 +1,18 @@
 """Loading the numba kernel without giving up timeouts or Ctrl-C.
 
-A compilation cannot be interrupted, so it runs in a child process that fills a cache, one function
+A compilation cannot be interrupted, so it runs in child processes that fill a cache, one function
 after another. This process only reads that cache, unless no child can start.
 """
 
 from __future__ import annotations
 
 import importlib
+import math
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
 
 from ..core.limits import Limits, Stop
 from ..errors import BackendError
@@ -20,13 +20,12 @@ from ..runtime.forks import after_fork
 from ..runtime.interrupts import interrupts_deferred
 from ..runtime.threads import POLL_SECONDS
 
-if TYPE_CHECKING:
-    from ..runtime.interpreter import PythonChild
-
 #: Is told how many functions are compiled, and of how many.
 Show = Callable[[int, int], None] | None
-# Seconds between two counts of the functions that have been compiled, for the progress bar.
-_COUNT_SECONDS = 0.5
+# Seconds between two looks at the children that compile.
+_WAIT_SECONDS = 0.1
+# With more children, too many of the functions that they share would be compiled twice.
+_MOST_CHILDREN, _CHILD_BYTES = 4, 300 << 20
 
 
 @contextmanager
@@ -39,27 +38,6 @@ def _waiting_for_kernel() -> Iterator[None]:
         if stop.limit != "max_length" and advice not in stop.detail:
             stop.detail += advice
         raise
-
-
-class Compiler:
-    """A child process that is compiling the kernel."""
-
-    def __init__(self, child: PythonChild, show: Show) -> None:
-        from .compiled.caching import functions_cached
-
-        self.child, self._show, self._count = child, show, functions_cached
-        self._cached_at_start, self._counted_at = functions_cached()[0], 0.0
-
-    @property
-    def has_advanced(self) -> bool:
-        return self._count()[0] > self._cached_at_start
-
-    def has_ended(self) -> bool:
-        has_ended, show = self.child.process.poll() is not None, self._show
-        if show and (has_ended or time.monotonic() > self._counted_at + _COUNT_SECONDS):
-            self._counted_at = time.monotonic()
-            show(*self._count())
-        return has_ended
 
 
 class Loader:
@@ -114,44 +92,44 @@ class Loader:
             else:
                 self.obstacle, self.is_broken = f"loading numba fails with {error!r}", True
 
-    @contextmanager
-    def compiler(self, show: Show) -> Iterator[Compiler | None]:
-        """Compile the kernel while the block runs. It gives None if no child can start.
+    def load_or_compile(
+        self, limits: Limits, show: Show = None, most_seconds: float = math.inf
+    ) -> bool:
+        """Say whether the kernel is loaded. A compilation that is cut short keeps what it made."""
+        if not self.load(limits) and self.obstacle is None:
+            with _waiting_for_kernel():
+                self._compile_in_children(limits, show, limits.elapsed + most_seconds)
+        return self.is_loaded
 
-        Call `load` first, and `compiled` once the compiler has ended.
-        """
+    def _compile_in_children(self, limits: Limits, show: Show, until: float) -> None:
         from ..runtime.interpreter import ChildFailed, python_child
-        from .compiled.caching import compiler_program
+        from .compiled.caching import compiler_program, functions_cached
 
+        count = min(limits.threads, limits.room(_MOST_CHILDREN * _CHILD_BYTES) // _CHILD_BYTES) or 1
         with ExitStack() as stack:
             try:
-                child = stack.enter_context(python_child(compiler_program(), answers=False))
+                programs = (compiler_program(child, count) for child in range(count))
+                children = [stack.enter_context(python_child(p, answers=False)) for p in programs]
             except (ChildFailed, OSError) as failure:
-                self.obstacle, compiler = f"the process that compiles it {failure}", None
+                self.obstacle = f"the process that compiles it {failure}"
                 self._lacks_children = True
-            else:
-                compiler = Compiler(child, show)
-                stack.enter_context(_waiting_for_kernel())
-            yield compiler
-
-    def compiled(self, compiler: Compiler, limits: Limits) -> None:
-        if not self.load(limits) and self.obstacle is None:
-            self.is_broken = True
-            self.obstacle = (
-                f"the process that compiles it {compiler.child.ending()}"
-                if compiler.child.process.returncode
-                else "the compiled code could not be cached"
-            )
-
-    def load_or_compile(self, limits: Limits, show: Show = None) -> bool:
-        if not self.load(limits) and self.obstacle is None:
-            with self.compiler(show) as compiler:
-                if compiler is not None:
-                    while not compiler.has_ended():
-                        limits.check()
-                        time.sleep(POLL_SECONDS)
-                    self.compiled(compiler, limits)
-        return self.is_loaded
+                return
+            while not (ended := [child for child in children if child.process.poll() is not None]):
+                if show:
+                    show(*functions_cached())
+                limits.check()
+                if limits.elapsed > until:
+                    return
+                time.sleep(_WAIT_SECONDS)
+            if show:
+                show(*functions_cached())
+            if not self.load(limits) and self.obstacle is None:
+                self.is_broken = True
+                self.obstacle = (
+                    f"the process that compiles it {ended[0].ending()}"
+                    if ended[0].process.returncode
+                    else "the compiled code could not be cached"
+                )
 
     def require(self, limits: Limits, purpose: str, show: Show) -> None:
         """Load the kernel for a caller who cannot do without, even if no child can compile it."""

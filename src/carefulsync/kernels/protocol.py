@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, Protocol
 
 from ..core.limits import Limits
 from ..core.problem import Problem, Word
+from .batch import Batch
+from .closing import ClosingKernel
 from .guiding import Guide, SparseBeam
-from .words import Pattern
 
-Check = Callable[[], None]
 #: Gives the sets of a batch that are worth keeping. Several threads may call it at once.
-Screen = Callable[[Any], "Batch"]
+Screen = Callable[[Any], Batch]
 
 #: The distance of a pair that no careful word takes into a goal.
 NEVER = 2**31 - 1
@@ -22,36 +22,11 @@ GAVE_UP = -2
 FARTHEST_TRIPLE = 255
 #: The bounds of cores go no higher than this.
 HIGHEST_BOUND = 2047
-#: The counters of the rank split go no higher. Beyond it they only keep sets that could have gone.
-MOST_COUNTED = 128
 #: The most neighbours that `merged_images` turns into one set.
 LONGEST_RUN = 64
 #: What a pair adds to a set's spread, by its distance. The slowest pairs decide, and the others
 #: break ties. The last weight serves for all greater distances.
 PAIR_WEIGHTS = tuple(2.0**distance for distance in range(960))
-
-
-class Batch(Protocol):
-    """An ordered list of sets, each of which knows where it came from.
-
-    The origin of the image of set i under letter a is ``a * len(parents) + i``.
-    """
-
-    @property
-    def origins(self) -> Any:
-        """A compact array with one origin for each set."""
-
-    @property
-    def size_counts(self) -> Sequence[int]:
-        """How many sets have each size, from 0 up to the largest."""
-
-    @property
-    def size_range(self) -> tuple[int, int]:
-        """The sizes of the smallest and the largest set."""
-
-    def __len__(self) -> int: ...
-
-    def mask(self, index: int) -> int: ...
 
 
 class PairTable(Protocol):
@@ -112,48 +87,6 @@ class SubsetTable(Protocol):
         """A letter, and a set of the piece that it takes to this one."""
 
     def joined(self, pieces: Sequence[Any]) -> Any: ...
-
-
-class Listing(Protocol):
-    """Lists the small careful images of a batch under the words of a pattern.
-
-    An image's *id* is ``number * len(batch) + i``, for set i and the word that `spell` gives for
-    the number. One thread uses a listing at a time.
-    """
-
-    #: The images are in an order of the kernel's own, with places from 0 up to this.
-    end: int
-
-    def run(self, place: int, below: int, most_work: float) -> tuple[Any, int, float]:
-        """From a place on, for about so much work, the ids of the images with fewer states than
-        `below`, and perhaps of others. Also the next place, and the work that was done."""
-
-    def sets(self, listed: Sequence[Any], check: Check) -> Batch:
-        """The images for some results of `run`, with their ids as origins. One that holds another
-        may be left out."""
-
-
-#: Some work, and perhaps a forward set, a word and a backward set that holds the image.
-Found = tuple[float, tuple[int, Word, int] | None]
-
-
-class Sieve(NamedTuple):
-    """What a refutation looks for, and how."""
-
-    #: The fewest states of an image that must not be missed.
-    least: int
-    #: The most words that are tried at once, and the most backward sets that wait in a step.
-    lanes: int
-    room: int
-    #: A sample takes only one of so many backward sets.
-    every: int = 1
-
-
-class Refutation(Protocol):
-    """Looks for large images of some forward sets inside backward sets. Threads may share it."""
-
-    def run(self, backward: Any, pattern: Pattern, sieve: Sieve) -> Iterator[Found]:
-        """Find a word of the pattern, at least if its image is large."""
 
 
 class NarrowRun(NamedTuple):
@@ -239,17 +172,6 @@ class SetKernel(Protocol):
         nested. Its origin is that of its first set times `LONGEST_RUN`, plus the way to its last.
         """
 
-    def listing(self, batch: Any, pattern: Pattern, group: int) -> Listing:
-        """`group` sets are moved at once, if the kernel has a use for groups."""
-
-    def refutation(self, forward: Any) -> Refutation: ...
-
-    def prepare(self, large: Any) -> None:
-        """Build what `inclusions` caches, so that threads may share it."""
-
-    def inclusions(self, small: Any, large: Any, most: int, check: Check) -> list[tuple[int, int]]:
-        """Pairs (i, j) with set i of `small` inside set j of `large`: all, or `most` of them."""
-
 
 class DistanceKernel(Protocol):
     """The distances of single states, pairs and triples."""
@@ -282,7 +204,7 @@ class GuideKernel(Protocol):
     def guide(self, most_bytes: int) -> Guide: ...
 
 
-class Kernel(SetKernel, DistanceKernel, GuideKernel, Protocol):
+class Kernel(SetKernel, ClosingKernel, DistanceKernel, GuideKernel, Protocol):
     """The operations for one problem."""
 
     problem: Problem

@@ -91,10 +91,11 @@ class Checkpoint:
             # This removes what a search has left that was killed while it saved.
             with scratch_for(self._path):
                 existed = self._path.exists()
+            for ledger in filter(None, (self._ledger, self._ledger.relaxation)):
+                ledger.survivors = {}
             if existed:
                 self._restore(_read(self._path))
             else:
-                self._ledger.survivors = {}
                 # A place that cannot be written to should fail now, and not after hours.
                 self._save()
             self._found = self._saved
@@ -127,20 +128,16 @@ class Checkpoint:
             warnings.warn(f"cannot save {self._path}: {error.strerror}", RuntimeWarning, 1)
 
     def _state(self) -> _State:
-        ledger, is_relaxed = self._ledger, self._ledger.relaxed is not None
+        ledger = self._ledger.relaxation or self._ledger
         # Each of these is true by itself, so the search may change them between two reads.
-        survivors = {} if ledger.is_settled else dict(ledger.survivors or {})
         state = _State(
-            ledger.parts,
-            ledger.lower_bound,
-            ledger.best,
-            ledger.is_impossible,
-            survivors,
-            is_relaxed,
+            parts=ledger.parts,
+            lower_bound=ledger.lower_bound,
+            best=self._ledger.best,
+            is_impossible=ledger.is_impossible,
+            survivors={} if ledger.is_settled else dict(ledger.survivors or {}),
+            is_relaxed=ledger is not self._ledger,
         )
-        if is_relaxed and ledger.relaxed is None:
-            # The relaxation has ended meanwhile, so they may belong to either problem.
-            return self._state()
         if state.is_contradictory or self._is_discredited:
             # The word has been replayed. The bounds of this call go, even those that were saved
             # already, and so do those of earlier calls if the word shows them to be false.
@@ -170,8 +167,8 @@ class Checkpoint:
         }
         fields["sha256"] = digest([fields])
         text = ",".join(f'\n  "{key}": {json.dumps(value)}' for key, value in fields.items())
-        with replacing(self._path) as scratch:
-            scratch.write_text("{" + text + "\n}\n", "ascii")
+        with replacing(self._path) as file:
+            file.write(f"{{{text}\n}}\n".encode())
         self._saved = state
 
     def _restore(self, fields: dict[str, Any]) -> None:
@@ -183,10 +180,11 @@ class Checkpoint:
                 raise _refusal(f"this is the checkpoint of another {subject}", self._path)
         survivors = {n: b64decode(bits) for n, bits in fields["survivors"].items()}
         if not is_relaxed:
-            ledger.relaxed = None
-        elif ledger.relaxed is None:
+            ledger.relaxation = None
+        elif ledger.relaxation is None:
             # The bounds of the relaxed problem hold for the true one, but its parts need not.
             parts, survivors = None, {}
+        ledger = ledger.relaxation or ledger
         ledger.method, ledger.survivors = fields["method"], survivors
         if fields["best"] is not None:
             ledger.offer(fields["best"])

@@ -16,7 +16,7 @@ def compile_kernel(
     """Compile the kernel of the ``fast`` extra now, keep it on disk, and load it.
 
     The *kernel* is the machine code that makes large searches quick. Without this call, the first
-    large search compiles it while running in pure Python. Call it in a Dockerfile, or before a
+    large search has to wait while it is compiled. Call it in a Dockerfile, or before a
     cluster job. A kernel that is on disk already is only loaded. Nothing is returned.
 
     Args:

@@ -10,14 +10,14 @@ from threading import Event
 import attrs
 
 from ..algorithms.least_rank import least_rank_word
+from ..arguments import whole_number
 from ..backends import BackendChoice
 from ..core.goals import SmallSets
 from ..core.limits import Limits
 from ..core.options import Encoding, Options, Progress
-from ..core.problem import Problem, Row, Word, careful_problem
+from ..core.problem import LetterRow, Problem, Word, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
-from ..options import whole_number
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search import checked, require_subset_search
@@ -84,7 +84,9 @@ def shortest_compressing_word(
         require_subset_search(chosen, need)
     known: list[Word] = []
 
-    def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:
+    def pose(
+        size: int, rows: Sequence[LetterRow], start: Sequence[int] | None, _: object
+    ) -> Problem:
         problem, most = careful_problem(size, rows, start), rank
         if most is None:
             word, ends = least_rank_word(problem, limits, options)

@@ -8,15 +8,16 @@ from concurrent.futures import Executor
 from threading import Event
 from typing import Any, get_args
 
+from ..arguments import one_of
+from ..automaton import UNDEFINED
 from ..backends import BackendChoice
 from ..core.directing import DirectingKind, DirectingProblem
 from ..core.limits import Limits
 from ..core.options import Encoding, Options, Progress
-from ..core.problem import Problem, Row, careful_problem
+from ..core.problem import LetterRow, Problem, careful_problem
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
-from ..options import one_of
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Strategy
 from .careful import CAREFUL
@@ -86,7 +87,7 @@ def shortest_directing_word(
     return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
 
 
-def _careful_or_mortal_problem(size: int, rows: Sequence[Row], *_: object) -> Problem:
+def _careful_or_mortal_problem(size: int, rows: Sequence[LetterRow], *_: object) -> Problem:
     """D2 on a PFA: all states end together, in a sink if they all fall off."""
     if not any(UNDEFINED in row for row in rows):
         return careful_problem(size, rows)

@@ -9,14 +9,15 @@ from functools import partial
 from itertools import repeat
 from threading import Event
 
+from ..automaton import UNDEFINED
 from ..backends import BackendChoice
 from ..core.bitsets import mask_of, members
 from ..core.limits import Limits
 from ..core.options import Encoding, Options, Progress
-from ..core.problem import Problem, Row, careful_problem, mask_bytes
+from ..core.problem import LetterRow, Problem, careful_problem, mask_bytes
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Strategy
 from .question import Kind, Question, resumable
@@ -77,7 +78,11 @@ def shortest_exact_word(
 
 
 def exact_problem(
-    size: int, rows: Sequence[Row], start: Iterable[int] | None, target: int | None, limits: Limits
+    size: int,
+    rows: Sequence[LetterRow],
+    start: Iterable[int] | None,
+    target: int | None,
+    limits: Limits,
 ) -> Problem:
     """Exact synchronization, as careful synchronization of a larger automaton.
 

@@ -6,18 +6,20 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 from threading import Event
+from typing import Any
 
-from ..algorithms.word_counts import WordCounter
+from ..algorithms.word_counts import WordCounter, lister_at
+from ..arguments import whole_number
 from ..backends import BackendChoice, check_backend, open_backend
 from ..cnf.encoding import Encoder, check_encoding
 from ..cnf.solving import word_of_length, words_of_length
+from ..core.ledger import verdict_of
 from ..core.limits import Limits, OutOfMemory, raising_limit_reached
 from ..core.options import Encoding
 from ..core.problem import Problem, Word
-from ..errors import CarefulSyncError
+from ..errors import CarefulSyncError, LimitReached
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
-from ..options import whole_number
 from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Search
@@ -76,7 +78,7 @@ def csw_of_length(
     if word is None:
         return None
     search.record(length, word)
-    return question.answer(search, "fixed length")
+    return question.answer(verdict_of(search, "fixed length"))
 
 
 def iter_csws(
@@ -148,8 +150,7 @@ def iter_csws(
 def _words_by_sets(problem: Problem, length: int, limits: Limits) -> Iterator[Word] | None:
     account = limits.scope()
     with suppress(OutOfMemory), account.in_use():
-        counter = WordCounter(problem, limits, keeps_words=True)
-        if counter.reach(length, _MOST_MOVES):
+        if counter := lister_at(problem, length, limits, _MOST_MOVES):
             return counter.words()
     account.close()
     return None
@@ -180,7 +181,7 @@ def count_csws(
         The exact number, which is 0 if there is no such word.
 
     Raises:
-        LimitReached: A limit came first.
+        LimitReached: A limit came first. It holds what is known of the shortest word.
 
     >>> from carefulsync import families
     >>> count_csws(families.rystsov(7))
@@ -188,16 +189,21 @@ def count_csws(
     """
     limits = Limits(None, timeout, max_memory, None, cancel)
     states = list(states) if isinstance(states, Iterator) else states
-    if length is None:
-        shortest = shortest_csw(
-            pfa, states=states, target=target, timeout=timeout, cancel=cancel, max_memory=max_memory
-        )
-        if shortest is None:
-            return 0
-        length = shortest.length
-    length = whole_number("length", length, 0)
     question = Question(require_pfa(pfa), CAREFUL, limits, states, target, keeps_letters=True)
-    with raising_limit_reached():
-        counter = WordCounter(question.problem, limits, keeps_words=False)
+    length = None if length is None else whole_number("length", length, 0)
+    options: dict[str, Any] = {"timeout": timeout, "cancel": cancel, "max_memory": max_memory}
+    # This function has no `threads`, so a caller could not keep it from taking every core.
+    options["threads"] = 1
+    try:
+        shortest = shortest_csw(pfa, states=states, target=target, max_length=length, **options)
+    except LimitReached as reached:
+        if reached.limit != "max_length":
+            raise
+        shortest = None
+    if shortest is None:
+        return 0
+    length = shortest.length if length is None else length
+    with raising_limit_reached(shortest, shortest.length):
+        counter = WordCounter(question.problem, length - shortest.length, limits, keeps_words=False)
         counter.reach(length, math.inf)
         return counter.count()

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from queue import SimpleQueue
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
-from ..automaton import Automaton, Table, from_rows
+from ..arguments import check_progress
+from ..automaton import UNDEFINED, Automaton, Table, from_rows
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import InvalidAutomaton
 from ..kernels.loading import LOADER
 from ..kernels.protocol import GAVE_UP
 from ..nfa import require_pfa
-from ..options import check_progress
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from ..runtime.progress import progress_bar
 from ..runtime.threads import Workers
 from .careful import shortest_csw
@@ -30,6 +30,10 @@ _MOST_STATES = 28
 _MOST_IMAGES = 1 << 22
 # Transitions that are read from the array at once.
 _CHUNK_CELLS = 1 << 18
+# A chunk may be copied as 64-bit and then as 32-bit integers.
+_CELL_BYTES = 12
+# The automata of a list that are sorted by their shapes at once.
+_MOST_GROUPED = 1 << 15
 
 
 def shortest_lengths(
@@ -43,7 +47,7 @@ def shortest_lengths(
 ) -> NDArray[int32]:
     """Find the length of a shortest careful word for each of many small automata.
 
-    It needs the ``fast`` extra. The array is read a piece at a time, so it may be memory-mapped.
+    It needs the ``fast`` extra. The tables are read a piece at a time, and may be memory-mapped.
 
     Args:
         tables: ``tables[i][letter][state]`` is a target, or -1 for undefined, in any integer type.
@@ -72,11 +76,11 @@ def shortest_lengths(
         LOADER.require(limits, "shortest_lengths", bar.show_compiling if bar else None)
         import numpy as np
 
-        groups, before = _by_shape(tables, limits), 0
-        lengths = np.empty(sum(len(array) for _, array in groups), np.int32)
-        for places, array in groups:
-            own = lengths if len(groups) == 1 else np.empty(len(array), np.int32)
-            with limits.scope(), closing(_Batch(array, own, limits).solve()) as counts:
+        given: Any = tables if isinstance(tables, Sequence) else _checked_array(tables, 0)
+        lengths, before = np.empty(len(given), np.int32), 0
+        for places, group in _by_shape(given, limits):
+            own = lengths if len(group) == len(lengths) else np.empty(len(group), np.int32)
+            with limits.scope(), closing(_Batch(group, own, limits).solve()) as counts:
                 for done in counts:
                     if bar is not None:
                         bar.show(before + done, len(lengths))
@@ -86,23 +90,45 @@ def shortest_lengths(
     return lengths
 
 
-def _by_shape(tables: Any, limits: Limits) -> list[tuple[Any, Any]]:
-    """Arrays of tables, each with the places of its automata among those given."""
-    import numpy as np
+def _by_shape(tables: Any, limits: Limits) -> Iterator[tuple[Any, Any]]:
+    """Tables of one shape, with their places among those given."""
+    if not isinstance(tables, Sequence):
+        yield slice(None), tables
+    elif tables and not isinstance(tables[0], Automaton):
+        yield slice(None), _Listed(tables, _checked_array([tables[0]], 0).shape[1:])
+    else:
+        for start in range(0, len(tables), _MOST_GROUPED):
+            groups: dict[tuple[int, int], dict[int, Any]] = {}
+            for place in limits.each(range(start, min(start + _MOST_GROUPED, len(tables)))):
+                automaton = tables[place]
+                rows = Table(require_pfa(automaton)).rows
+                groups.setdefault((len(rows), len(automaton.states)), {})[place] = automaton
+            for shape, own in groups.items():
+                yield list(own), _Listed(list(own.values()), shape)
 
-    if not isinstance(tables, Sequence) or (tables and not isinstance(tables[0], Automaton)):
-        return [(slice(None), _checked_array(tables))]
-    groups: dict[tuple[int, int], dict[int, Any]] = {}
-    for place, automaton in enumerate(limits.each(tables)):
-        table = Table(require_pfa(automaton))
-        groups.setdefault((len(table.rows), table.size), {})[place] = table.rows
-    return [
-        (list(own), np.array(list(own.values()), np.int32).reshape(len(own), *shape))
-        for shape, own in limits.each(groups.items())
-    ]
+
+class _Listed:
+    """A list of tables or of automata that is sliced like an array, and copied only in slices."""
+
+    def __init__(self, tables: Sequence[Any], shape: tuple[int, ...]) -> None:
+        self._tables, self.shape = tables, (len(tables), *shape)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def __getitem__(self, some: slice) -> Any:
+        import numpy as np
+
+        tables = [self._tables[i] for i in range(len(self))[some]]
+        if isinstance(self._tables[0], Automaton):
+            rows = [Table(require_pfa(automaton)).rows for automaton in tables]
+            return np.array(rows, np.int32).reshape(len(rows), *self.shape[1:])
+        # With the first table in front, every other shape shows as a ragged array.
+        return _checked_array([self._tables[0], *tables], some.start - 1)[1:]
 
 
-def _checked_array(tables: Any) -> Any:
+def _checked_array(tables: Any, offset: int) -> Any:
+    """`offset` is added to a place among these tables to give the number that the user knows."""
     import numpy as np
 
     shape = "tables[i][letter][state]"
@@ -110,7 +136,8 @@ def _checked_array(tables: Any) -> Any:
         array = _stacked(tables) if _has_masks(tables) else np.asarray(tables)
     except ValueError:
         sizes = [[len(row) if hasattr(row, "__len__") else -1 for row in table] for table in tables]
-        odd = next((i for i, own in enumerate(sizes) if own != sizes[0][:1] * len(sizes[0])), 0)
+        usual = sizes[0][:1] * len(sizes[0])
+        odd = next((offset + i for i, own in enumerate(sizes) if own != usual), 0)
         raise InvalidAutomaton(
             f"automaton {odd} is ragged, or not of the first one's shape"
         ) from None
@@ -147,12 +174,12 @@ class _Batch:
         self._chunk = max(_CHUNK_CELLS // max(letters * size, 1), 1)
         #: The lengths of a thread's arrays of images, of bits for the sets seen, and of its queue.
         self._scratch_lengths = (0, 0, 0)
-        threads = 0
+        threads, cells = 0, min(len(array), self._chunk) * letters * size
         if size <= _MOST_STATES:
             images, seen = 4 * letters << (size + 3) // 4, (1 << size) // 64 + 1
             queue = min((1 << size) * (letters + 1) + 1, _MOST_IMAGES)
             self._scratch_lengths = images, seen, queue
-            each = 8 * (images + seen) + 4 * queue + 4 * min(array.size, _CHUNK_CELLS)
+            each = 8 * (images + seen) + 4 * queue + _CELL_BYTES * cells
             # Half of the budget is left for the automata that need the usual search.
             threads = int(min(limits.threads, limits.max_memory / (2 * each)))
             limits.hold(threads * each, "the threads' tables")
@@ -198,10 +225,10 @@ class _Batch:
 
         from ..kernels.compiled.many import solve_many
 
-        tables = self._tables(start, start + self._chunk).ravel()
         lengths, done = self._lengths[start : start + self._chunk], 0
         if not self._is_small:
             return list(range(start, start + len(lengths)))
+        tables = self._tables(start, start + self._chunk).ravel()
         scratch = self._scratch.get() or tuple(
             map(np.zeros, self._scratch_lengths, (np.int64, np.uint64, np.int32))
         )

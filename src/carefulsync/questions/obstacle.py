@@ -10,15 +10,15 @@ import attrs
 from typing_extensions import Unpack
 
 from ..algorithms.obstacle_search import Finding, ObstacleSearch
-from ..automaton import Table
+from ..arguments import one_of
+from ..automaton import UNDEFINED, Table
 from ..core.closed_family import States, fault_in
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import CarefulSyncError, LimitReached
 from ..labels import State, listing, quote
 from ..mealy import Mealy
 from ..nfa import NFA, require_pfa
-from ..options import one_of
-from ..pfa import PFA, UNDEFINED
+from ..pfa import PFA
 from ..result import MachineObstacle, MachineTask, Obstacle
 from .careful import CAREFUL
 from .question import Question
@@ -47,14 +47,14 @@ def why_no_word(
     pfa: Mealy[State, Any],
     *,
     kind: MachineTask,
-    first_output: bool = ...,
+    first_output: bool | None = ...,
     **choices: Unpack[_Choices],
 ) -> MachineObstacle[State] | None: ...
 def why_no_word(
     pfa: PFA[State, Any] | NFA[State, Any] | Mealy[State, Any],
     *,
     kind: MachineTask | None = None,
-    first_output: bool = False,
+    first_output: bool | None = None,
     states: Iterable[State] | None = None,
     target: State | None = None,
     timeout: float | None = None,
@@ -68,7 +68,8 @@ def why_no_word(
         pfa: The automaton. An `NFA` is accepted if it does not branch.
         kind: For a `Mealy` machine, what it lacks: ``"homing"``, ``"distinguishing"`` or
             ``"reset plan"``. You then get a `MachineObstacle`, with states and a sentence.
-        first_output: Whether a Moore machine's output in its first state counts as seen.
+        first_output: Whether the output of the first state counts as seen. By default it does, if
+            the machine has `state_outputs`.
         states: The states to start from, if not all.
         target: The state to end in, if not any. For a reset plan, by default the initial one.
         timeout: The most seconds to take.

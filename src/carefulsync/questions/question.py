@@ -5,10 +5,9 @@ An answer is a word, None, or `LimitReached`.
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import wraps
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -18,39 +17,19 @@ import attrs
 from ..algorithms.reductions import useful_letters
 from ..automaton import Table
 from ..core.directing import DirectingProblem
-from ..core.ledger import Ledger, RelaxationFailed, adopt_word, aside_from, end_relaxation
-from ..core.limits import LOGGER, Limits, Stop, raising_limit_reached, stopping
-from ..core.options import Options, Report
+from ..core.ledger import Ledger, Verdict
+from ..core.limits import Limits, raising_limit_reached
+from ..core.options import Options
 from ..core.problem import Problem, Word
 from ..errors import CarefulSyncError, LimitReached, SlowSearchWarning, warn_user
 from ..nfa import NFA
 from ..pfa import PFA
-from ..result import Stats, SyncWord
-from ..search import checked, require_subset_search
-from ..search.bidirectional import Auto, Bidirectional, Powerset
-from ..search.protocol import Search, Strategy
+from ..result import SyncWord
+from .searching import search_shortest
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 AnyProblem = TypeVar("AnyProblem", bound=Problem | DirectingProblem, covariant=True)
-
-# How long after a timeout a search that has no word yet may still look for one.
-GRACE_SECONDS = 0.25
-# On more states, merely setting up that search would take longer.
-_MOST_GRACE_STATES = 50_000
-
-
-@contextmanager
-def reporting(options: Options) -> Iterator[tuple[Report | None, Options]]:
-    """What hears of each new bound, and the options with the bar if there is one."""
-    if options.progress is not True:
-        yield options.progress or None, options
-        return
-    from ..runtime.progress import progress_bar
-
-    with progress_bar("lower/upper bound", True) as bar:
-        assert bar is not None
-        yield lambda bounds: bar.show(*bounds), options._replace(show_compiling=bar.show_compiling)
 
 
 def resumable(search: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
@@ -77,29 +56,6 @@ def resumable(search: Callable[Arguments, Answer]) -> Callable[Arguments, Answer
             raise
 
     return watched
-
-
-def stopped(work: Callable[[], object]) -> Stop | None:
-    """Do the work, and give the limit that ended it, cut loose from the memory that it held."""
-    try:
-        with stopping():
-            work()
-    except Stop as stop:
-        return Stop(stop.limit, stop.detail)
-    return None
-
-
-def _solve(strategy: Strategy, search: Search) -> None:
-    """Our searches of sets try the relaxed problem first, whose shortest word usually serves."""
-    problem, relaxed = search.problem, search.relaxed
-    if relaxed is not None and isinstance(strategy, Auto | Bidirectional):
-        with suppress(RelaxationFailed), search.limits.scope():
-            search.problem = relaxed
-            strategy.solve(search)
-            return
-    search.problem = problem
-    end_relaxation(search)
-    strategy.solve(search)
 
 
 @attrs.frozen
@@ -150,71 +106,40 @@ class Question(Generic[AnyProblem]):
 
         `known` are words to start from.
         """
-        (strategy, options), problem, limits = checked(options), self.problem, self._limits
+        verdict = search_shortest(
+            self.problem,
+            self._limits,
+            options,
+            known=known,
+            relax=self._kind.relax,
+            checkpoint=self._checkpoint,
+        )
+        return self.conclude(verdict)
 
-        def search() -> None:
-            ledger.relaxed = self._kind.relax(problem)
-            is_resumed = options.checkpoint is not None and self._resume(ledger, saving)
-            for word in known:
-                ledger.offer(word)
-            if is_resumed and ledger.is_settled:
-                return
-            # The other strategies are there to be compared and studied, so they get all the time.
-            # So does a proof that the user has come back to.
-            if limits.timeout < math.inf and isinstance(strategy, Auto | Bidirectional):
-                ledger.options = options._replace(shares_time=not is_resumed)
-            LOGGER.debug("the strategy %s begins, on %d states", strategy.name, problem.size)
-            if isinstance(ledger, Search):
-                _solve(strategy, ledger)
-            elif isinstance(problem, DirectingProblem):
-                from ..algorithms.directing.search import directing_search
-
-                require_subset_search(strategy, "a deterministic automaton")
-                directing_search(problem, ledger, forward_only=isinstance(strategy, Powerset))
-
-        with reporting(options) as (report, options), ExitStack() as saving:
-            if isinstance(problem, Problem):
-                ledger: Ledger = Search(problem, limits, report, options.backend, options.encoding)
-            else:
-                ledger = Ledger(problem, limits, report)
-            ledger.options = options
-            with limits.scope():
-                stop = stopped(search)
-            if stop is not None and not ledger.is_settled:
-                self._improve_best(ledger, stop)
-        return self.conclude(ledger, stop, strategy.name)
-
-    def conclude(
-        self, ledger: Ledger, stop: Stop | None, strategy: str
-    ) -> SyncWord[Any, Any] | None:
+    def conclude(self, verdict: Verdict) -> SyncWord[Any, Any] | None:
         """A proven shortest word or None, and otherwise `LimitReached`."""
-        if ledger.is_impossible:
-            return None
-        best = None if ledger.best is None else self.answer(ledger, strategy)
-        if ledger.lower_bound > ledger.limits.max_length:
-            stop = Stop("max_length", str(ledger.limits.max_length))
-        elif ledger.is_settled:
+        best, stop = None if verdict.word is None else self.answer(verdict), verdict.stop
+        if verdict.is_proven:
             return best
         if stop is None:
-            raise CarefulSyncError(f"the strategy {strategy} returned before it had a proof")
-        raise LimitReached(stop.limit, ledger.lower_bound, best, stop.detail)
+            name = verdict.stats.strategy
+            raise CarefulSyncError(f"the strategy {name} returned before it had a proof")
+        raise LimitReached(stop.limit, verdict.lower_bound, best, stop.detail)
 
-    def answer(self, ledger: Ledger, strategy: str) -> SyncWord[Any, Any]:
-        """The ledger's best word in the user's labels, with what is proven of it."""
-        automaton, word = self._automaton, self.spelled(ledger.best or ())
+    def answer(self, verdict: Verdict) -> SyncWord[Any, Any]:
+        """The best word in the user's labels, with what is proven of it."""
+        automaton, word = self._automaton, verdict.word or ()
         # States that a kind of word adds to the automaton come after the user's own.
-        numbers = {q for q in ledger.ends if q < len(automaton.states)}
+        numbers = {q for q in verdict.ends if q < len(automaton.states)}
         ends = frozenset(automaton.states[q] for q in numbers)
         if isinstance(self.problem, DirectingProblem):
-            numbers = self.problem.first_common_end(ledger.best or ())
+            numbers = self.problem.first_common_end(word)
         state = automaton.states[min(numbers)] if len(numbers) == 1 else None
-        attempts, seconds = tuple(ledger.attempts), ledger.limits.elapsed
-        stats = Stats(strategy, ledger.engine, seconds, attempts, method=ledger.settled_by)
         return SyncWord(
-            word,
+            self.spelled(word),
             state,
-            ledger.lower_bound,
-            stats,
+            verdict.lower_bound,
+            verdict.stats,
             automaton=automaton,
             start=self._start,
             ends=ends,
@@ -228,27 +153,11 @@ class Question(Generic[AnyProblem]):
         place = {letter: number for number, letter in enumerate(self._letters)}
         return [tuple(map(place.__getitem__, word)) for word in words if place.keys() >= set(word)]
 
-    def _resume(self, ledger: Ledger, saving: ExitStack) -> bool:
-        """Keep the checkpoint up until the stack closes, and say whether it was there before."""
+    def _checkpoint(self, ledger: Ledger) -> AbstractContextManager[bool]:
+        if (path := ledger.options.checkpoint) is None:
+            return nullcontext(False)
         from .checkpoint import Checkpoint, digest
 
-        table, path = Table(self._automaton), ledger.options.checkpoint
+        table = Table(self._automaton)
         automaton = digest(self._limits.each([table.size, *table.rows]))
-        checkpoint = Checkpoint(path, ledger, automaton, digest(self._asked), self._letters)
-        return saving.enter_context(checkpoint.kept_up())
-
-    def _improve_best(self, ledger: Ledger, stop: Stop) -> None:
-        """Give a search that ended early the word that `short_csw` would find, if time allows."""
-        from ..algorithms.directing.search import find_directing_word
-        from ..algorithms.schedules.shortening import last_word
-
-        problem, limits, aside = self.problem, self._limits, aside_from(ledger, self.problem)
-        if stop.limit in ("timeout", "cancelled"):
-            if problem.size > _MOST_GRACE_STATES:
-                return
-            limits.restart_clock(min(GRACE_SECONDS, limits.elapsed / 4))
-        if isinstance(problem, Problem):
-            stopped(lambda: last_word(problem, aside, is_first=ledger.best is None))
-        else:
-            stopped(lambda: find_directing_word(problem, aside))
-        adopt_word(ledger, aside)
+        return Checkpoint(path, ledger, automaton, digest(self._asked), self._letters).kept_up()

@@ -14,7 +14,7 @@ from ..backends import BackendChoice
 from ..core.bitsets import mask_of
 from ..core.limits import Limits
 from ..core.options import Encoding, Options, Progress
-from ..core.problem import Problem, Row, careful_problem
+from ..core.problem import LetterRow, Problem, careful_problem
 from ..labels import Letter, State, quote
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA
@@ -85,7 +85,9 @@ def into_region(pfa: PFA[State, Letter], region: Iterable[State]) -> Kind[Proble
     if not goal:
         raise ValueError("region is empty; give at least one state")
 
-    def pose(size: int, rows: Sequence[Row], start: Sequence[int] | None, _: object) -> Problem:
+    def pose(
+        size: int, rows: Sequence[LetterRow], start: Sequence[int] | None, _: object
+    ) -> Problem:
         return attrs.evolve(careful_problem(size, rows, start), goals=(goal,))
 
     return Kind(f"region {goal:x}", pose, is_careful=True)

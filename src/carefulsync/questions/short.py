@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from functools import partial
 from threading import Event
 from typing import Any
@@ -12,7 +12,8 @@ from ..algorithms.reductions import run_merged
 from ..algorithms.schedules.deciding import has_word
 from ..algorithms.schedules.proving import shorten_until_stopped
 from ..algorithms.schedules.shortening import short_word_steps
-from ..core.ledger import Ledger, adopt_word
+from ..arguments import amount, check_progress
+from ..core.ledger import Ledger, adopt_word, verdict_of
 from ..core.limits import Limits
 from ..core.options import Options, Progress, Report
 from ..core.problem import Problem
@@ -20,12 +21,12 @@ from ..errors import LimitReached
 from ..kernels.protocol import Kernel
 from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
-from ..options import amount, check_progress
 from ..pfa import PFA
 from ..result import Bounds, SyncWord
 from .careful import CAREFUL
-from .question import Question, reporting, stopped
+from .question import Question
 from .region import into_region
+from .searching import reporting, stopped
 
 
 def short_csw(
@@ -128,12 +129,12 @@ def _short_word(
         report = report and _only_better(report)
         searches = [Ledger(question.problem, limits, report, options=options)]
 
-        def afresh(kernel: Kernel) -> None:
+        def afresh(kernel: Kernel) -> Generator[float, None, None]:
             # A search that moves from Python to the compiled kernel forgets what it has found. Its
             # word would otherwise depend on whether an earlier call had loaded that kernel.
             searches.append(Ledger(question.problem, limits, report))
             searches[-1].engine = searches[0].engine
-            sum(short_word_steps(kernel, searches[-1], effort))
+            return short_word_steps(kernel, searches[-1], effort)
 
         if effort == math.inf:
             stop = stopped(partial(shorten_until_stopped, question.problem, searches[0]))
@@ -142,9 +143,8 @@ def _short_word(
         search = searches.pop()
         for earlier in searches if stop else ():
             adopt_word(search, earlier)
-    if search.best is None:
-        return question.conclude(search, stop, "beam")
-    return question.answer(search, "beam")
+    verdict = verdict_of(search, "beam", stop)
+    return question.conclude(verdict) if verdict.word is None else question.answer(verdict)
 
 
 def _only_better(report: Report) -> Report:

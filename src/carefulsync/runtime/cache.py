@@ -79,8 +79,8 @@ class CodeCache:
 
     def store(self, function: str, code: bytes) -> None:
         self.writable_folder.mkdir(parents=True, exist_ok=True)
-        with replacing(self.writable_folder / f"{function}.compiled") as scratch:
-            scratch.write_bytes(_sealed(code))
+        with replacing(self.writable_folder / f"{function}.compiled") as file:
+            file.write(_sealed(code))
 
     def remove_outdated(self, own_root: Path) -> None:
         """Remove the caches beside ours that have long been unused.

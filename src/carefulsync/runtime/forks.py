@@ -37,11 +37,12 @@ def _release_descriptors() -> None:
 after_fork(_release_descriptors)
 
 if TYPE_CHECKING:
-    from functools import cached_property as cached_property
+    from functools import cached_property as cached_property  # noqa: TID251
 else:
 
     class cached_property:
-        """Before Python 3.12, the one in `functools` holds a lock that all instances share."""
+        """Before Python 3.12, the one in `functools` holds a lock that all instances share. A copy
+        that is forked while another thread has that lock would wait for ever."""
 
         def __init__(self, method: Callable[[Any], Any]) -> None:
             self._method, self.__doc__ = method, method.__doc__

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import mmap
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from . import system
 
@@ -38,12 +40,34 @@ def default_memory() -> int:
     return max(0, int(min(_SAFE_SHARE * room, dask_room())))
 
 
+def worker_memory() -> int:
+    """The default for a worker process of an executor whose size is not known.
+
+    Dask gives each worker a limit of its own. Other executors have about a worker for each core.
+    """
+    return default_memory() // (usable_cores() if dask_room() == math.inf else 1)
+
+
+def pool_size(executor: object) -> int | None:
+    """How many workers share this machine, for the pools of `concurrent.futures` and their like."""
+    return getattr(executor, "_max_workers", None)
+
+
 def dask_room() -> float:
     """What a search may take inside a Dask worker, which takes no more tasks near its limit."""
-    with suppress(KeyError, AttributeError, ValueError):
-        if limit := sys.modules["distributed"].get_worker().memory_manager.memory_limit:
-            return max(_DASK_SHARE * float(limit) - resident_bytes(), 0)
+    if (worker := _dask_worker()) and (limit := worker.memory_manager.memory_limit):
+        return max(_DASK_SHARE * float(limit) - float(worker.monitor.get_process_memory()), 0)
     return math.inf
+
+
+def dask_threads() -> int:
+    """How many tasks this process may run at once, if it is a Dask worker."""
+    return int(worker.state.nthreads) if (worker := _dask_worker()) else 1
+
+
+def _dask_worker() -> Any:
+    with suppress(KeyError, AttributeError, ValueError):
+        return sys.modules["distributed"].get_worker()
 
 
 def usable_cores() -> int:
@@ -63,7 +87,7 @@ def usable_cores() -> int:
 def resident_bytes(process: int | str = "self") -> int:
     """A process's memory in use, or 0 where the system does not say."""
     pages = _numbers(_PROC / f"{process}/statm")
-    return pages[1] * os.sysconf("SC_PAGE_SIZE") if pages else 0
+    return pages[1] * mmap.PAGESIZE if pages else 0
 
 
 def family_bytes(process: int) -> int:

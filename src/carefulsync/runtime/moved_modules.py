@@ -7,20 +7,12 @@ import sys
 from collections.abc import Mapping
 from types import ModuleType, SimpleNamespace
 
-#: Each module of release 0.1.0 that a pickle may name, with the present home of each such name.
+#: Each module of release 0.1.0 whose classes were pickled, with the present home of each.
 #: A class with no home was part of an object that is now built again when it is unpickled.
 _MOVED: dict[str, Mapping[str, str | None]] = {
-    "api": {
-        "is_carefully_synchronizing": "questions.short",
-        "short_csw": "questions.short",
-        "shortest_csw": "questions.careful",
-        "shortest_exact_word": "questions.exact",
-    },
     "bounds": {},
     "bounds.pairs": {"PairDistances": None},
-    "certificate": dict.fromkeys(["Certificate", "certify"], "questions.certificate"),
-    "directing": {"shortest_directing_word": "questions.directing"},
-    "fixed_length": dict.fromkeys(["csw_of_length", "iter_csws"], "questions.fixed_length"),
+    "certificate": {"Certificate": "questions.certificate"},
     "limits": {"Limits": "core.limits"},
     "problem": {"Problem": "core.problem"},
     "search.subset": {"Bidirectional": "search.bidirectional"},

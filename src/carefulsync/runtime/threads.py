@@ -52,7 +52,7 @@ class Workers:
     """A pool whose threads start when first needed.
 
     It rests on bare locks and a SimpleQueue because a KeyboardInterrupt can leave the locks inside
-    `concurrent.futures` held.
+    `concurrent.futures` held, and the call would then never end.
     """
 
     def __init__(self, count: int, check: Callable[[], None]) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import get_args
 
+from ..arguments import check_progress, one_of
 from ..backends import check_backend
 from ..core.options import Encoding, Options, StrategyName
 from ..labels import listing, quote
-from ..options import check_progress, one_of
 from .bidirectional import Auto, Bidirectional, Powerset
 from .protocol import Strategy
 

@@ -11,8 +11,8 @@ import attrs
 
 from ..algorithms.exact.breadth_first_search import try_breadth_first
 from ..algorithms.findings import Findings
+from ..arguments import one_of
 from ..core.options import KernelName
-from ..options import one_of
 from .protocol import Search
 
 
@@ -30,8 +30,8 @@ class Auto:
             from ..algorithms.schedules.proving import prove
 
             prove(search.problem, search)
-        if search.settled_by in ("bit table", "breadth-first search"):
-            self.name = "powerset"
+        is_plain = search.settled_by in ("bit table", "breadth-first search")
+        self.name = "powerset" if is_plain else "bidirectional"
 
 
 @attrs.frozen

@@ -8,7 +8,7 @@ from functools import partial
 
 from ..algorithms.bounds.pair_distances import report_pair_bound
 from ..algorithms.schedules.deciding import has_word
-from ..algorithms.schedules.shortening import SHORT_WORK, find_word
+from ..algorithms.schedules.shortening import QUICK_WORK, find_word
 from ..backends import Backend, open_backend, open_session
 from ..cnf.encoding import Encoder
 from ..cnf.solving import memory_guard, word_of_length, word_of_model
@@ -119,7 +119,7 @@ class _ExistenceCheck:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._work = 3 * SHORT_WORK
+        self._work = QUICK_WORK
         self._word_exists = False
         self.advance()
 

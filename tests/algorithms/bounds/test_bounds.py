@@ -3,8 +3,7 @@
 import random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from carefulsync import families
 from carefulsync.algorithms.bounds.closed_components import closed_components

@@ -5,8 +5,7 @@ from contextlib import closing
 from itertools import product
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 from carefulsync.algorithms.heuristics.gathering import Course, gather_anywhere

@@ -1,8 +1,7 @@
 """Greedy merging of pairs."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from carefulsync.algorithms.bounds.pair_distances import pair_distances
 from carefulsync.algorithms.heuristics.pair_merging import merge_pairs

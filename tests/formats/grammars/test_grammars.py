@@ -16,6 +16,7 @@ import pytest
 import carefulsync as cs
 from carefulsync.formats.diagrams import mermaid, plantuml
 from carefulsync.formats.diagrams.chart import Chart, plain_text
+from carefulsync.formats.reading import Options
 
 pytestmark = pytest.mark.grammars
 HERE, COUNT = Path(__file__).parent, int(os.environ.get("CAREFULSYNC_DIAGRAMS", 1500))
@@ -196,7 +197,7 @@ def from_plantuml(texts):
 
 
 def ours(parse, text):
-    chart = Chart(1)
+    chart = Chart(1, Options())
     try:
         parse(re.sub(r"\A[^\n;]*;?|@enduml\Z", "", text), chart)
     except cs.FormatError:

@@ -1,12 +1,13 @@
 """Tables and lists of transitions, as textbooks, spreadsheets and other solvers have them."""
 
+from contextlib import suppress
+
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import carefulsync as cs
 
-from support import tables, transitions
+from support import more_examples, pfa_of, tables, transitions
 
 PQR = cs.PFA({"p": {"a": "q", "b": "q"}, "q": {"a": "q", "b": "r"}, "r": {"a": "p"}})
 NUMBERED = [("0", "0", "1"), ("0", "1", "1"), ("1", "0", "1"), ("1", "1", "2"), ("2", "0", "0")]
@@ -85,13 +86,15 @@ def test_a_heading_may_stand_for_several_letters():
     [
         ("0,1,2 // 1,2,2 // 2,2,1", 1, "no header"),
         ("p,q,q // q,q,r // r,p,p", 1, "no header"),
+        ("p,0,q // r,0,r", 1, "'0' may be a letter's"),
+        ("p,0,p // p,1,p", 1, "'0' may be a letter's|no header"),
         ("p,a,q // q,a,q // q,b,p", 3, "needs a header.*columns="),
         ("Q,a,lambda // p,q,q // q,q,", 1, "empty move"),
         ("state,a,b // ,1,0 // 1,2,1 // 2,2,1", 2, "no name"),
         ("Q,coin,time out // idle,paid,idle // paid,paid,Idle", 3, "'Idle' has no row"),
         ("Q,a,other // p,,q // q,q,p", 1, "'other'.*empty cells"),
         (",0,1 // 0,1,1 // 1,0,1", 1, "states_in="),
-        ("State,input,to // p,q,q // q,p,q", 1, "columns= or states_in="),
+        ("State,input,to // p,q,q // q,p,q", 1, "columns=.* or states_in="),
         ("Q;a // 0;1,0 // 1;1,1", 2, "a target and an output"),
         ("Q,a,b // p,q/0,q/1 // q,z/0,p/1", 3, "'z/0' has no row"),
         ("0 (a,0) (b,0) // 1 (a,0) (b,0)", 1, "cut .* inside brackets"),
@@ -196,7 +199,6 @@ def test_a_synchrowords_table_in_another_layout():
         cs.loads("2 3 1 0\n0 1 2 2", "table")
 
 
-@pytest.mark.filterwarnings("ignore:there are no transitions")
 @given(tables(), st.sampled_from(["{}", "q{}"]), st.sampled_from(["{}", "x{}"]), st.data())
 def test_a_table_in_any_layout_is_read_right_or_refused(rows, state, letter, data):
     """Names that are all numbers leave the most room for a wrong guess."""
@@ -217,3 +219,18 @@ def test_a_table_in_any_layout_is_read_right_or_refused(rows, state, letter, dat
     except cs.FormatError as refusal:
         found = expected if state == letter and "states_in=" in refusal.cause else refusal
     assert found == expected
+
+
+@more_examples(5)
+@given(tables(3, 2), st.sampled_from([" ", ",", "\t", ";"]), st.sampled_from(["", "from on to"]))
+def test_a_small_list_in_no_named_format_is_read_right_or_refused(rows, separator, header):
+    """Its first line may pass for the header of a table."""
+    edges = [(f"q{p}", "ab"[a], f"q{q}") for p, a, q in transitions(pfa_of(rows))]
+    text = "\n".join(map(separator.join, [header.split(), *edges]))
+    with suppress(cs.FormatError):
+        assert transitions(cs.loads(text)) == edges
+
+
+@pytest.mark.parametrize("text", ["state 0 1 // 0 1 1 // 1 0 1", "Q\ta // 0\t1 // 1\t1"])
+def test_a_table_of_numbers_is_not_taken_for_that_of_synchrowords(text):
+    assert cs.loads(lines(text)).states == ("0", "1")

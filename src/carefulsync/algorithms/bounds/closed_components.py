@@ -11,15 +11,18 @@ from collections.abc import Iterable, Iterator
 from itertools import filterfalse
 from operator import itemgetter
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import members
 from ...core.goals import goal_members
 from ...core.ledger import Ledger
 from ...core.limits import Limits
 from ...core.problem import Problem
-from ...pfa import UNDEFINED
 from ..findings import Findings
 
 METHOD = "closed components"
+# A small automaton nearly always has a word after so many first looks, so this check waits.
+_WAIT = 4
+_STATE_BYTES = 300
 
 
 def closed_components(
@@ -27,7 +30,7 @@ def closed_components(
 ) -> Iterator[list[int]]:
     """The strongly connected components that some root reaches and that nothing leaves."""
     size, rows, done = problem.size, problem.rows, problem.size + 1
-    limits.require(300 * size, "the search for components")
+    limits.require(_STATE_BYTES * size, "the search for components")
     #: 0 for a state not yet met, `done` once its component is complete, and else its low link.
     low = [0] * size
     leaks = bytearray(size)
@@ -55,9 +58,8 @@ def closed_components(
 
 
 def work_before(run: Findings[Ledger]) -> float:
-    """A small automaton nearly always has a word by the time of the first beam, so this waits."""
     transitions = run.problem.size * len(run.problem.rows)
-    return 4 * run.tuning.first_look + max(run.kernel.costs.entry_work, 1) * transitions
+    return _WAIT * run.tuning.first_look + max(run.kernel.costs.entry_work, 1) * transitions
 
 
 def check_components(run: Findings[Ledger]) -> None:

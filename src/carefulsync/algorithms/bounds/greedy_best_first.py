@@ -12,11 +12,11 @@ from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import mask_of, members
 from ...core.goals import goal_members, widest_goal
 from ...core.ledger import Ledger
 from ...core.paths import SOURCE_BYTES, sources_by_target, word_to
-from ...pfa import UNDEFINED
 from ..findings import Findings
 
 METHOD = "greedy search"

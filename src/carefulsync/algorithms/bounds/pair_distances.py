@@ -11,13 +11,14 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations_with_replacement
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import mask_of, members
 from ...core.goals import goal_members, widest_goal
 from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...kernels.protocol import NEVER, Kernel, PairTable
-from ...pfa import UNDEFINED
 from ..findings import Findings
+from ..levels import pass_work
 
 METHOD = "pair distances"
 # A pair's place in the table must fit 31 bits.
@@ -30,11 +31,20 @@ _STATE_WORK = 100
 _PATIENCE = 128
 #: What a pair takes in a search without the table.
 PAIR_BYTES = 200
+# What a pair and a transition take while the table is made, with room for the search that follows.
+_ENTRY_BYTES, _TRANSITION_BYTES = 12, 160
+# The work of listing a pair and a triple that lie inside a goal.
+_GOAL_PAIR_WORK, _GOAL_TRIPLE_WORK = 2, 4
 
 
 def pair_work(problem: Problem) -> int:
     """The table entries that the search may look at."""
     return len(problem.rows) * problem.size**2
+
+
+def table_work(problem: Problem) -> float:
+    """The work of the table in Python, which follows each transition once for each state."""
+    return problem.size * pass_work(problem)
 
 
 def is_within_reach(problem: Problem, width: int = 2) -> bool:
@@ -59,23 +69,22 @@ def pair_distances(kernel: Kernel) -> PairTable:
 def work_of_triples(run: Findings[Ledger]) -> float:
     entries = len(run.problem.rows) * run.problem.size**3 // 6
     work = run.tuning.triple_entry * run.kernel.costs.entry_work * entries
-    return max(work + 4 * _goal_tuple_count(run.problem, 3), run.tuning.rival_work)
+    return max(work + _GOAL_TRIPLE_WORK * _goal_tuple_count(run.problem, 3), run.tuning.rival_work)
 
 
 def work_before(run: Findings[Ledger]) -> float:
     """Pairs show whether triples would beat the closing search, so they may be due sooner."""
     costs, problem = run.kernel.costs, run.problem
-    in_python = _STATE_WORK * problem.size + 2 * _goal_tuple_count(problem, 2)
+    in_python = _STATE_WORK * problem.size + _GOAL_PAIR_WORK * _goal_tuple_count(problem, 2)
     patience = _PATIENCE if run.closing_work else 1
     work = patience * costs.entry_work * pair_work(problem) + in_python / costs.slowness
     return min(run.tuning.first_look + work, work_of_triples(run) - run.closing_work)
 
 
 def table_fits(run: Findings[Ledger]) -> bool:
-    """The search that goes on afterwards needs room too."""
     size, letters = run.problem.size, len(run.problem.rows)
     return is_within_reach(run.kernel.problem) and run.limits.fits(
-        size * (12 * size + 160 * letters)
+        size * (_ENTRY_BYTES * size + _TRANSITION_BYTES * letters)
     )
 
 

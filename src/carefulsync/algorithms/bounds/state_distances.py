@@ -12,12 +12,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import members
 from ...core.goals import SmallSets, goal_members, widest_goal
 from ...core.ledger import Ledger
 from ...core.problem import Problem
 from ...kernels.protocol import NEVER, Kernel
-from ...pfa import UNDEFINED
 from ..findings import Findings
 from .pair_distances import PAIR_BYTES, report_distance
 

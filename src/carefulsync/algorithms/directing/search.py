@@ -17,7 +17,7 @@ from ...core.directing import DirectingKind, DirectingProblem
 from ...core.ledger import Ledger
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Word
-from ...core.schedule import Method, Run, run_schedule
+from ...core.schedule import Method, Run, turns_to_the_end
 from ...kernels.python.distances import IntPairs
 from ..bounds.pair_distances import METHOD, report_distance
 from ..exact.meet_in_the_middle import MeetInTheMiddle
@@ -28,6 +28,12 @@ from .sets import Rules, rules_for
 _FREE_ITEMS = 64
 # The items that the greedy search expands on its own, for each state.
 _GREEDY_ITEMS_PER_STATE = 40
+# Its share beside the exact search. It only gives a word to report at a limit.
+_GREEDY_SHARE = 1 / 8
+# The table of pairs takes about as long as so many items for each state, and waits for them.
+_PAIR_ITEMS_PER_STATE = 1 / 4
+# The width of the first beam, and the factor by which each next one is wider.
+_FIRST_WIDTH, _WIDENING = 12, 3
 
 
 def directing_search(problem: DirectingProblem, ledger: Ledger, *, forward_only: bool) -> None:
@@ -40,19 +46,22 @@ def directing_search(problem: DirectingProblem, ledger: Ledger, *, forward_only:
             yield len(meeting.cheaper_side)
             meeting.step()
 
+    def shorten(_: Run) -> Iterator[float]:
+        return outlook.aside(_wider_beams(problem, ledger))
+
     # fmt: off
-    table: list[Method[Run]] = [
-        Method("shortening", lambda _: outlook.aside(_wider_beams(problem, ledger)),
-               lambda _: outlook.is_hopeless()),
+    helpers: list[Method[Run]] = [
+        Method("shortening", shorten, applies=lambda _: outlook.is_hopeless()),
         Method("pair distances", lambda _: _report_pair_bound(problem, ledger),
-               starts=_FREE_ITEMS + problem.size / 4),
+               starts=_FREE_ITEMS + _PAIR_ITEMS_PER_STATE * problem.size),
         Method("greedy search", lambda _: _greedy(problem, rules, ledger),
-               starts=_FREE_ITEMS, share=1 / 8),
-        Method("meet in the middle", both_ends, share=1),
+               starts=_FREE_ITEMS, share=_GREEDY_SHARE),
     ]
     # fmt: on
+    exact: Method[Run] = Method("meet in the middle", both_ends, share=1)
+    table = [exact] if forward_only else [*helpers, exact]
     with outlook.shortening_after_a_shortage(_wider_beams(problem, ledger)):
-        run_schedule(table[-forward_only:], Run(ledger.limits), lambda: ledger.is_settled)
+        sum(turns_to_the_end(table, Run(ledger.limits), lambda: ledger.is_settled))
 
 
 def find_directing_word(problem: DirectingProblem, ledger: Ledger) -> None:
@@ -66,10 +75,10 @@ def _wider_beams(problem: DirectingProblem, ledger: Ledger) -> Generator[float, 
     with ledger.limits.scope():
         find_directing_word(problem, ledger)
     forward, _ = rules_for(problem, ledger.limits).sides()
-    width, is_cut = 4, True
+    width, is_cut = _FIRST_WIDTH // _WIDENING, True
     while is_cut and not ledger.is_settled:
         level: dict[frozenset[int], Word] = {forward.items[0]: ()}
-        width, is_cut, seen = 3 * width, False, set[int]()
+        width, is_cut, seen = _WIDENING * width, False, set[int]()
         for _ in range(
             len(ledger.best) - 1 if ledger.best else _GREEDY_ITEMS_PER_STATE * problem.size
         ):
@@ -142,7 +151,7 @@ def _report_pair_bound(problem: DirectingProblem, ledger: Ledger) -> None:
         )
         for row in ledger.limits.each(problem.rows)
     ]
-    pairs = IntPairs(sources, size, [(q, q) for q in range(size)], ledger.limits, ledger.check)
+    pairs = IntPairs(sources, size, [(q, q) for q in range(size)], ledger.limits)
     states = range(problem.size)
     slowest = max(pairs.slowest_with(q, states) for q in ledger.limits.each(states))
     report_distance(slowest, METHOD, ledger)

@@ -1,1 +1,1 @@
-"""Searches that prove a word shortest."""
+"""Searches that prove a word shortest, level by level or by learning cores."""

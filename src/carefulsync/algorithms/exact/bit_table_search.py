@@ -24,6 +24,10 @@ METHOD = "bit table"
 _SET_BYTES = 4
 # The work of one image in the table, and of the calls for one level of sets.
 _IMAGE_WORK, _CALL_WORK = 1 / 30, 600
+# Its share while the levels may still win. More is lost on automata whose sets shrink quickly.
+_TRIAL_SHARE = 0.25
+# It begins only if its table would fit so many times, since its levels need room too.
+_ROOM = 1.5
 
 #: The sets that the words of one length reach first, in pieces.
 Level = list[Any]
@@ -33,14 +37,15 @@ def work_before(run: Findings[Ledger]) -> float:
     if run.problem.size > MOST_STATES or run.has_many_goals:
         return NOT_YET
     start = run.tuning.rival_work - _calls_work(run)
-    fits = run.work < start or run.limits.fits(1.5 * table_bytes(run.problem, run.tuning))
+    fits = run.work < start or run.limits.fits(_ROOM * table_bytes(run.problem, run.tuning))
     return start if fits else NOT_YET
 
 
 def share(run: Findings[Ledger]) -> float:
     """Its time is bounded. Once half of that is spent, it finishes, unless the levels soon will."""
     most = 2**run.problem.size * len(run.problem.rows) * _IMAGE_WORK - 2 * _calls_work(run)
-    return ALL if 2 * (run.work + run.next_work) >= most and work_to_come(run) >= most else 0.25
+    is_half_spent = 2 * (run.work + run.next_work) >= most
+    return ALL if is_half_spent and work_to_come(run) >= most else _TRIAL_SHARE
 
 
 def _calls_work(run: Findings[Ledger]) -> int:

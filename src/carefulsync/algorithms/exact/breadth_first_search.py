@@ -10,13 +10,13 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import mask_of, members
 from ...core.goals import widest_goal
 from ...core.ledger import Ledger
 from ...core.paths import word_to
 from ...core.problem import Problem, ends_of
 from ...kernels.python.steppers import ByteStepper
-from ...pfa import UNDEFINED
 from ..findings import Findings
 
 METHOD = "breadth-first search"

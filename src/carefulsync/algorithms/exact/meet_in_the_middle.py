@@ -14,8 +14,8 @@ from ...core.goals import SmallSets, widest_goal
 from ...core.ledger import Ledger
 from ...core.problem import Word
 from ..findings import Findings
-from ..levels import first_level, image_work, word_of_small_set
-from .frontier import Frontier, sides_meet
+from ..frontier import Frontier, sides_meet
+from ..levels import LEAST_GROWTH, first_level, grown, image_work, pass_work, word_of_small_set
 
 # What a level costs besides its sets.
 _LEVEL_WORK = 32
@@ -23,6 +23,8 @@ _LEVEL_WORK = 32
 _NARROW_IMAGES = 256
 # The most words of sets that such a call makes, which bounds its time.
 _NARROW_WORDS = 1 << 17
+# A narrow run ends when its levels have doubled and gained so many sets, so the sides can swap.
+_NARROW_SLACK = 4
 
 
 class Side(Protocol):
@@ -107,6 +109,11 @@ def meeting_of(run: Findings[Ledger], *, is_plain: bool = False) -> MeetInTheMid
     return MeetInTheMiddle(forward, backward, sides_meet, run.ledger, forward_only=is_plain)
 
 
+def set_up_work(run: Findings[Ledger]) -> float:
+    """Python first makes tables of images, with a set for every few transitions."""
+    return pass_work(run.problem) * image_work(run.problem)
+
+
 def both_ends(run: Findings[Ledger]) -> Generator[float, None, None]:
     """Settle the ledger. After many narrow levels in a row, each step makes many more at once."""
     tuning, problem = run.tuning, run.problem
@@ -129,7 +136,9 @@ def both_ends(run: Findings[Ledger]) -> Generator[float, None, None]:
             most = min(
                 narrow_sets + tuning.narrow_levels, _NARROW_WORDS // (problem.size // 64 + 4)
             )
-            made = side.advance_narrow(other.level, min(widest, 2 * len(side) + 4), most + 1)
+            made = side.advance_narrow(
+                other.level, min(widest, 2 * len(side) + _NARROW_SLACK), most + 1
+            )
             narrow_sets += made
             meeting.advanced(side)
             yield made * set_work + _LEVEL_WORK
@@ -144,5 +153,5 @@ def work_to_come(run: Findings[Ledger]) -> float:
     forward, backward = run.meeting.forward, run.meeting.backward
     steps = len(run.ledger.best) - 1 - forward.depth - backward.depth
     # The sides take turns, so each grows at every second step.
-    growth = math.pow(max(forward.growth * backward.growth, 1.01), 0.25)
-    return run.next_work * math.expm1(min(steps * math.log(growth), 99)) / (growth - 1)
+    growth = math.pow(max(forward.growth * backward.growth, LEAST_GROWTH), 0.25)
+    return (grown(run.next_work, steps * math.log(growth)) - run.next_work) / (growth - 1)

@@ -7,17 +7,18 @@ or preimage, the member that makes it needless. docs/certificates.md says why th
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import pairwise
 from operator import or_
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import members
 from ...core.closed_family import ClosedFamily, States
 from ...core.limits import Limits
 from ...core.problem import Problem, mask_bytes
 from ...kernels.protocol import Kernel
-from ...pfa import UNDEFINED
+from ..levels import image_work
 
 #: A set, and for each letter the number of the member that covers its image or preimage.
 Member = tuple[list[int], list[int | None]]
@@ -100,7 +101,7 @@ class Side:
                 self._sets.append(mask)
 
 
-def sides_apart(kernel: Kernel, depth: float) -> tuple[Side, Side] | int:
+def sides_apart(kernel: Kernel, depth: float) -> Generator[float, None, tuple[Side, Side] | int]:
     """Sides whose depths add up to `depth` or of which one has ended, or the length of a word that
     is no longer than that."""
     forward, backward, reached = Side(kernel, True), Side(kernel, False), 0
@@ -110,7 +111,9 @@ def sides_apart(kernel: Kernel, depth: float) -> tuple[Side, Side] | int:
             return reached
         if reached >= depth:
             break
-        min(forward, backward, key=lambda side: side.outlook).advance()
+        side = min(forward, backward, key=lambda side: side.outlook)
+        yield side.outlook * image_work(kernel.problem)
+        side.advance()
         reached += 1
     return forward, backward
 

@@ -19,9 +19,9 @@ from ...core.limits import OutOfMemory
 from ...kernels.protocol import Screen
 from ..bounds.pair_distances import goal_tuples, is_within_reach
 from ..findings import Findings
+from ..frontier import Frontier, sides_meet
 from ..heuristics.beam_search import beam_search
-from ..levels import Level, first_level
-from .frontier import Frontier, sides_meet
+from ..levels import LEAST_GROWTH, Level, first_level, pass_work
 
 METHOD = "triple distances"
 #: A triple's three states must fit 30 bits.
@@ -35,6 +35,11 @@ MOST_LAG = 4
 _STATES_PER_WORK = 50
 # Parts within parts, each of which takes a frame of Python's stack.
 _MOST_SPLITS = 200
+# A horizon takes all that is left if that is under so many strides, since one just short of the
+# last would only repeat most of its work.
+_LAST_STRIDES = 1.5
+# The backward side stays for all horizons, so it grows only if it would fit so many times.
+_BACKWARD_ROOM = 16
 
 
 def is_promising(run: Findings[Ledger]) -> bool:
@@ -44,6 +49,11 @@ def is_promising(run: Findings[Ledger]) -> bool:
         return False
     is_small = size <= _MOST_STATES and is_within_reach(run.kernel.problem, 3)
     return is_small and run.limits.fits(run.kernel.costs.triple_bytes * (size + 16) ** 3)
+
+
+def table_work(run: Findings[Ledger]) -> float:
+    """The work of the table in Python."""
+    return run.problem.size**2 * pass_work(run.problem) / 2
 
 
 def make_table(run: Findings[Ledger]) -> None:
@@ -93,14 +103,13 @@ class TripleSearch:
                 continue
             lower = max(self.proven, ledger.lower_bound - MOST_LAG)
             gap = last_length - lower + 1
-            # A horizon just short of the last one would only repeat most of its work.
-            stride = gap if gap < 1.5 * stride else stride
+            stride = gap if gap < _LAST_STRIDES * stride else stride
             aim, self._forward_sets = lower + stride - 1, 0
             yield from self._search(first_level(self._kernel, True), aim, splits=0)
             ledger.method = METHOD
             ledger.record(self._horizon(aim), None)
             self.proven = aim + 1
-            growth = math.log(max(self._forward_sets / max(last_sets, 1), 1.01)) / stride
+            growth = math.log(max(self._forward_sets / max(last_sets, 1), LEAST_GROWTH)) / stride
             stride = max(min(round(math.log(ratio) / growth), 2 * stride), 1)
             last_sets = self._forward_sets
 
@@ -152,7 +161,7 @@ class TripleSearch:
     def _should_deepen_backward(self, forward: Frontier) -> bool:
         backward = self._backward
         cost = self._tuning.backward_cost * len(backward) * max(backward.growth, 1)
-        return cost < len(forward) * forward.growth and self._has_room_for(backward, 16)
+        return cost < len(forward) * forward.growth and self._has_room_for(backward, _BACKWARD_ROOM)
 
     def _has_room_for(self, side: Frontier, times: float) -> bool:
         return self._ledger.limits.fits(

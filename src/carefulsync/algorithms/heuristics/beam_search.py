@@ -13,8 +13,9 @@ from typing import Any
 from ...core.goals import widest_goal
 from ...core.limits import OutOfMemory
 from ...core.schedule import ALL
+from ...kernels.batch import Batch
 from ...kernels.guiding import MOVES_PER_WORK
-from ...kernels.protocol import Batch, Screen
+from ...kernels.protocol import Screen
 from ..findings import Findings, Offers
 from ..levels import TRAIL_BYTES, Level, first_level, meeting_word, word_of_small_set
 from .local_search import spend, unit_of_effort
@@ -32,6 +33,18 @@ _SETS_PER_BEAM_SET = 20
 _BACKWARD_WORK, _MOST_WIDTH = 6e8, 1000
 # Each beam has this many times the work of the last.
 _WIDENING = 3
+# A look ahead has at least so many sets. The next one waits until the levels have expanded so many
+# times as much, and until all work has grown by this share. Sooner finds little that is new.
+_LEAST_WIDTH, _LOOK_RATIO, _LOOK_SHARE = 8, 4, 1 / 8
+# With many letters a few sets already count as much work, and a beam would keep them all. So the
+# first look counts no more letters than this.
+_MOST_LETTERS = 16
+# Below this width, effort is better spent on the sparse beam.
+_NARROW = 250
+# With no word known, a beam towards a rank goes to this many times the depth of the levels.
+_RANK_DEPTH = 4
+# A beam narrows unless its images fit so many times, and forgets unless the sets seen do.
+_IMAGE_ROOM, _SEEN_ROOM = 4, 3
 
 #: Gives a number for each set of a batch. The sets with the lowest are the most promising.
 Ranks = Callable[[Batch], Any]
@@ -68,9 +81,10 @@ def beam_search(
 
 
 def look_ahead_share(run: Findings[Offers]) -> float:
-    """With many letters a few sets already count as much work, and a beam would keep them all."""
     sets = run.meeting.expanded if run.meeting else -1
-    least = max(run.tuning.first_look / min(len(run.problem.rows) or 1, 16), run.next_look)
+    least = max(
+        run.tuning.first_look / min(len(run.problem.rows) or 1, _MOST_LETTERS), run.next_look
+    )
     return ALL if sets >= least else 0
 
 
@@ -78,7 +92,7 @@ def look_ahead(run: Findings[Offers]) -> Iterator[float]:
     """Beams from the newest levels, at intervals that grow so that they stay a fixed share."""
     while run.meeting is not None:
         sets, forward, backward = run.meeting.expanded, run.meeting.forward, run.meeting.backward
-        width, run.next_look = sets // _SETS_PER_BEAM_SET + 8, 4 * sets + 1
+        width, run.next_look = sets // _SETS_PER_BEAM_SET + _LEAST_WIDTH, _LOOK_RATIO * sets + 1
         if run.has_many_goals:
             _beam_to_rank(forward.level, widest_goal(run.problem.goals), width, run.ledger)
         else:
@@ -88,7 +102,7 @@ def look_ahead(run: Findings[Offers]) -> Iterator[float]:
         # The sides must not stay alive here once their own method is closed.
         del forward, backward
         beam_sets = width * len(run.ledger.best or ()) / 2
-        yield max(max(sets, beam_sets) * len(run.problem.rows), run.work / 8, 1)
+        yield max(max(sets, beam_sets) * len(run.problem.rows), _LOOK_SHARE * run.work, 1)
 
 
 def backward_width(run: Findings[Offers]) -> int:
@@ -101,8 +115,7 @@ def backward_width(run: Findings[Offers]) -> int:
 
 
 def suits_sparse_beam(run: Findings[Offers]) -> bool:
-    """Whether the backward beam is so narrow that effort is better spent on the sparse one."""
-    return backward_width(run) < _MOST_WIDTH / 4
+    return backward_width(run) < _NARROW
 
 
 def wider_beams(run: Findings[Offers]) -> Iterator[float]:
@@ -128,7 +141,7 @@ def wider_beams(run: Findings[Offers]) -> Iterator[float]:
 
 def _beam_to_rank(forward: Level, rank: int, width: int, offers: Offers) -> None:
     """Carry the smallest images on until one has at most `rank` states, and offer its word."""
-    last = len(offers.best) - 1 if offers.best else 4 * forward.depth
+    last = len(offers.best) - 1 if offers.best else _RANK_DEPTH * forward.depth
     with offers.limits.scope(), suppress(OutOfMemory):
         levels = _beam_levels(forward, width, None, None)
         for _, beam in zip(range(forward.depth, last), levels, strict=False):
@@ -147,7 +160,7 @@ def _beam_levels(
         return
 
     # In little memory the beam is narrower and forgets sooner.
-    set_bytes = 4 * max(len(kernel.problem.rows), 1) * kernel.costs.seen_bytes
+    set_bytes = _IMAGE_ROOM * max(len(kernel.problem.rows), 1) * kernel.costs.seen_bytes
     width = max(limits.room(width * set_bytes) // set_bytes, 1)
 
     def best(sets: Batch) -> Batch:
@@ -167,7 +180,7 @@ def _beam_levels(
         limits.hold(len(children) * kernel.costs.seen_bytes + TRAIL_BYTES, "the beam")
         remembered += len(children) * kernel.costs.seen_bytes
         level = level.followed_by(best(children))
-        if remembered > _MOST_REMEMBERED_BYTES or not limits.fits(3 * remembered):
+        if remembered > _MOST_REMEMBERED_BYTES or not limits.fits(_SEEN_ROOM * remembered):
             limits.hold(-remembered, "the beam")
             seen, remembered = kernel.remember(level.sets), 0
         yield level

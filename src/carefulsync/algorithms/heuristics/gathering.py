@@ -13,6 +13,7 @@ import random
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import members
 from ...core.goals import SmallSets, goal_members, widest_goal
 from ...core.limits import OutOfMemory
@@ -20,8 +21,8 @@ from ...core.problem import Word
 from ...core.replay import careful_image
 from ...kernels.guiding import Beam, Guide, Steps
 from ...kernels.protocol import NEVER, Kernel
-from ...pfa import UNDEFINED
 from ..findings import Findings, Offers, Prefix
+from ..levels import pass_work
 
 METHOD = "gathering"
 # States are far apart if they need this many times the letters that they do in a random automaton.
@@ -36,10 +37,16 @@ _ALIKE = 2
 _WALKS = 16
 # The search for a first word: its beam, the goals that it tries, and its moves for each transition.
 _FIRST_WIDTH, _FIRST_GOALS, _FIRST_MOVES = 16, 24, 5000
+# It usually takes about as long as following each transition so many times.
+_FIRST_PASSES = 400
 # On more states than this, that beam is narrower.
-_MANY_STATES = 50_000
+_MANY_STATES, _NARROW_WIDTH = 50_000, 4
 #: The most memory that a guide is given.
 MOST_GUIDE_BYTES = 400 << 20
+# A beam leaves room for a word of this many times the greatest distance.
+_STRETCH = 4
+# Python takes as long for a letter, and for each state, as the compiled kernel for so many moves.
+_LETTER_MOVES, _STATE_MOVES = 500, 1 / 4
 
 
 class Course:
@@ -65,12 +72,13 @@ class Course:
         farthest = self.farthest(prefix.states)
         for walk in range(_WALKS if 0 < farthest < NEVER else 0):
             count = len(prefix.states)
-            beam = Beam(max(min(width, guide.widest(count, 4 * farthest)), 1), _ALIKE, seed + walk)
+            beam = Beam(
+                max(min(width, guide.widest(count, _STRETCH * farthest)), 1), _ALIKE, seed + walk
+            )
             letters = yield from guide.approach(prefix.states, beam, _SCALE * farthest, _PATIENCE)
             prefix = self.moved(prefix, letters) or prefix
             way = self._way_of(max(prefix.states, key=self.distances.__getitem__))
-            # Python takes about as long for a letter as the compiled kernel for this many moves.
-            yield (len(letters) + len(way)) * (500 + count // 4)
+            yield (len(letters) + len(way)) * int(_LETTER_MOVES + _STATE_MOVES * count)
             if not way or (further := self.moved(prefix, way)) is None:
                 break
             prefix = further
@@ -98,8 +106,10 @@ def survey(run: Findings[Offers]) -> None:
         with suppress(OutOfMemory):
             distances = Course(run.whole_kernel, next(goal_members(problem.goals))).distances
             run.is_spread = max(filter(NEVER.__gt__, distances)) > _FAR * math.log2(problem.size)
-    if run.is_spread and run.is_undecided:
-        gather_anywhere(run)
+
+
+def first_word_work(run: Findings[Offers]) -> float:
+    return _FIRST_PASSES * pass_work(run.problem)
 
 
 def gather_anywhere(run: Findings[Offers]) -> None:
@@ -112,7 +122,7 @@ def gather_anywhere(run: Findings[Offers]) -> None:
         return
     goals = {goal[0]: goal for goal in goal_members(problem.goals)}
     prefix = start = Prefix((), members(problem.starts[0]))
-    width = _FIRST_WIDTH if problem.size <= _MANY_STATES else _FIRST_WIDTH // 4
+    width = _FIRST_WIDTH if problem.size <= _MANY_STATES else _NARROW_WIDTH
     moves_left = _FIRST_MOVES * kernel.costs.slowness * problem.size * len(problem.rows)
     with suppress(OutOfMemory):
         guide = kernel.guide(room := limits.room(2 * MOST_GUIDE_BYTES) // 2)

@@ -50,12 +50,20 @@ _LEAST_WIDTH = 64
 _TURN = 1 << 23
 # With a finite effort the word must not depend on the threads, so there are always two climbers.
 _CLIMBERS = 2
+# The moves at effort 1: for each transition and letter of the word, and at most.
+_UNIT_MOVES, _MOST_UNIT = 250, 1.5e8
+# A unit of effort has so many turns, of at least so many moves. Shorter ones spend it more exactly.
+_TURNS_PER_UNIT, _LEAST_TURN = 16, 1 << 16
+# The best word counts as stalled once its work has grown by this factor with no gain.
+_STALLING = 1.25
+# The moves that a new course takes: by itself, for each state and for each transition.
+_COURSE_MOVES, _STATE_MOVES, _TRANSITION_MOVES = 10_000, 20, 4
 
 
 def unit_of_effort(run: Findings[Offers]) -> float:
     """About the moves that take as long as a backward beam at effort 1."""
     transitions = run.problem.size * len(run.problem.rows)
-    return max(min(250 * transitions * len(run.ledger.best or ()), 1.5e8), 1)
+    return max(min(_UNIT_MOVES * transitions * len(run.ledger.best or ()), _MOST_UNIT), 1)
 
 
 def spend(run: Findings[Offers], effort: float) -> bool:
@@ -68,7 +76,7 @@ def climb(run: Findings[Offers]) -> Iterator[float]:
     """Several climbers search side by side, and hear of the best word between their turns."""
     kernel, offers, limits, unit = run.kernel, run.ledger, run.limits, unit_of_effort(run)
     is_endless = run.effort == math.inf
-    turn = _TURN if is_endless else int(min(max(unit / 16, 1 << 16), _TURN))
+    turn = _TURN if is_endless else int(min(max(unit / _TURNS_PER_UNIT, _LEAST_TURN), _TURN))
     count, best = kernel.threads if is_endless else _CLIMBERS, _solution(kernel, offers)
     # Half of the memory is left for the beams.
     each = limits.room(2 * count * gathering.MOST_GUIDE_BYTES) // (2 * count)
@@ -187,7 +195,7 @@ class Climber:
 
     def _share(self, source: str) -> float:
         if source == _BEST:
-            is_gaining = self._best_moves < 1.25 * self._gained_at
+            is_gaining = self._best_moves < _STALLING * self._gained_at
             return _GAINING_SHARE if is_gaining else _STALLED_SHARE
         if source == _WARM == self._leader:
             return _LEADING_SHARE
@@ -227,9 +235,8 @@ class Climber:
         kernel, start = self._kernel, self.best.start
         course, beginning = Course(kernel, self._some_goal()), Prefix((), start)
         self._words[source] += 1
-        yield 10_000 + kernel.costs.slowness * kernel.problem.size * (
-            20 + 4 * len(kernel.problem.rows)
-        )
+        per_state = _STATE_MOVES + _TRANSITION_MOVES * len(kernel.problem.rows)
+        yield _COURSE_MOVES + kernel.costs.slowness * kernel.problem.size * per_state
         if not 0 < course.farthest(start) < NEVER:
             return
         if source == _SOFT:

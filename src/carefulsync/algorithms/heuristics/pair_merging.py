@@ -11,12 +11,12 @@ from collections.abc import Generator, Iterator, Sequence
 from heapq import nsmallest
 from itertools import chain, combinations, islice
 
+from ...automaton import UNDEFINED
 from ...core.bitsets import members
 from ...core.goals import goal_members, widest_goal
 from ...core.paths import word_to
 from ...core.replay import careful_image
 from ...kernels.protocol import NEVER, PairTable
-from ...pfa import UNDEFINED
 from ..findings import Findings, Offers, Prefix
 
 Pair = tuple[int, int]

@@ -10,7 +10,7 @@ from ...core.bitsets import mask_of, members
 from ...core.goals import widest_goal
 from ...kernels.protocol import Kernel
 from ..findings import Findings, Offers, Prefix
-from ..levels import Trail, follow_trail
+from ..levels import Trail, follow_trail, image_work
 
 _METHOD = "sparse beam search"
 #: The states in a level at effort 1, for two letters.
@@ -21,6 +21,16 @@ _STATES_PER_SET = 24
 # sets for each state since. Two random states take about n tries to merge.
 _PATIENT_LEVELS = 64
 _PATIENT_SETS = 16
+# What each state of a level adds to the work of the whole beam, on a small automaton.
+_WORK_PER_STATE = 3
+# It keeps at least so many sets, and narrows unless their images fit so many times.
+_LEAST_WIDTH, _ROOM = 8, 4
+
+
+def beam_work(run: Findings[Offers], effort: float) -> float:
+    """A rough guess. Larger automata have longer words, and so more levels."""
+    states = effort * SPARSE_STATES / run.kernel.costs.narrowing
+    return _WORK_PER_STATE * states * image_work(run.problem)
 
 
 def sparse_beam(run: Findings[Offers], effort: float) -> None:
@@ -39,13 +49,16 @@ def _sparse_beam_search(kernel: Kernel, most_states: int, offers: Offers) -> Pre
     with limits.scope():
         limits.hold(kernel.costs.sparse_bytes * (letters + 1) * problem.size, "the beam")
         while most_states > 1 and not limits.fits(
-            4 * kernel.costs.sparse_bytes * letters * most_states
+            _ROOM * kernel.costs.sparse_bytes * letters * most_states
         ):
             most_states //= 2
         # Exact words have a start for each state, and a level has room for only some of them.
         room = most_states // problem.starts[0].bit_count() + 1
         starts = [members(start) for start in limits.each(problem.starts[:room])]
-        width, most_sets = most_states // _STATES_PER_SET + 8, _PATIENT_SETS * problem.size
+        width, most_sets = (
+            most_states // _STATES_PER_SET + _LEAST_WIDTH,
+            _PATIENT_SETS * problem.size,
+        )
         beam = kernel.sparse_beam(starts, width)
         trail: Trail | None = None
         smallest, trail_of_smallest = beam.states(0), trail

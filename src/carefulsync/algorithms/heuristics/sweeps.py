@@ -49,6 +49,17 @@ _BOLDER, _WARIER = 1.5, 0.7
 _MEMORY = 0.95
 # No attempt should take more than this share of all the work so far.
 _LARGEST_SHARE = 0.2
+# The price of a letter when a cooling begins, and the sets in its beam. It gains more from many
+# narrow sweeps than from a few wide ones.
+_FIRST_PRICE, _WARM_WIDTH = 3.0, 4
+# One warm sweep in so many may be repaired, by so many cold ones.
+_REPAIR_EVERY, _WARM_REPAIRS = 4, 4
+# The moves that Python's share of a cold and of a warm sweep is worth.
+_COLD_MOVES, _WARM_MOVES = 1000, 20_000
+# A kind of sweep that never gains still has this merit, where an average one has 1 more.
+_LEAST_MERIT = 0.2
+# A sweep of any width takes as long as if it had so many more sets.
+_OVERHEAD = 4
 
 #: Hears of a word that works, and gives the length of the best one.
 Note = Callable[[Word], int]
@@ -86,7 +97,7 @@ class Sweeps:
         # A word that is too long to rewrite at once is rewritten in a window.
         first = rng.randint(0, len(word) - count)
         before = course.moved(Prefix((), start), word[:first])
-        yield first * len(start) // 4 + 1000
+        yield first * len(start) // 4 + _COLD_MOVES
         if before is None or count < 2 or (widest := guide.widest(len(before.states), count)) < 1:
             return word
         width, detour = self._kind(widest)
@@ -107,21 +118,31 @@ class Sweeps:
         self, course: Course, start: Sequence[int], word: Word, sweeps: int, note: Note
     ) -> Iterator[Steps[None]]:
         """So many ever cooler sweeps, which note the words on the way that can be made to work."""
-        guide, price, shortest, start = self._guide, 3.0, len(word), array("i", start)
+        guide, price, shortest, start = self._guide, _FIRST_PRICE, len(word), array("i", start)
 
         def sweep(done: int) -> Steps[None]:
             nonlocal word, price, shortest
-            yield 20_000 + 4 * len(course.distances)
-            if not 0 < len(word) <= guide.longest or guide.widest(len(start), len(word)) < 4:
+            yield _WARM_MOVES + 4 * len(course.distances)
+            if (
+                not 0 < len(word) <= guide.longest
+                or guide.widest(len(start), len(word)) < _WARM_WIDTH
+            ):
                 return
             heat = _HOTTEST * (_COLDEST / _HOTTEST) ** (done / sweeps)
             heat *= min(len(start) / _MANY_STATES, 1)
-            beam = Beam(4, 4, self._rng.getrandbits(30), price * heat, heat, _WARM_STATES)
+            beam = Beam(
+                width=_WARM_WIDTH,
+                alike=_WARM_WIDTH,
+                seed=self._rng.getrandbits(30),
+                price=price * heat,
+                heat=heat,
+                most_states=_WARM_STATES,
+            )
             guide.aim(course.distances)
             word, failing = yield from guide.rewrite(start, word, len(word), None, beam)
             price *= _NUDGE if failing < _FAILING * heat else 1 / _NUDGE
             price = min(max(price, _PRICES[0]), _PRICES[1])
-            is_promising = len(word) + failing / beam.price < shortest and not done % 4
+            is_promising = len(word) + failing / beam.price < shortest and not done % _REPAIR_EVERY
             if (is_promising or done == sweeps) and failing < 2 * _FAILING * heat:
                 repaired, works = yield from self.repair(course, start, word, _REPAIR_PRICE)
                 shortest = note(repaired) if works else shortest
@@ -136,10 +157,12 @@ class Sweeps:
         guide.aim(course.distances)
         count = min(len(word), guide.longest)
         width = min(_REPAIR_WIDTH, guide.widest(len(start), count))
-        for detour in ([None] * 4 if price else _REPAIR_DETOURS) if min(count, width) > 0 else ():
-            beam = Beam(
-                width, width, rng.getrandbits(30), price, 0, _WARM_STATES if price else 1 << 40
-            )
+        if min(count, width) <= 0:
+            return word, False
+        for detour in [None] * _WARM_REPAIRS if price else _REPAIR_DETOURS:
+            beam = Beam(width=width, alike=width, seed=rng.getrandbits(30))
+            if price:
+                beam = beam._replace(price=price, most_states=_WARM_STATES)
             count = min(len(word), guide.longest)
             rewritten, score = yield from guide.rewrite(start, word, count, detour, beam)
             if score < least:
@@ -154,11 +177,13 @@ class Sweeps:
         mean = (sum(self._gains.values()) + 1e-9) / (sum(self._moves.values()) + 1)
 
         def merit(option: object) -> float:
-            return 0.2 + self._gains[option] / (self._moves[option] + 1) / mean
+            return _LEAST_MERIT + self._gains[option] / (self._moves[option] + 1) / mean
 
         def cost(width: int, detour: int | None) -> float:
-            known = [moves / (w + 4) for (w, _), moves in self._last_moves.items()] or [1]
-            return self._last_moves.get((width, detour), (width + 4) * sum(known) / len(known))
+            known = [moves / (w + _OVERHEAD) for (w, _), moves in self._last_moves.items()] or [1]
+            return self._last_moves.get(
+                (width, detour), (width + _OVERHEAD) * sum(known) / len(known)
+            )
 
         # A wide sweep would hold up a short search for too long.
         most = max(min(cost(*kind) for kind in kinds) * _TRIES, self._all_moves * _LARGEST_SHARE)

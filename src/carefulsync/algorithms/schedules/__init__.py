@@ -1,1 +1,1 @@
-"""The three tables that say which methods run, when each starts, and its share of the work."""
+"""The tables that say which methods run, when each starts, and its share of the work."""

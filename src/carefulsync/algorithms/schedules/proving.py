@@ -8,33 +8,40 @@ report to one ledger, so each gains from the others' bounds.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator, Iterator
 from contextlib import closing
-
-import attrs
 
 from ...core.ledger import Ledger
 from ...core.problem import Problem
-from ...core.schedule import ALL, LAST, NOT_YET, Method, run_schedule, take_turns
+from ...core.schedule import ALL, LAST, LEFTOVER, NOT_YET, Method, take_turns, turns_to_the_end
 from ...kernels.protocol import Kernel
 from ..bounds import pair_distances
+from ..closing.cost_model import closing_work
+from ..closing.search import ClosingSearch
 from ..exact import bit_table_search, breadth_first_search, triple_search
-from ..exact.closing_plan import closing_work
-from ..exact.closing_search import ClosingSearch
-from ..exact.meet_in_the_middle import both_ends
+from ..exact.meet_in_the_middle import both_ends, set_up_work
 from ..findings import Findings
-from ..reductions import run_merged
-from .deciding import FIRST_WORD, HELPERS, LAST_LETTER
+from ..reductions import drop_useless_goals, run_merged
+from .deciding import FIRST_WORD, HELPERS, has_few_goals
 from .racing import race
 from .shortening import short_word_steps
 from .time_sharing import Outlook
 
 # While the closing search leads, the levels get this share of the work and of the memory.
 _REVIEW_WORK, _REVIEW_MEMORY = 1 / 64, 1 / 16
+# Plain search gets these shares beside the levels and beside the closing search. More helps where
+# there are several starts. Beside the Python kernel its steps cost less, so it gets a multiple.
+_PLAIN_BESIDE_LEVELS, _PLAIN_BESIDE_CLOSING, _PLAIN_IN_PYTHON = 1 / 128, 1 / 512, 4
+# The share of the triples where the closing search does not suit.
+_TRIPLES_LEAD = 4
+# A closing search that is under way usually ends before they could gain on it, so they then wait
+# this many times as long.
+_TRIPLES_WAIT = 4
 # The work of starting the closing search, for each pair of states.
 _CLOSING_SET_UP = 1 / 8
-# The proof's share of the timeout where the user has asked for a short word only.
-_PROOF_SHARE = 0.04
+# The proof's share of the timeout where the user has asked for a short word only, and its seconds
+# if there is no timeout.
+_PROOF_SHARE, _PROOF_SECONDS = 0.04, 1
 
 
 class Proof(Findings[Ledger]):
@@ -66,6 +73,10 @@ def _levels_share(run: Proof) -> float:
     return _REVIEW_WORK if run.closing_leads else 1
 
 
+def _suits_plain_search(run: Proof) -> bool:
+    return len(run.problem.starts) > 1 or breadth_first_search.first_turn(run) > 0
+
+
 def _plain_search(run: Proof) -> Iterator[float]:
     """With several starts it stays on, since it follows one set where the levels follow many."""
     for work in breadth_first_search.plain_steps(run.problem, run.ledger):
@@ -75,34 +86,43 @@ def _plain_search(run: Proof) -> Iterator[float]:
 
 
 def _plain_share(run: Proof) -> float:
-    # Its steps stay in Python, so beside a compiled kernel they must be fewer.
     if run.work_of["breadth-first search"] < breadth_first_search.first_turn(run):
         return ALL
-    return min(run.kernel.costs.slowness, 4) / (512 if run.closing_leads else 128)
+    share = _PLAIN_BESIDE_CLOSING if run.closing_leads else _PLAIN_BESIDE_LEVELS
+    return share * min(run.kernel.costs.slowness, _PLAIN_IN_PYTHON)
 
 
-def _last_letter_start(run: Findings[Ledger]) -> float:
+def _after_plain_search(run: Proof) -> float:
     """With several starts, plain search often ends before the goals could be looked through."""
     return breadth_first_search.first_turn(run) if len(run.problem.starts) > 1 else 0
 
 
-def _triples_start(run: Proof) -> float:
+def _once_triples_promise(run: Proof) -> float:
     has_bit_table = "bit table" in run.work_of
     if has_bit_table or not triple_search.is_promising(run):
         return NOT_YET
-    # Once the closing search is under way, it usually ends before triples could gain on it.
-    return (4 if run.is_closing else 1) * pair_distances.work_of_triples(run) - run.closing_work
+    wait = _TRIPLES_WAIT if run.is_closing else 1
+    return wait * pair_distances.work_of_triples(run) - run.closing_work
 
 
 def _triples_share(run: Proof) -> float:
+    """They may take as much work as the closing search would, before that begins."""
     if not run.closing_work:
-        return 4
+        return _TRIPLES_LEAD
     return ALL if run.work_of[triple_search.METHOD] < run.closing_work and not run.is_closing else 1
 
 
-def _closing_start(run: Proof) -> float:
+def _has_a_word_and_few_goals(run: Proof) -> bool:
+    return run.ledger.best is not None and not run.has_many_goals
+
+
+def _once_sets_double(run: Proof) -> float:
     """Its tables take about so much work, which is more than a short word needs in all."""
     return run.problem.size**2 * _CLOSING_SET_UP if run.closing_work else LAST
+
+
+def _closing_share(run: Proof) -> float:
+    return 1 if run.closing_work else LEFTOVER
 
 
 def _closing_search(run: Proof) -> Iterator[float]:
@@ -113,7 +133,7 @@ def _closing_search(run: Proof) -> Iterator[float]:
         if (executor := run.ledger.options.executor) is None:
             yield from search.steps()
             return
-        from ..exact.cluster import Cluster
+        from ..closing.cluster import Cluster
 
         with closing(Cluster(executor, run.kernel.problem, run.ledger)) as cluster:
             yield from search.steps(cluster.outcomes)
@@ -125,28 +145,35 @@ def _is_hopeless(run: Proof) -> bool:
     return run.outlook.is_hopeless(run.next_work * run.kernel.costs.image_seconds)
 
 
+def _shorten_to_the_end(run: Proof) -> Iterator[float]:
+    return run.outlook.aside(short_word_steps(run.whole_kernel, run.ledger, math.inf))
+
+
+def _levels_ran_out_of_memory(run: Proof) -> bool:
+    return run.shortage is not None and run.meeting is None and run.ledger.best is not None
+
+
+def _shorten_once(run: Proof) -> Iterator[float]:
+    """The methods that need little memory all depend on a good word."""
+    return short_word_steps(run.whole_kernel, run.ledger, effort=1)
+
+
 # fmt: off
 PROVING: tuple[Method[Proof], ...] = (
-    Method("shortening",
-           lambda run: run.outlook.aside(short_word_steps(run.whole_kernel, run.ledger, math.inf)),
-           _is_hopeless),
-    attrs.evolve(LAST_LETTER, starts=_last_letter_start),
-    Method("breadth-first search", _plain_search,
-           lambda run: len(run.problem.starts) > 1 or breadth_first_search.first_turn(run),
-           share=_plain_share),
+    Method("shortening", _shorten_to_the_end, applies=_is_hopeless),
+    Method("last letter", drop_useless_goals, applies=has_few_goals, starts=_after_plain_search),
+    Method("breadth-first search", _plain_search, applies=_suits_plain_search, share=_plain_share),
     *FIRST_WORD,
-    # What is left after a shortage of memory depends on a good word.
-    Method("short word", lambda run: short_word_steps(run.whole_kernel, run.ledger, 1),
-           lambda run: run.shortage and not run.meeting and run.ledger.best is not None),
+    Method("short word", _shorten_once, applies=_levels_ran_out_of_memory),
     *HELPERS,
-    Method("bit table", bit_table_search.bit_table_steps,
-           starts=bit_table_search.work_before, share=bit_table_search.share),
-    Method("triple distances", race, starts=_triples_start, share=_triples_share),
-    Method("closing search", _closing_search,
-           lambda run: run.ledger.best is not None and not run.has_many_goals,
-           starts=_closing_start,
-           share=lambda run: 1 if run.closing_work else 1e-9),
-    Method("meet in the middle", both_ends, _levels_have_room, share=_levels_share),
+    Method("bit table", bit_table_search.bit_table_steps, starts=bit_table_search.work_before,
+           share=bit_table_search.share),
+    Method("triple distances", race, starts=_once_triples_promise, share=_triples_share,
+           first_step=triple_search.table_work),
+    Method("closing search", _closing_search, applies=_has_a_word_and_few_goals,
+           starts=_once_sets_double, share=_closing_share),
+    Method("meet in the middle", both_ends, applies=_levels_have_room, share=_levels_share,
+           first_step=set_up_work),
 )
 # fmt: on
 #: The rows that the ``"auto"`` strategy has, and the ``"bidirectional"`` one has not.
@@ -156,21 +183,21 @@ RIVALS = ("breadth-first search", "bit table", "triple distances")
 def prove(problem: Problem, ledger: Ledger, without: Collection[str] = ()) -> None:
     """Settle the ledger, or leave it a good word if a limit comes first."""
     table = [row for row in PROVING if row.name not in without]
-    outlook = Outlook(problem.size, ledger)
 
-    def work(kernel: Kernel) -> None:
-        with outlook.shortening_after_a_shortage(short_word_steps(kernel, ledger, math.inf)):
-            run_schedule(table, Proof(kernel, ledger, outlook), lambda: ledger.is_settled)
+    def search(kernel: Kernel) -> Generator[float, None, None]:
+        run = Proof(kernel, ledger, Outlook(problem.size, ledger))
+        with run.outlook.shortening_after_a_shortage(short_word_steps(kernel, ledger, math.inf)):
+            yield from turns_to_the_end(table, run, lambda: ledger.is_settled)
 
-    run_merged(work, problem, ledger)
+    run_merged(search, problem, ledger)
 
 
 def shorten_until_stopped(problem: Problem, ledger: Ledger) -> None:
     """A small share of the time goes to a proof, which spares an easy automaton the rest."""
     limits = ledger.limits
-    seconds = _PROOF_SHARE * limits.timeout if limits.timeout < math.inf else 1
+    seconds = _PROOF_SHARE * limits.timeout if limits.timeout < math.inf else _PROOF_SECONDS
 
-    def work(kernel: Kernel) -> None:
+    def search(kernel: Kernel) -> Generator[float, None, None]:
         run = Proof(kernel, ledger, Outlook(problem.size, ledger))
 
         def is_over() -> bool:
@@ -179,7 +206,7 @@ def shorten_until_stopped(problem: Problem, ledger: Ledger) -> None:
 
         if problem.size <= limits.tuning.most_dense_states:
             with limits.scope():
-                sum(take_turns(PROVING, run, is_over))
-        sum(short_word_steps(kernel, ledger, math.inf))
+                yield from take_turns(PROVING, run, is_over)
+        yield from short_word_steps(kernel, ledger, math.inf)
 
-    run_merged(work, problem, ledger)
+    run_merged(search, problem, ledger)

@@ -13,7 +13,6 @@ from ...core.ledger import Ledger
 from ...core.schedule import Method, turns_to_the_end
 from ..exact import learned_cores, triple_search
 from ..findings import Findings
-from .deciding import Row
 
 # The method that leads gets this many times the work of the other.
 _LEAD = 20
@@ -29,9 +28,11 @@ def _cores_share(run: Findings[Ledger]) -> float:
     return _LEAD if is_ahead or by_cores[bound] < by_levels[bound] else 1 / _LEAD
 
 
-RACE: tuple[Row, ...] = (
+RACE: tuple[Method[Findings[Ledger]], ...] = (
     Method("screened levels", triple_search.triple_steps, share=1),
-    Method("learned cores", learned_cores.core_steps, learned_cores.applies, share=_cores_share),
+    Method(
+        "learned cores", learned_cores.core_steps, applies=learned_cores.applies, share=_cores_share
+    ),
 )
 
 

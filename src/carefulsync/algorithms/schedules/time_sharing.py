@@ -15,7 +15,8 @@ from contextlib import closing, contextmanager, suppress
 
 from ...core.ledger import Ledger
 from ...core.limits import OutOfMemory, Stop
-from ..exact import bit_table_search, closing_search
+from ..closing import search as closing_search
+from ..exact import bit_table_search
 
 # The share of the timeout before the first review.
 _FIRST_REVIEW = 0.2
@@ -23,6 +24,8 @@ _FIRST_REVIEW = 0.2
 # fast as it seems to, that the word is too long by this share, and that one test of the closing
 # search can gain this many letters.
 _OPTIMISM, _TOO_LONG, _LEAP = 3, 0.25, 12
+# The bound is compared at times that lie this factor apart.
+_SPAN = 4
 
 
 class Outlook:
@@ -31,12 +34,14 @@ class Outlook:
     def __init__(self, size: int, ledger: Ledger) -> None:
         self._size, self._ledger = size, ledger
         self._shares_time = ledger.options.shares_time and ledger.limits.timeout < math.inf
+        #: Time before this went into other things, such as compiling, and is not the proof's.
+        self._started = ledger.limits.elapsed
         #: How long the proof ran, once it has been set aside.
         self._proof_seconds: float | None = None
 
     def aside(self, steps: Iterator[float]) -> Iterator[float]:
         """The steps for which the proof is set aside."""
-        self._proof_seconds = self._ledger.limits.elapsed
+        self._proof_seconds = self._ledger.limits.elapsed - self._started
         return steps
 
     def is_hopeless(self, next_seconds: float = 0) -> bool:
@@ -44,18 +49,19 @@ class Outlook:
         ledger, limits = self._ledger, self._ledger.limits
         if not self._shares_time or self._size <= bit_table_search.MOST_STATES:
             return False
-        if limits.elapsed + next_seconds < _FIRST_REVIEW * limits.timeout:
+        elapsed, allowed = limits.elapsed - self._started, limits.timeout - self._started
+        if elapsed + next_seconds < _FIRST_REVIEW * allowed:
             return False
         if ledger.best is None:
             return self._size >= limits.tuning.large_states
-        spent, left = self._proof_seconds or limits.elapsed or 1e-9, max(limits.remaining, 0)
+        spent, left = self._proof_seconds or elapsed or 1e-9, max(limits.remaining, 0)
         # Each fourfold time raises the bound by equal steps where the search grows exponentially,
         # and by fourfold steps where it grows linearly. The last two steps show which it is.
-        early, middle, late = (self._bound_at(spent / times) for times in (16, 4, 1))
-        speeding = min(max((late - middle) / max(middle - early, 1), 1), 4)
-        steps = math.log(1 + left / spent, 4)
+        early, middle, late = (self._bound_at(spent / times) for times in (_SPAN**2, _SPAN, 1))
+        speeding = min(max((late - middle) / max(middle - early, 1), 1), _SPAN)
+        steps = math.log(1 + left / spent, _SPAN)
         rise = (late - middle) * steps * speeding ** ((steps + 1) / 2)
-        share_left = left / limits.timeout if left else 0
+        share_left = left / allowed if left else 0
         is_closing = ledger.method == closing_search.METHOD
         leap = _LEAP * (1 if is_closing else min(2 * share_left, 1))
         wanted = min((1 - _TOO_LONG * share_left) * len(ledger.best), limits.max_length)
@@ -63,7 +69,7 @@ class Outlook:
 
     def _bound_at(self, seconds: float) -> int:
         rises = self._ledger.rises
-        return rises[bisect_right(rises, (seconds, math.inf)) - 1][1]
+        return rises[bisect_right(rises, (self._started + seconds, math.inf)) - 1][1]
 
     @contextmanager
     def shortening_after_a_shortage(self, steps: Generator[float, None, None]) -> Iterator[None]:

@@ -9,8 +9,7 @@ from __future__ import annotations
 import re
 
 from ...errors import FormatError
-from ..reading import Doubt, Options, Reading
-from ..sizes import Layout, refuse_if_too_large
+from ..reading import Options, Reading
 from . import mermaid, plantuml
 from .chart import Chart
 
@@ -21,21 +20,21 @@ START = re.compile(
     re.I | re.M,
 )
 _END = re.compile(r"^[ \t]*(?:@enduml|```|~~~+[ \t]*$)|\Z", re.I | re.M)
-_PLAIN_TRANSITION = re.compile(r"^[ \t]*(\w+) *-+> *(\w+) *: *(.*)", re.M)
 
 
 def read(text: str, options: Options) -> list[Reading]:
     """A page may have flowcharts about other things, but a state diagram's fault is reported."""
     found, faults, line, seen = list[Reading](), list[tuple[FormatError, bool]](), 1, 0
+    has_state_diagram = False
     while start := START.search(text, seen):
         line += text.count("\n", seen, start.start())
         seen = next(_END.finditer(text, start.end())).start()
-        body, chart = text[start.end() : seen], Chart(line)
-        refuse_if_too_large(body, _PLAIN_TRANSITION.findall, [Layout((0, 1), 2)], options)
+        body, chart = text[start.end() : seen], Chart(line, options)
+        has_state_diagram |= not start["chart"]
         parse = mermaid.flowchart if start["chart"] else mermaid.state_diagram
         try:
             (plantuml.state_diagram if start["plantuml"] else parse)(body, chart)
-            found.append(chart.reading(options, has_markers=bool(start["chart"])))
+            found.append(chart.reading(has_markers=bool(start["chart"])))
         except FormatError as fault:
             if not start["chart"]:
                 raise
@@ -44,7 +43,6 @@ def read(text: str, options: Options) -> list[Reading]:
     if not found:
         cause = "there is no line stateDiagram or flowchart of Mermaid, nor @startuml of PlantUML"
         raise faults[0][0] if faults else FormatError(f"unknown format: {cause}", 1)
-    for skipped in (fault for fault, has_labels in faults if has_labels):
-        cause = f"a flowchart is passed over, since {skipped.cause}"
-        found[0].doubts.append(Doubt(cause, "format", skipped.line))
+    for skipped in (fault for fault, has_labels in faults if has_labels and not has_state_diagram):
+        raise skipped
     return found

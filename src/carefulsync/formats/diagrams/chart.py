@@ -15,7 +15,7 @@ from ...errors import FormatError
 from ...labels import quote
 from ..dot.reading import automaton_of_graph
 from ..dot.syntax import Arc, Attributes, Graph
-from ..reading import Doubt, Options, Reading
+from ..reading import Options, Reading, Unclear
 from ..text import check_nesting, check_size
 
 #: Where a machine begins, or ends.
@@ -31,16 +31,16 @@ def grammar(flags: int, **statements: str) -> dict[str, re.Pattern[str]]:
 
 
 class Chart:
-    def __init__(self, line: int) -> None:
+    def __init__(self, line: int, options: Options) -> None:
         self.line = self._first_line = line
+        self._options = options
         self.nodes: dict[str, Attributes] = {}
         self.arcs: list[Arc] = []
         #: The box around each state or box, the boxes that are open, and each one's initial states.
         #: None is the whole diagram.
         self.parents: dict[str, str | None] = {}
         self.open: list[str | None] = [None]
-        self._initial = defaultdict[str | None, dict[str, None]](dict)
-        self._doubts: list[Doubt] = []
+        self.initial = defaultdict[str | None, dict[str, None]](dict)
 
     def statements(
         self, text: str, language: str, kinds: Mapping[str, re.Pattern[str]]
@@ -79,21 +79,18 @@ class Chart:
         """A state lies in the box where it is first named or, if it `moves`, in the last one."""
         name, box = name.strip('"'), self.open[-1]
         if name not in self.nodes or (moves and box is not None and name not in self.open):
-            self.nodes.setdefault(name, {})
+            self.nodes.setdefault(name, {"line": str(self.line)})
             self.parents[name] = box
         return name
 
     def transition(self, source: str, target: str, label: str, *, moves: bool = False) -> None:
         box = self.open[-1]
         if source == PSEUDO_STATE != target:
-            self._initial[box][self.state(target, moves=moves)] = None
+            self.initial[box][self.state(target, moves=moves)] = None
         elif source != PSEUDO_STATE:
             source = self.state(source, moves=moves)
             if target == PSEUDO_STATE and label.strip():
                 target = target if box is None else f"{box} {target}"
-                cause = f"a letter leads to {quote(target)}, which is read as a state"
-                if target not in self.nodes:
-                    self.doubt(f"{cause}, but may mean that the machine stops", "states")
             if target != PSEUDO_STATE or label.strip():
                 attributes = {"label": plain_text(label)}
                 self.arcs.append(
@@ -105,18 +102,21 @@ class Chart:
         text = plain_text(text)
         if text.startswith("/") or re.match(rf"{re.escape(name)} ?/", text):
             self.nodes[name]["label"] = name + text.removeprefix(name)
-        elif any(map(_INTERNAL.fullmatch, text.split("\\n"))):
-            cause = f"{quote(text)} is read as a description of {quote(name)}, but may be an"
-            self.doubt(f"{cause} internal transition, which needs an arrow to itself")
-
-    def doubt(self, cause: str, option: str = "letters") -> None:
-        self._doubts.append(Doubt(cause, option, self.line))
+        elif (
+            any(map(_INTERNAL.fullmatch, text.split("\\n")))
+            and self._options.letters.get(text) != []
+        ):
+            raise Unclear(
+                f"{quote(text)} may be an internal transition of {quote(name)}; write it on an"
+                f" arrow from that state to itself if so, or else pass letters={{{text!r}: []}}",
+                self.line,
+            )
 
     @property
     def has_labels(self) -> bool:
         return any(arc.attributes["label"] for arc in self.arcs)
 
-    def reading(self, options: Options, *, has_markers: bool) -> Reading:
+    def reading(self, *, has_markers: bool) -> Reading:
         inside = defaultdict(list)
         for state in self.nodes.keys() - (boxes := set(self.parents.values())):
             box, depth = state, 0
@@ -132,17 +132,16 @@ class Chart:
         ]
         nodes = {state: own for state, own in self.nodes.items() if state not in boxes}
         graph = Graph(nodes, arcs, {}, False, self._first_line)
-        reading = automaton_of_graph(graph, options.letters, has_markers=has_markers)
-        reading.doubts.extend(self._doubts)
+        reading = automaton_of_graph(graph, self._options, has_markers=has_markers)
         top = [state for state, box in self.parents.items() if box is None]
-        initial = list(self._initial[None] or top[: len(top) == 1])
+        initial = list(self.initial[None] or top[: len(top) == 1])
         while len(initial) == 1 and initial[0] in boxes:
-            initial = list(self._initial[initial[0]])
+            initial = list(self.initial[initial[0]])
         return reading._replace(initial=reading.initial or initial)
 
     def _entered(self, target: str, boxes: set[str | None], line: int | None) -> str:
         while target in boxes:
-            if len(first := list(self._initial[target])) != 1 or self.parents[first[0]] != target:
+            if len(first := list(self.initial[target])) != 1 or self.parents[first[0]] != target:
                 cause = f"the arrow leads into {quote(target)}, whose nested states need one"
                 raise FormatError(f"{cause} initial state, as in [*] --> p", line)
             target = first[0]

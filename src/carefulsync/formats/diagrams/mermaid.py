@@ -62,8 +62,6 @@ def state_diagram(text: str, chart: Chart) -> None:
     for kind, found in chart.statements(text, "a Mermaid state diagram", _STATE_DIAGRAM):
         if kind == "transition":
             chart.transition(*found.groups(""), moves=True)
-            if "%%" in (found[3] or ""):
-                chart.doubt(f"Mermaid shows the comment in {quote(found[3])} as part of the label")
         elif kind == "declaration":
             title, name, opens, description = found.groups("")
             chart.nodes[name := chart.state(name, moves=True)]["label"] = plain_text(title or name)
@@ -107,7 +105,7 @@ def _add_chain(text: str, chart: Chart) -> list[str]:
             break
         for node in _NODE.finditer(text, *nodes.span()):
             shown = node[2] if node[3] is None else "".join(re.findall(r'label: *(".*?")', node[3]))
-            own = chart.nodes.setdefault(node[1], {})
+            own = chart.nodes.setdefault(node[1], {"line": str(chart.line)})
             own.update({} if shown is None else {"label": plain_text(shown)})
             targets.append(node[1])
         if link and not link[1]:

@@ -6,7 +6,7 @@ import re
 
 from ...errors import FormatError
 from ...labels import quote
-from .chart import Chart, grammar, plain_text
+from .chart import PSEUDO_STATE, Chart, grammar, plain_text
 
 # A comment fills a line or several, or stands at either end of a line.
 _COMMENT = re.compile(
@@ -35,10 +35,11 @@ _STATE_DIAGRAM = grammar(
     rf"(?: +(?:left|right|center))?){_BLOCK.format('(?:title|header|footer|legend)')}"
     r"|skinparam[^\n]*\{[\s\S]*?^[ \t]*\}|<style>[\s\S]*?</style>"
     r'|(?:floating )?note[ \t][^\n]*[:"][^\n]*|(?:left to right|top to bottom) direction'
+    r"|allow_?mixing[ \t]*$"
     r"|(?:!theme|!pragma|title|caption|header|footer|legend|hide|show|skin(?:param)?|scale)"
     r"[ \t]+[^\s:][^\n]*",
     unended=rf"(?:{_NOTE}|title|header|footer|legend)[ \t]*$|/'",
-    description=rf"{_NAME}{_TEXT}",
+    description=rf"{_NAME}(?=[ \t]*:){_TEXT}",
 )
 
 
@@ -60,6 +61,8 @@ def state_diagram(text: str, chart: Chart) -> None:
             title, name = (name, title) if name[:1] in '"' else (title, name)
             chart.nodes[name := chart.state(name)]["label"] = plain_text(title or name)
             chart.describe(name, description)
+            if "<<initial>>" in found[0]:
+                chart.transition(PSEUDO_STATE, name, "")
             if opens and chart.parents[name] != chart.open[-1]:
                 chart.refuse(f"the box {quote(name)} was first named in another place")
             if opens:

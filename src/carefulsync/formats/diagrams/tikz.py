@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from itertools import product
+import cmath
+import math
 from typing import Any
 
-from ...automaton import Automaton, Table
+from ...automaton import Automaton
 from ...errors import FormatError
-from ...labels import plain_label
-from ...mealy import Mealy
+from .captions import captions_of
 
-# A larger circle would pass the greatest length that TeX can hold.
-_MOST_STATES = 200
-# Besides TeX's own signs, these are the ones that its default font shows as others.
+# Past these limits a picture would pass the greatest length that TeX can hold, or fill its memory.
+_MOST_STATES, _MOST_EDGES = 200, 3000
+_MOST_ON_STATE, _MOST_ON_EDGE, _MOST_CHARACTERS = 100, 500, 50_000
+# The centimetres of the radius for each state, and the least radius. Labels of more than the usual
+# length stretch the circle.
+_RADIUS_PER_STATE, _LEAST_RADIUS, _USUAL_CHARACTERS = 0.45, 1.5, 8
+# How far to the left of an edge's middle its control point lies, as a share of its length.
+_BEND = 0.15
+# Besides TeX's own signs, these are the ones that its default font shows as others, or joins.
 _COMMANDS = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -23,35 +28,55 @@ _COMMANDS = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
     "`": r"\texttt{\char18}",
+    "'": r"\texttt{\char13}",
     "-": "-{}",
 }
 
 
-def _text(label: object) -> str:
-    return "".join(_COMMANDS.get(c, c if c.isprintable() else "?") for c in str(plain_label(label)))
+def _text(caption: str) -> str:
+    return "".join(_COMMANDS.get(c, c) for c in caption).replace("  ", r" \ ")
+
+
+def _check(what: str, count: int, most: int) -> None:
+    if count > most:
+        raise FormatError(f"tikz holds at most {most:,} {what}, not {count:,}; use dot")
 
 
 def write(automaton: Automaton[Any, Any]) -> str:
-    table, size, edges = Table(automaton), len(automaton.states), defaultdict(list)
-    if size > _MOST_STATES:
-        raise FormatError(f"tikz holds at most {_MOST_STATES} states, not {size:,}; use dot")
-    for (a, letter), p in product(enumerate(automaton.alphabet), range(size)):
-        for q in table.targets(a, p):
-            output = f"/{_text(table.rows[a][p][1])}" if isinstance(automaton, Mealy) else ""
-            edges[p, q].append(_text(letter) + output)
-    angles, radius = [90 - 360 * q / size for q in range(size)], max(0.45 * size, 1.5)
+    size = len(automaton.states)
+    _check("states", size, _MOST_STATES)
+    nodes, letters, initial = captions_of(automaton)
+    edges = {ends: ", ".join(own) for ends, own in letters.items()}
+    _check("edges", len(edges), _MOST_EDGES)
+    _check("characters on a state", max(map(len, nodes)), _MOST_ON_STATE)
+    _check("characters on an edge", max(map(len, edges.values()), default=0), _MOST_ON_EDGE)
+    _check("characters in all", sum(map(len, [*nodes, *edges.values()])), _MOST_CHARACTERS)
+    angles = [90 - 360 * q / size for q in range(size)]
+    stretch = max(1, *(len(text) / _USUAL_CHARACTERS for text in [*nodes, *edges.values()]))
+    usual = max(_RADIUS_PER_STATE * size, _LEAST_RADIUS)
+    radius = min(usual * stretch, _RADIUS_PER_STATE * _MOST_STATES)
+    places = [cmath.rect(radius, math.radians(angle)) for angle in angles]
     lines = [
         r"% The preamble needs \usepackage{tikz} and \usetikzlibrary{automata}.",
-        r"\begin{tikzpicture}[->, >=stealth, shorten >=1pt, auto, inner sep=2pt]",
+        r"\begin{tikzpicture}[->, >=stealth, shorten >=1pt, auto, inner sep=2pt, initial text=]",
     ]
-    for q, state in enumerate(automaton.states):
-        lines.append(
-            rf"  \node[state] (q{q}) at ({angles[q]:.1f}:{radius:.1f}) {{{_text(state)}}};"
-        )
-    for (p, q), labels in sorted(edges.items()):
-        loop = f"[out={angles[p] + 20:.0f}, in={angles[p] - 20:.0f}, loop, looseness=7]"
-        style = loop if p == q else "[bend left=15]" * ((q, p) in edges)
+    for q, name in enumerate(nodes):
+        style = "state, initial" if q == initial else "state"
+        lines.append(rf"  \node[{style}] (q{q}) at {_point(places[q])} {{{_text(name)}}};")
+    for (p, q), label in edges.items():
         # The middles of edges that cross the circle lie close together, so labels keep off them.
-        place = "[pos=0.3]" * (1 < abs(p - q) < size - 1)
-        lines.append(rf"  \path (q{p}) edge{style} node{place} {{{', '.join(labels)}}} (q{q});")
+        node = f"node{'[pos=0.3]' * (1 < abs(p - q) < size - 1)} {{{_text(label)}}}"
+        if p == q:
+            way = f"to[out={angles[p] + 20:.0f}, in={angles[p] - 20:.0f}, loop, looseness=7]"
+        elif (q, p) in edges:
+            # TikZ's own "bend left" overflows on an edge of more than 36 cm.
+            control = (places[p] + places[q]) / 2 + (places[q] - places[p]) * 1j * _BEND
+            way = f".. controls {_point(control)} .."
+        else:
+            way = "--"
+        lines.append(rf"  \draw (q{p}) {way} {node} (q{q});")
     return "\n".join([*lines, r"\end{tikzpicture}", ""])
+
+
+def _point(place: complex) -> str:
+    return f"({place.real:.2f}, {place.imag:.2f})"

@@ -4,30 +4,27 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
 
 from ...automaton import Automaton, Table
+from ...errors import FormatError
 from ...labels import plain_label
 from ...mealy import Mealy
 from ..assembly import as_texts
 from ..reading import Options, Reading
-from ..sizes import Layout, refuse_if_too_large
+from ..text import normalized
 from .reading import MARKER_PREFIX, automaton_of_graph
 from .syntax import escape, escape_letter, graphs, quoted
 
-# A node or an edge at the start of a line, with its label if that is a plain name.
-_PLAIN_STATEMENT = re.compile(
-    r"""^[ \t]*"?(\w+)"?[ \t]*(?:->[ \t]*"?(\w+)"?[ \t]*"""
-    r"""(?:\[[ \t]*label[ \t]*=[ \t]*"?(\w+)"?[],;])?|[;\[\n])""",
-    re.M,
-)
+_OUR_BEGINNING = "digraph {\n  alphabet="
+# Graphviz takes a name that begins with a percent sign for that of an anonymous node.
+_RESERVED = (MARKER_PREFIX, "%")
 
 
 def write(automaton: Automaton[Any, Any]) -> str:
     states = [
-        escape(text, "_" if text.startswith(MARKER_PREFIX) else "")
+        escape(text, text[0] if text.startswith(_RESERVED) else "")
         for text in as_texts(automaton.states, "state")
     ]
     letters = [escape_letter(text) for text in as_texts(automaton.alphabet, "letter")]
@@ -39,9 +36,6 @@ def write(automaton: Automaton[Any, Any]) -> str:
         "node [shape=circle];",
     ]
 
-    def text_of(output: object) -> str:
-        return escape_letter(str(plain_label(output))).replace("|", "&#124;")
-
     nodes = [f"{quoted(state)};" for state in states]
     if isinstance(automaton, Mealy):
         table, shown = Table(automaton), list((automaton.state_outputs or {}).values())
@@ -49,27 +43,30 @@ def write(automaton: Automaton[Any, Any]) -> str:
         if automaton.initial is not None:
             first = quoted(states[table.state_number(automaton.initial)])
             nodes += [f"{MARKER_PREFIX} [shape=point];", f"{MARKER_PREFIX} -> {first};"]
-        if shown and all(shown[move[0]] == move[1] for row in table.rows for move in row if move):
+        if shown and any(shown[move[0]] != move[1] for row in table.rows for move in row if move):
+            raise FormatError(
+                "dot would lose the state_outputs, since the transitions have others; use json"
+            )
+        if shown:
             automaton = automaton.to_pfa()
             for q, (state, output) in enumerate(zip(states, shown, strict=True)):
                 label = re.sub(r"[|/{<]|\\\\", lambda sign: f"&#{ord(sign[0][0])};", state)
-                nodes[q] = f"{quoted(state)} [label={quoted(f'{label} / {text_of(output)}')}];"
-    lines += [*nodes, *edge_statements(automaton, states, letters, text_of)]
+                nodes[q] = f"{quoted(state)} [label={quoted(f'{label} / {_text_of(output)}')}];"
+    lines += [*nodes, *_edges(automaton, states, letters)]
     return "\n  ".join(lines) + "\n}\n"
 
 
-def edge_statements(
-    automaton: Automaton[Any, Any],
-    states: Sequence[str],
-    letters: Sequence[str],
-    output_text: Callable[[object], str],
-) -> list[str]:
+def _text_of(output: object) -> str:
+    return escape_letter(str(plain_label(output))).replace("|", "&#124;")
+
+
+def _edges(automaton: Automaton[Any, Any], states: list[str], letters: list[str]) -> list[str]:
     """One edge for each pair of states and each output, given names that are already escaped."""
     edges = defaultdict(list)
     table, has_outputs = Table(automaton), isinstance(automaton, Mealy)
     for (number, letter), source in product(enumerate(letters), range(table.size)):
         for target in table.targets(number, source):
-            output = f" / {output_text(table.rows[number][source][1])}" if has_outputs else ""
+            output = f" / {_text_of(table.rows[number][source][1])}" if has_outputs else ""
             edges[source, target, output].append(letter)
     return [
         f"{quoted(states[p])} -> {quoted(states[q])} [label={quoted(', '.join(label) + output)}];"
@@ -78,7 +75,5 @@ def edge_statements(
 
 
 def read(text: str, options: Options) -> list[Reading]:
-    # Comments, other graphs and Vcsn's many markers would be miscounted.
-    if text.count("digraph") == 1 and "/*" not in text and "vcsn" not in text[:1000]:
-        refuse_if_too_large(text, _PLAIN_STATEMENT.findall, [Layout((0, 1), 2)], options)
-    return [automaton_of_graph(graph, options.letters) for graph in graphs(text)]
+    text = text if text.startswith(_OUR_BEGINNING) else normalized(text)
+    return [automaton_of_graph(graph, options) for graph in graphs(text)]

@@ -5,63 +5,70 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import Literal
 
 from ...errors import FormatError
 from ...labels import quote
-from ..labels.edge_list import Edge, automaton_of_edges
-from ..labels.rules import Dialect
-from ..labels.syntax import check_no_weight, is_empty_move, refuse, split_outside_brackets
-from ..reading import Doubt, LetterReader, Output, Reading
-from .syntax import LEGEND, Arc, Attributes, Graph, Html, escape, escape_letter, unescape
+from ..edge_labels.edge_list import Edge, automaton_of_edges
+from ..edge_labels.rules import Dialect
+from ..edge_labels.syntax import is_empty_move, refuse, split_outside_brackets
+from ..reading import Options, Output, Reading, Renaming, Unclear
+from .syntax import Arc, Attributes, Graph, Html, escape, escape_letter, unescape
 
 MARKER_PREFIX = "__start"
 _START_WORD = re.compile(r"_*(?:start|begin|init(?:ial)?|entry)_*\d*", re.I)
-_CAPTION = re.compile(r"\A(?:title|caption|note|info|comment|label|text|desc)", re.I)
 _TEXT_SHAPES = ("none", "plain", "plaintext")
 
 
-def automaton_of_graph(
-    graph: Graph, reader: LetterReader | None, *, has_markers: bool = True
-) -> Reading:
-    arcs = [arc for arc in graph.arcs if not _is_invisible(arc.attributes)]
-    doubts: list[Doubt] = []
-    markers = _legend(graph, arcs, doubts) if has_markers else set()
+def automaton_of_graph(graph: Graph, options: Options, *, has_markers: bool = True) -> Reading:
+    arcs, given = [arc for arc in graph.arcs if not _is_invisible(arc.attributes)], options.letters
+    markers = _legend(graph, arcs, options.states) if has_markers else set()
     arcs = [arc for arc in arcs if markers.isdisjoint(arc[:2])]
-    markers |= _markers(graph, arcs, reader is None, doubts) if has_markers else set()
+    markers |= _markers(graph, arcs, options) if has_markers else set()
+    arcs = [arc for arc in arcs if markers.isdisjoint(arc[:2])]
+    _check_clusters(graph, arcs, options.states)
     names = {node: unescape(node) for node in graph.nodes if node not in markers}
     for name, uses in Counter(names.values()).items():
         if uses > 1:
             raise FormatError(f"two nodes are both named {quote(name)}", graph.line)
-    declared = [] if reader else _declared_letters(graph)
+    declared = [] if given.is_total else _declared_letters(graph)
     known, edges = set(declared), []
     #: What each label becomes, by its text and whether that is HTML.
     labels: dict[tuple[str, bool], tuple[str | tuple[str, ...], str | None]] = {}
-    is_learned = not reader and any(node.startswith(MARKER_PREFIX) for node in markers)
-    learned_inputs = {_label(arc).partition("/")[0].strip() for arc in arcs if is_learned}
+    is_learned = not given.is_total and any(node.startswith(MARKER_PREFIX) for node in markers)
+    learned_inputs = {_input(_label(arc)) for arc in arcs if is_learned}
     drawn: dict[tuple[str, str], str] = {}
     for arc in arcs:
-        if arc.source in markers or arc.target in markers:
-            continue
         label = _label(arc)
         if arc.attributes.get("dir", "forward").lower() != "forward":
-            raise FormatError("the edge is not drawn in its own direction (dir=)", arc.line)
+            cause = "the edge is not drawn in its own direction; write it so, without dir="
+            raise FormatError(cause, arc.line)
         if graph.is_strict and drawn.setdefault(arc[:2], label) != label:
-            raise FormatError("a strict digraph merges this edge with an earlier one", arc.line)
-        if reader is None and not label.strip():
+            cause = "a strict digraph merges this edge with an earlier one; delete the word strict"
+            raise FormatError(cause, arc.line)
+        if not label.strip() and given.get(label) is None:
             cause = f"the edge from {quote(arc.source)} to {quote(arc.target)} has no label"
-            raise FormatError(f"{cause}, so its letter is unknown", arc.line)
+            raise Unclear(f"{cause}; write its letter there, or delete it", arc.line)
         key = label, isinstance(label, Html)
         if key not in labels:
-            labels[key] = (label, None) if reader else _text_or_letters(label, known, arc.line)
+            labels[key] = (
+                (label, None) if given.is_total else _text_or_letters(label, known, arc.line)
+            )
             if learned_inputs and labels[key] == (label, None):
                 labels[key] = _one_input(label, learned_inputs)
         text, output = labels[key]
         edges.append(Edge(names[arc.source], text, names[arc.target], arc.line, output, arc.depth))
+    # A learned model has each of its inputs at every state, whatever they are called.
+    is_complete = len({(a.source, _input(_label(a))) for a in arcs}) == len(names) * len(
+        learned_inputs
+    )
+    if is_learned and is_complete and not declared and not any(is_html for _, is_html in labels):
+        declared = [a for a in dict.fromkeys(_input(_label(arc)) for arc in arcs) if _is_one(a)]
     reading = automaton_of_edges(
         edges,
-        reader,
+        given,
         Dialect(decode=unescape),
-        states=names.values(),
+        states={name: int(graph.nodes[q].get("line", 0)) or None for q, name in names.items()},
         alphabet=[unescape(letter) for letter in declared],
         line=graph.line,
     )._replace(initial=[names[q] for p, q, *_ in graph.arcs if p in markers and q in names])
@@ -78,14 +85,15 @@ def automaton_of_graph(
             )
             yield from (Output(None, None, name, unescape(text), graph.line) for text in shown)
 
+    certain: tuple[Literal["letters", "states"], ...] = ()
     if "alphabet" in graph.attributes and not any(isinstance(a, str) for a, _ in labels.values()):
-        return reading._replace(doubts=doubts, certain=("letters", "states"), outputs=outputs)
-    reading.doubts.extend([*doubts, *_doubts_about_lone_nodes(graph, arcs, markers)])
-    reading.doubts.extend(_doubts_about_clusters(graph, arcs))
-    return reading._replace(outputs=outputs)
+        certain = ("letters", "states")
+    elif is_learned and (is_complete or not re.search(r"[\s\[]", "".join(learned_inputs))):
+        certain = ("letters",)
+    return reading._replace(certain=certain, outputs=outputs)
 
 
-def _legend(graph: Graph, arcs: list[Arc], doubts: list[Doubt]) -> set[str]:
+def _legend(graph: Graph, arcs: list[Arc], given: Renaming) -> set[str]:
     """The nodes of a subgraph that is called a legend, and notes, unless they have transitions."""
     inside = {node for node, attributes in graph.nodes.items() if "legend" in attributes}
     if len(inside) == len(graph.nodes) or any(
@@ -93,54 +101,49 @@ def _legend(graph: Graph, arcs: list[Arc], doubts: list[Doubt]) -> set[str]:
     ):
         inside = set()
     used = {node for arc in arcs if _label(arc) for node in arc[:2]}
-    for node in sorted(inside & used)[:1]:
-        if graph.nodes[node]["legend"].lower() == "key":
-            cause = f"the subgraph of {quote(node)} is dropped as a legend, but may hold states"
-            doubts.append(Doubt(cause, "states"))
+    keys = sorted(node for node in inside & used if graph.nodes[node]["legend"].lower() == "key")
+    if any(given.get(node) is None for node in keys):
+        dropped, kept = ({node: [node] * stays for node in keys} for stays in (False, True))
+        cause = f"the subgraph of {quote(keys[0])} is called a key, and may be a legend"
+        advice = f"pass states={dropped} if so, or states={kept} if it holds states"
+        raise Unclear(f"{cause}; {advice}", int(graph.nodes[keys[0]].get("line", 1)))
     notes = {node for node, own in graph.nodes.items() if own.get("shape", "").lower() == "note"}
-    return inside | (notes - used if used - notes else set())
+    return (inside - {q for q in keys if given.get(q)}) | (notes - used if used - notes else set())
 
 
-def _doubts_about_lone_nodes(graph: Graph, arcs: list[Arc], markers: set[str]) -> Iterator[Doubt]:
-    """A node with no edges is a state, but one that is unlike the others may be a caption."""
-    used = {node for arc in arcs for node in arc[:2]}
-
-    def look(node: str) -> tuple[object, ...]:
-        shape, label = (graph.nodes[node].get(key, "").lower() for key in ("shape", "label"))
-        is_round = shape in ("", "ellipse", "oval") or "circle" in shape
-        return is_round or shape, "\\" in label or "<" in label or len(label.split()) > 2
-
-    lone = [node for node in graph.nodes if node not in used and node not in markers]
-    looks = set(map(look, used - markers)) if lone else set()
-    for node in lone:
-        if look(node) not in looks or _CAPTION.search(node) or LEGEND.search(node):
-            cause = (
-                f"the node {quote(node)} is read as a state, but has no edges, and may be a legend"
-            )
-            yield Doubt(cause, "states")
-
-
-def _doubts_about_clusters(graph: Graph, arcs: list[Arc]) -> Iterator[Doubt]:
+def _check_clusters(graph: Graph, arcs: list[Arc], given: Renaming) -> None:
     """DOT has no nested states. People draw a cluster, and a node or an edge that stands for it."""
-    titles = {own["subgraph"]: node for node, own in graph.nodes.items() if "subgraph" in own}
-    boxes = {word: title for title in titles for word in re.split(r"\W+|cluster_?", title)}
+    members = defaultdict(list)
+    for node, own in graph.nodes.items():
+        members[own.get("subgraph", "")].append(node)
+    boxes = {word: title for title in members for word in re.split(r"\W+|cluster_?", title)}
     for source, _, attributes, line, _ in arcs:
-        box = boxes.get(source, "")
-        is_outside = box and graph.nodes[source].get("subgraph") != box and not source.isdigit()
-        if is_outside or "ltail" in attributes:
-            cause = (
-                f"the edge leaves only {quote(source)}, but may stand for a cluster's nested states"
+        box, cause = boxes.get(source), f"the edge from {quote(source)} may leave a whole cluster"
+        if "ltail" in attributes:
+            raise Unclear(
+                f"{cause}; delete its ltail, and draw it from each state that has it", line
             )
-            yield Doubt(cause, "states", line)
+        is_outside = box and graph.nodes[source].get("subgraph") != box and not source.isdigit()
+        if box and is_outside and given.get(source) is None:
+            raise Unclear(f"{cause}; {given.advice(source, members[box])}", line)
+
+
+def _input(label: str) -> str:
+    return label.partition(" / " if " / " in label else "/")[0].strip()
+
+
+def _is_one(text: str) -> bool:
+    return len(split_outside_brackets(text, ",")) == 1 and "\\" not in text
 
 
 def _one_input(label: str, inputs: set[str]) -> tuple[str | tuple[str, ...], str | None]:
     """AALpy and LearnLib write one input on each edge, whatever commas its output holds."""
-    first, _, output = label.partition("/")
+    first = _input(label)
+    output = label.strip().removeprefix(first).strip().removeprefix("/")
     others = {part.partition("/")[0].strip() for part in output.split(",")[1:]}
-    if "," in first or "/" not in output or others <= inputs:
+    if "," in first or ("/" not in first and ("/" not in output or others <= inputs)):
         return label, None
-    return (unescape(first.strip()),), unescape(output.strip())
+    return (unescape(first),), unescape(output.strip())
 
 
 def _declared_letters(graph: Graph) -> list[str]:
@@ -162,7 +165,7 @@ def _is_invisible(attributes: Attributes) -> bool:
     return "invis" in attributes.get("style", "").lower()
 
 
-def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool, doubts: list[Doubt]) -> set[str]:
+def _markers(graph: Graph, arcs: list[Arc], options: Options) -> set[str]:
     """The nodes that only point at an initial state, or that a final state points at."""
     leaving, entering = defaultdict(list), defaultdict(list)
     for arc in arcs:
@@ -186,24 +189,22 @@ def _markers(graph: Graph, arcs: list[Arc], checks_labels: bool, doubts: list[Do
             is_unseen = is_hidden or is_bare or (is_blank and (out or into or not node))
             if is_one_arrow or (is_unseen and not (out and into)):
                 markers.add(node)
-                if not is_unseen and _pattern(node) in patterns:
-                    cause = (
-                        "is dropped as a start marker, but may be a state whose edge has no label"
-                    )
-                    doubts.append(Doubt(f"the node {quote(node)} {cause}", "states", out[0].line))
+                if not is_unseen and _pattern(node) in patterns and options.states.get(node) != []:
+                    cause = f"the edge from {quote(node)} has no label; write its letter there, or"
+                    advice = f"pass states={{{node!r}: []}} if that node only marks the start"
+                    raise Unclear(f"{cause} {advice}", out[0].line)
         elif len(out) == 1 and not into:
             label = _label(out[0]).strip()
             is_start = _START_WORD.fullmatch(label) and uses[label] == 1
+            may_mark = is_bare or (is_start and _START_WORD.fullmatch(node))
             if is_hidden or ((is_bare or is_blank) and (is_start or uses[label] == 1)):
                 markers.add(node)
-                if checks_labels:
-                    check_no_weight(label, out[0].line)
-            elif checks_labels and (is_bare or (is_start and _START_WORD.fullmatch(node))):
-                refuse(label, f"may be on a start marker or on a state {quote(node)}", out[0].line)
+            elif may_mark and options.states.get(node) is None:
+                cause = f"the node {quote(node)} with {quote(label)} may be a start marker"
+                raise Unclear(f"{cause}; {options.states.advice(node, [])}", out[0].line)
         elif is_hidden:
-            check_no_weight(_label(labelled[0]), labelled[0].line)
             cause = f"{quote(node)} is drawn as a start marker, but has a state's transitions"
-            raise FormatError(cause, labelled[0].line)
+            raise FormatError(f"{cause}; draw it as a state", labelled[0].line)
     return markers
 
 

@@ -13,7 +13,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from ...errors import FormatError
-from ..labels.syntax import is_empty_move
+from ..edge_labels.syntax import is_empty_move
 from ..text import Scanner, check_nesting, check_size
 
 _TOKENS = re.compile(
@@ -85,7 +85,7 @@ class _Parser:
     """Reads one graph from a scanner."""
 
     def __init__(self, scanner: Scanner) -> None:
-        line = scanner.line
+        line = self._line = scanner.line
         self._nodes: dict[str, Attributes] = {}
         self._arcs: list[Arc] = []
         self._scanner = scanner
@@ -122,7 +122,8 @@ class _Parser:
                 self._statement(scope)
 
     def _statement(self, scope: _Scope) -> None:
-        scanner, line = self._scanner, self._scanner.line
+        scanner = self._scanner
+        line = self._line = scanner.line
         first = None if self._at_subgraph() else self._identifier()
         if first is not None and scanner.accept("="):
             scope.defaults["graph"][first] = self._identifier()
@@ -165,9 +166,9 @@ class _Parser:
             return inner.members
         named: dict[str, None] = {}
         while True:
-            node, first = self._identifier() if first is None else first, None
+            node, first = (self._identifier() if first is None else first).strip(), None
             if node not in self._nodes:
-                self._nodes[node] = scope.default("node")
+                self._nodes[node] = scope.default("node") | {"line": str(self._line)}
                 # Vcsn draws up to two markers for each state.
                 check_size(len(self._nodes) // 3, 0, scanner.line)
             scope.add(node)

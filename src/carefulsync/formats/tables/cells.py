@@ -9,7 +9,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from itertools import takewhile
 
-from ..labels.syntax import split_outside_brackets
+from ..edge_labels.syntax import split_outside_brackets
 
 _UNDEFINED = re.compile(
     r"[-–—−_]*|-1(?:\.0)?|[∅Øø⌀φϕΦ⊥×?.]|\{\s*∅?\s*\}|\[\]|set\(\)|\\(?:emptyset|varnothing)"
@@ -17,7 +17,7 @@ _UNDEFINED = re.compile(
     re.I,
 )
 _MARK = (
-    r"(?:<?[-=]{1,2}>|<-|[>→⇒⟶➔➜►▶←↔⇄*∗★✱]|\\(?:rightarrow|to|ast)\b"
+    r"(?:<?[-=]{1,2}>|<-|[>→⇒⟶➔➜►▶←↔⇄*∗★✱@]|\\(?:rightarrow|to|ast)\b"
     r"|\((?:f|s|i|final|start|initial|accept|accepting)\))"
 )
 _MARKED = re.compile(rf"(?:{_MARK}[\s,]*){{0,3}}(.*?)(?:\s?\^?{_MARK}){{0,3}}", re.I | re.S)

@@ -13,21 +13,11 @@ from itertools import groupby, pairwise, takewhile
 
 from ...errors import FormatError
 from ...labels import quote
-from ..labels.syntax import is_empty_move
-from ..reading import Options, Reading, Row
-from ..sizes import MARGIN, Layout, first_block, refuse_if_too_large
-from ..text import lines_of
-from . import headings
-from .transition_list import (
-    COLUMNS_ADVICE,
-    Places,
-    automaton_of_list,
-    check_is_no_header,
-    check_other_columns,
-    layouts_of_list,
-    places_given,
-    places_named,
-)
+from ..edge_labels.syntax import is_empty_move
+from ..reading import Line, Options, Reading
+from . import headings, transition_list
+from .grid import counting
+from .transition_list import Places, automaton_of_list, places_given, places_named
 
 _NAME = r"[^\s,()]{1,200}?"
 _ARROW = r"\s?(?:-{1,2}>|→|=>)\s?"
@@ -43,29 +33,30 @@ _ARROWS = [
 ]
 _HEADING = re.compile(r"([#\[]?) ?([^\W\d][\w ]{0,30}?) ?(\]?:?)")
 _FLAGS_AFTER = re.compile(r"(?<=[^\s,])(?:[\s,]{1,9}(?:S|F|start|initial|final|accept)){1,2}\Z")
-# The orders that programs use, by the number of fields.
+# The orders that programs use, by the number of fields. fsmlib-cpp puts the target last of four.
 _ORDERS = {
     3: [Places(0, 1, 2, 3), Places(0, 2, 1, 3)],
     4: [Places(0, 1, 3, 4, (2,)), Places(0, 1, 2, 4, (3,)), Places(0, 2, 1, 4, (3,))],
 }
+_ROLES = ("state", "letter", "target")
 # Tomsk's FSM tools begin with these keys, and then list state, input, target and output.
 _TOMSK_KEYS = ["F", "s", "i", "o", "n0", "p"]
 
 
-def field_rows(text: str) -> Iterator[Row]:
-    for number, line in enumerate(lines_of(text), 1):
+def field_rows(text: str) -> Iterator[Line]:
+    for number, line in enumerate(text.split("\n"), 1):
         if fields := _content(line).replace(",", " ").replace(";", " ").split():
-            yield Row(number, [field.strip('"') for field in fields] if '"' in line else fields)
+            yield Line(number, [field.strip('"') for field in fields] if '"' in line else fields)
 
 
-def arrow_rows(text: str) -> Iterator[Row]:
+def arrow_rows(text: str) -> Iterator[Line]:
     """As `field_rows`, but only the lines that are arrows have their three fields."""
     for number, line in enumerate(text.split("\n"), 1):
         if content := " ".join(_content(line).split()).strip('"'):
             has_arrow = any(sign in content for sign in ">→=") and len(content) < 1000
             matches = (arrow.fullmatch(content) for arrow in _ARROWS if has_arrow)
             found = next(filter(None, matches), None)
-            yield Row(number, [found[part].strip() for part in "paq"] if found else [content])
+            yield Line(number, [found[part].strip() for part in "paq"] if found else [content])
 
 
 def _content(line: str) -> str:
@@ -108,14 +99,15 @@ def with_sections_as_notes(text: str) -> str:
 
 
 def read(text: str, options: Options) -> list[Reading]:
-    _check_size(text, options)
     text = with_sections_as_notes(text)
     arrows = [] if options.columns else list(arrow_rows(text))
     if any(row.width == 3 for row in arrows):
-        notes = [Row(r.line, re.split(r"[\s,;]+", r.cells[0])) for r in arrows if len(r.cells) == 1]
+        notes = [
+            Line(r.line, re.split(r"[\s,;]+", r.cells[0])) for r in arrows if len(r.cells) == 1
+        ]
         listed = [row for row in arrows if len(row.cells) == 3]
         return [_Listing(listed, notes, _ORDERS[3][0]).automaton(options)]
-    rows = list(field_rows(text))
+    rows = list(counting(field_rows(text)))
     runs = [list(run) for width, run in groupby(rows, _width_as_transition) if width > 2]
     if not runs:
         raise FormatError("expected a line for each transition, such as: p a q", 1)
@@ -125,23 +117,7 @@ def read(text: str, options: Options) -> list[Reading]:
     return [_listing(body, notes, options).automaton(options)]
 
 
-def _check_size(text: str, options: Options) -> None:
-    head = first_block(text)
-    has_arrows = not options.columns and any(row.width == 3 for row in arrow_rows(head))
-    rows = [row for row in field_rows(head) if _width_as_transition(row) > 2][:MARGIN]
-    width = 3 if has_arrows else len(rows[-1].cells) if rows else 0
-    orders = _ORDERS[3][:1] if has_arrows else _ORDERS.get(width, [])
-    layouts = [] if has_arrows else layouts_of_list(rows, options)
-
-    def transitions(block: str) -> list[list[str]]:
-        found = arrow_rows(block) if has_arrows else field_rows(block)
-        return [cells for _, cells in found if len(cells) == width]
-
-    usual = [Layout((own.source, own.target), own.letter) for own in orders]
-    refuse_if_too_large(text, transitions, layouts or usual, options)
-
-
-def _width_as_transition(row: Row) -> int:
+def _width_as_transition(row: Line) -> int:
     """A line such as ``states: p q`` is a note, however many fields it has."""
     return 0 if _key_length(row.cells) else len(row.cells)
 
@@ -155,7 +131,7 @@ def _key_length(fields: list[str]) -> int:
     return 0
 
 
-def _listed(notes: list[Row], section: headings.Section) -> list[str]:
+def _listed(notes: list[Line], section: headings.Section) -> list[str]:
     """The names in the lines that are headed as the states, or as the alphabet."""
     names: list[str] = []
     for _, cells in notes:
@@ -165,13 +141,15 @@ def _listed(notes: list[Row], section: headings.Section) -> list[str]:
     return names
 
 
-def _listing(body: list[Row], notes: list[Row], options: Options) -> _Listing:
+def _listing(body: list[Line], notes: list[Line], options: Options) -> _Listing:
     first = body[0]
+    if places_named(first.cells):
+        body[1:] = [row for row in body[1:] if row.cells != first.cells]
     if options.columns is not None:
         places, has_header = places_given(options.columns, first)
         return _Listing(body[has_header:], notes, places)
     if named := places_named(first.cells):
-        check_other_columns(first, body[1:], named)
+        transition_list.check_other_columns(first, body[1:], named)
         return _Listing(body[1:], notes, named)
     if [note.cells[0] for note in notes] == _TOMSK_KEYS and len(first.cells) == 4:
         return _Listing(body, notes, _ORDERS[4][1])
@@ -180,18 +158,20 @@ def _listing(body: list[Row], notes: list[Row], options: Options) -> _Listing:
     fitting = fitting or [one for one in listings if one.is_borne_out_by_sizes()]
     fitting = fitting or [one for one in listings if one.keeps_to(_listed(notes, "alphabet"))]
     if len(fitting) != 1:
-        raise FormatError(
-            "no header of this list of edges says which column is which (fsmlib-cpp puts the"
-            f" target last, and others put it third); {COLUMNS_ADVICE}",
-            first.line,
-        )
+        roles = [
+            [dict(zip(own, _ROLES, strict=False)).get(i, "output") for i in range(own.width)]
+            for own in _ORDERS.get(len(first.cells), ())
+        ]
+        choices = " or ".join(f"columns={own}" for own in roles) or "columns= with each one's role"
+        cause = "no header of this list of edges says which column is which"
+        raise FormatError(f"{cause}; pass {choices}", first.line)
     return fitting[0]
 
 
 class _Listing:
     """The transitions in one order of the columns, and the other lines of the file."""
 
-    def __init__(self, body: list[Row], notes: list[Row], places: Places) -> None:
+    def __init__(self, body: list[Line], notes: list[Line], places: Places) -> None:
         if not body:
             raise FormatError("there are no transitions below the header", 1)
         self._body, self._notes, self._places = body, notes, places
@@ -241,13 +221,13 @@ class _Listing:
         return is_distinct and (self._states >= set(fields) or self._letters.keys() >= set(fields))
 
     def automaton(self, options: Options) -> Reading:
-        check_is_no_header(self._body, self._places)
+        transition_list.check_is_no_header(self._body, self._places)
         states = [state for note in self._notes for state in self._declared_states(note)]
         reading = automaton_of_list(self._body, self._places, options.letters, states)
         keyed = [cells for _, cells in self._notes if headings.names_initial(" ".join(cells[:-1]))]
         return reading._replace(initial=reading.initial or [cells[-1] for cells in keyed])
 
-    def _declared_states(self, note: Row) -> list[str]:
+    def _declared_states(self, note: Line) -> list[str]:
         """The states that a note lists, if it lists them all. It is refused if it disagrees."""
         if self._states <= set(states := _listed([note], "states")):
             return states
@@ -266,6 +246,7 @@ class _Listing:
             set(fields) - self._states
         ):
             return fields if len(fields) > 2 or not self._are_sizes(fields) else []
+        is_keyed = _key_length(note.cells) or headings.section(key) or headings.is_decoration(key)
         is_single_state = len(fields) == 1 and fields[0] in self._states
         spells_letters = len(fields) == 1 and set(fields[0]) == self._letters.keys()
         counts_states = key.rstrip(":=") in ("s", "n", "states", "p", "transitions")
@@ -274,12 +255,14 @@ class _Listing:
         else:
             is_remark = bool(key) and all(map(str.isdecimal, fields)) and not self._is_inside(note)
             is_fine = is_remark or (bool(fields) and self._are_sizes(fields))
-            is_fine |= is_single_state or spells_letters or self._lists_names(fields)
-        if not is_fine or self._is_inside(note):
+            if is_keyed or not key:
+                is_fine |= is_single_state or spells_letters or self._lists_names(fields)
+        if not is_fine or self._is_inside(note) or places_named(note.cells):
             raise FormatError(
                 f"{quote(' '.join(note.cells))} is not a transition, nor a size or a list of names"
                 f" that agrees with the {len(self._states)} states, {len(self._letters)} letters"
-                f" and {len(self._body)} transitions of this list of edges",
+                f" and {len(self._body)} transitions of this list of edges; correct it, or"
+                " begin it with #",
                 note.line,
             )
         return []
@@ -288,5 +271,5 @@ class _Listing:
         is_name = field in self._states or field in self._letters
         return is_name or field.isdecimal() or set(field) == self._letters.keys()
 
-    def _is_inside(self, note: Row) -> bool:
+    def _is_inside(self, note: Line) -> bool:
         return (self._body[0].line or 0) < (note.line or 0) < (self._body[-1].line or 0)

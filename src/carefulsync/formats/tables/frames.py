@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from typing import Any
 
-from ...automaton import Table, from_rows
-from ...errors import FormatError
+from ...automaton import UNDEFINED, Table, from_rows
+from ...errors import FormatError, InvalidAutomaton
 from ...labels import is_missing
 from ...mealy import Mealy, marked
-from ...pfa import PFA, UNDEFINED
-from ..labels.edge_list import with_outputs
-from ..reading import Loaded, Options, Reading, Row, StatesIn
-from ..text import check_size
+from ...pfa import PFA
+from ..edge_labels.edge_list import with_outputs
+from ..reading import Line, Loaded, Options, Reading, StatesIn, Unclear
+from ..text import check_size, normalized
 from . import headings
 from .cells import Several
 from .grid import automaton_of_grid
@@ -21,7 +20,7 @@ from .transition_list import places_named
 
 
 def automaton_of_array(array: Any, states_in: StatesIn | None) -> Loaded:
-    if array.ndim != 2 or array.dtype.kind not in "iu":
+    if array.ndim != 2 or array.dtype.kind not in "iuf":
         raise FormatError(
             "expected a two-dimensional array of integers, table[letter][state], with -1 for"
             f" undefined; this one has the shape {array.shape} and the type {array.dtype}"
@@ -29,19 +28,13 @@ def automaton_of_array(array: Any, states_in: StatesIn | None) -> Loaded:
     table = array.T if states_in == "rows" else array
     letters, size = table.shape
     check_size(size, letters, None)
-    if not size:
-        raise FormatError("the automaton has no states")
-    # A masked array lists its masked cells as None.
-    rows = [[UNDEFINED if target is None else target for target in row] for row in table.tolist()]
-    for letter, row in enumerate(rows):
-        for state, target in enumerate(row):
-            if not UNDEFINED <= target < size:
-                hint = "; if each row is a state's, pass states_in='rows'" * (states_in is None)
-                raise FormatError(
-                    f"letter {letter} sends state {state} to {target}, but the states are"
-                    f" 0..{size - 1}, and -1 is undefined{hint}"
-                )
-    return from_rows(PFA, range(size), range(letters), rows)
+    # The builder takes None for undefined, as a masked array lists its masked cells.
+    rows = ([None if q == UNDEFINED else q for q in row] for row in table.tolist())
+    try:
+        return PFA.from_letters(dict(enumerate(rows)))
+    except InvalidAutomaton as error:
+        hint = "; if each row is a state's, pass states_in='rows'" * (states_in is None)
+        raise FormatError(f"{error}{hint}".replace("use None", "use -1")) from None
 
 
 def automaton_of_frame(frame: Any, options: Options) -> Reading:
@@ -62,16 +55,19 @@ def automaton_of_frame(frame: Any, options: Options) -> Reading:
         grids = [plain] if is_list or has_names else [indexed, plain]
     else:
         grids = [plain] if is_list else [indexed]
-    for grid in grids[1:]:
-        with suppress(FormatError):
-            return _read(grids[0], options)
-        with suppress(FormatError):
+    faults = []
+    for grid in grids:
+        try:
             return _read(grid, options)
-    return _read(grids[0], options)
+        except Unclear:
+            raise
+        except FormatError as fault:
+            faults.append(fault)
+    raise faults[0]
 
 
 def _read(grid: list[list[Any]], options: Options) -> Reading:
-    rows = [Row(None, list(map(_text, values))) for values in grid]
+    rows = [Line(None, list(map(_text, values))) for values in grid]
     reading = automaton_of_grid([row for row in rows if any(row.cells)], options)
     found = (with_outputs(reading) if options.outputs else reading).automaton
     top, left = grid[0][1:], [values[0] for values in grid[1:]]
@@ -79,10 +75,11 @@ def _read(grid: list[list[Any]], options: Options) -> Reading:
     states = _typed(found.states, [left, top, cells])
     alphabet = _typed(found.alphabet, [top, left, cells])
     typed = from_rows(type(found), states, alphabet, Table(found).rows)
+    new = dict(zip(found.states, states, strict=True))
     if isinstance(found, Mealy) and isinstance(typed, Mealy):
-        new, shown = dict(zip(found.states, states, strict=True)), found.state_outputs
+        shown = found.state_outputs
         typed = marked(typed, new.get(found.initial), shown and {new[q]: shown[q] for q in shown})
-    return reading._replace(automaton=typed)
+    return reading._replace(automaton=typed, listed={new[q] for q in reading.listed})
 
 
 def _plain(value: Any) -> Any:
@@ -92,11 +89,11 @@ def _plain(value: Any) -> Any:
 
 def _text(value: Any) -> str:
     if isinstance(value, list | set | frozenset):
-        names = sorted(map(_text, value))
+        names = sorted(_text(target) for target in value if not is_missing(target))
         cell = Several(f"{{{','.join(names)}}}")
         cell.names = names
         return cell
-    return "" if is_missing(value) else str(_plain(value)).strip()
+    return "" if is_missing(value) else normalized(str(_plain(value))).strip()
 
 
 def _typed(labels: Sequence[Hashable], places: list[list[Any]]) -> list[Hashable]:

@@ -6,55 +6,60 @@ transitions. A table is read if just one of these fits it, or if its headings sa
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
 from ...errors import FormatError
 from ...labels import counted, quote
-from ..reading import Options, Reading, Row, StatesIn, only_reading
-from ..sizes import MARGIN, Layout, first_block, refuse_if_too_large
+from ..reading import Line, Options, Reading, StatesIn, Unclear, only_reading
 from ..text import check_size
-from . import headings
+from . import headings, transition_list
 from .cells import OutputHeading, is_initial, is_undefined, needs_protection, unmarked, unprotected
 from .state_table import Head, Misfit, StateTable
-from .transition_list import (
-    automaton_of_list,
-    check_is_no_header,
-    check_other_columns,
-    layouts_of_list,
-    places_given,
-    places_named,
-)
+from .transition_list import Places, automaton_of_list, places_given, places_named
 
 #: The corner cell of the tables that we write.
 OUR_CORNER = "state"
 # Lines of title that may stand above a header.
 _MOST_TITLES = 7
+# So many first cells may be titles, headers or notes, and no names.
+_ROWS_PER_CHECK = 64
 
 
-def automaton_of_grid(rows: list[Row], options: Options) -> Reading:
+def automaton_of_grid(rows: list[Line], options: Options) -> Reading:
     if not rows:
         raise FormatError("every cell is empty", 1)
     if (ours := _our_table(rows, options)) is not None:
-        reading = ours.automaton(options.letters)
         # Nobody but us protects a name, so such a table is certainly ours.
-        names = (*rows[0].cells, *(row.cells[0] for row in rows))
-        is_ours = any(unprotected(name) != name for name in names)
+        names = [*rows[0].cells, *(row.cells[0] for row in rows)]
+        is_ours = options.is_pristine or any(unprotected(name) != name for name in names)
+        reading = ours.automaton(options.letters, is_ours=is_ours)
         return Reading.exact(reading.automaton) if is_ours else reading
     rows = _without_titles(_without_margin(rows))
+    # A table that runs over several pages has its header on each.
+    rows[1:] = [row for row in rows[1:] if row.cells != rows[0].cells]
     if options.columns is not None:
         places, has_header = places_given(options.columns, rows[0])
         if not has_header:
-            check_is_no_header(rows, places)
+            transition_list.check_is_no_header(rows, places)
         return automaton_of_list(rows[has_header:], places, options.letters)
     header, *body = rows
     if not body:
         raise FormatError("there are no rows of states below the header", header.line)
     if options.states_in is None and (named := places_named(header.cells)) is not None:
-        _check_is_no_table(rows)
-        check_other_columns(header, body, named)
+        _check_is_no_table(rows, named)
+        transition_list.check_other_columns(header, body, named)
         return automaton_of_list(body, named, options.letters)
+    roles = [headings.role(cell) for cell in header.cells]
+    if options.states_in is None and {"source", "target"} <= set(roles) and len(roles) == 3:
+        ends = [roles.index("source"), roles.index("target")]
+        names = [header.cells[place] for place in (ends[0], 3 - sum(ends), ends[1])]
+        raise Unclear(
+            f"{quote(names[1])} may head the letters of a list of transitions; pass columns={names}"
+            " if so, or states_in='rows' if this is a table with a row for each state",
+            header.line,
+        )
     if options.outputs:
         # Where states are numbers, only the caller's word shows that such a column is no letter's.
         header.cells[1:] = [
@@ -66,23 +71,18 @@ def automaton_of_grid(rows: list[Row], options: Options) -> Reading:
     return _automaton_of_table(_with_states_first(_without_first_marks(rows)), options)
 
 
-def check_grid_size(text: str, rows_of: Callable[[str], list[Row]], options: Options) -> None:
-    """Refuse a large text whose rows are too many both for a list and for a table."""
-    try:
-        top = rows_of(first_block(text))[:MARGIN]
-    except FormatError:
-        return
-    layouts = layouts_of_list(top, options)
-    if top and not layouts:
-        # A table has either its states or its letters in the first column, and the others across.
-        header = max(top, key=lambda row: row.width).cells
-        across = len({cell for cell in header if cell.isalnum()}) - MARGIN
-        check_size(across, 0, 1)
-        layouts = [Layout((0,), None, across)]
-    refuse_if_too_large(text, lambda block: [row.cells for row in rows_of(block)], layouts, options)
+def counting(rows: Iterable[Line]) -> Iterator[Line]:
+    """The rows, unless their first cells alone are far more than any automaton has names."""
+    firsts, is_numbered = set[str](), False
+    for row in rows:
+        is_numbered |= not firsts and (not row.cells[0] or headings.role(row.cells[0]) == "note")
+        firsts.add("" if is_numbered else row.cells[0])
+        if not len(firsts) % _ROWS_PER_CHECK:
+            check_size(len(firsts) - _ROWS_PER_CHECK, 0, row.line)
+        yield row
 
 
-def is_written_by_us(rows: Sequence[Row]) -> bool:
+def is_written_by_us(rows: Sequence[Line]) -> bool:
     """Whether `dump` writes exactly these cells for some automaton."""
     header, *body = rows
     if header.cells[0] != OUR_CORNER or not body or len(header.cells) < 2:
@@ -97,7 +97,7 @@ def is_written_by_us(rows: Sequence[Row]) -> bool:
     )
 
 
-def _our_table(rows: list[Row], options: Options) -> StateTable | None:
+def _our_table(rows: list[Line], options: Options) -> StateTable | None:
     """What we wrote reads back as it was, even where its names look like marks or headings."""
     is_settled = options.columns is not None or options.states_in == "columns" or options.outputs
     if not is_settled and is_written_by_us(rows):
@@ -105,18 +105,18 @@ def _our_table(rows: list[Row], options: Options) -> StateTable | None:
     return None
 
 
-def _without_margin(rows: list[Row]) -> list[Row]:
+def _without_margin(rows: list[Line]) -> list[Line]:
     """The table without empty columns to its left, where only titles may stand."""
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows[-2:])
     top = max((i + 1 for i, row in enumerate(rows) if any(row.cells[:margin])), default=0)
     if margin and all(sum(map(bool, row.cells)) == 1 for row in rows[:top]):
         # Above a column of marks the header is blank too, but there the margin is not empty.
         is_marks = top and unmarked(rows[top - 1].cells[0]) == ""
-        return rows if is_marks else [Row(row.line, row.cells[margin:]) for row in rows[top:]]
+        return rows if is_marks else [Line(row.line, row.cells[margin:]) for row in rows[top:]]
     return rows
 
 
-def _without_titles(rows: list[Row]) -> list[Row]:
+def _without_titles(rows: list[Line]) -> list[Line]:
     start = next((i for i, row in enumerate(rows) if row.width > 1), None)
     if start is None:
         raise FormatError("expected a header with a corner cell and then the letters", rows[0].line)
@@ -134,11 +134,11 @@ def _without_titles(rows: list[Row]) -> list[Row]:
     return rows[start:]
 
 
-def _groups_columns(row: Row) -> bool:
+def _groups_columns(row: Line) -> bool:
     return any(headings.role(cell) == "output" for cell in row.cells[1:])
 
 
-def _without_first_marks(rows: list[Row]) -> list[Row]:
+def _without_first_marks(rows: list[Line]) -> list[Line]:
     """The table without a first column of marks, of flags or of row numbers."""
     header, *body = rows
     corner, firsts = header.cells[0], {row.cells[0] for row in body}
@@ -149,11 +149,11 @@ def _without_first_marks(rows: list[Row]) -> list[Row]:
         for _, cells in body:
             # The mark of the initial state moves to its name.
             cells[1:2] = ["→" * is_initial(cells[0], "") + cell for cell in cells[1:2]]
-        return _without_first_marks([Row(row.line, row.cells[1:] or [""]) for row in rows])
+        return _without_first_marks([Line(row.line, row.cells[1:] or [""]) for row in rows])
     return rows
 
 
-def _with_states_first(rows: list[Row]) -> list[Row]:
+def _with_states_first(rows: list[Line]) -> list[Line]:
     """Move a column headed ``state`` to the front, if it names each row and the corner does not."""
     header, *body = rows
     named = [i for i, cell in enumerate(header.cells) if headings.names_only_states(cell)]
@@ -163,24 +163,24 @@ def _with_states_first(rows: list[Row]) -> list[Row]:
     if len({row.cell(place) for row in body} - {""}) < len(body):
         return rows
     return [
-        Row(line, [*cells[place : place + 1], *cells[:place], *cells[place + 1 :]])
+        Line(line, [*cells[place : place + 1], *cells[:place], *cells[place + 1 :]])
         for line, cells in rows
     ]
 
 
-def _check_is_no_table(rows: list[Row]) -> None:
+def _check_is_no_table(rows: list[Line], places: Places) -> None:
     header, *body = rows
     if headings.role(header.cells[0]) is None and headings.names_states(header.cells[0]):
         with suppress(Misfit):
             _table(header, body, "rows")
-            raise FormatError(
+            raise Unclear(
                 "this may be a list of transitions or a table with a row for each state; pass"
-                " columns= or states_in='rows'",
+                f" columns={[header.cells[place] for place in places[:3]]} or states_in='rows'",
                 header.line,
             )
 
 
-def _automaton_of_table(rows: list[Row], options: Options) -> Reading:
+def _automaton_of_table(rows: list[Line], options: Options) -> Reading:
     fitting: dict[StatesIn, list[StateTable]] = {}
     misfits = []
     layouts: list[StatesIn] = [options.states_in] if options.states_in else ["rows", "columns"]
@@ -202,8 +202,15 @@ def _automaton_of_table(rows: list[Row], options: Options) -> Reading:
         cause = next(misfit for states_in, misfit in misfits if states_in == likely)
         text = cause.cause if likely == "rows" else cause.cause.replace("no row", "no column")
         raise FormatError(text, cause.line)
+    corner, is_narrow = rows[0].cells[0], rows[0].width == 3 and options.states_in is None
+    if is_narrow and "rows" not in fitting and corner and headings.corner_hint(corner) != "columns":
+        raise FormatError(
+            "this may be a list of transitions or a table with a column for each state; pass"
+            " columns=['state', 'letter', 'target'] or states_in='columns'",
+            rows[0].line,
+        )
     if len(fitting) > 1:
-        hint = headings.corner_hint(rows[0].cells[0])
+        hint = headings.corner_hint(corner)
         if hint or not fitting["rows"][0].has_targets():
             fitting = {"rows": fitting[hint or "rows"]}
     candidates = {
@@ -216,7 +223,7 @@ def _automaton_of_table(rows: list[Row], options: Options) -> Reading:
     return only_reading(candidates, "pass states_in='rows' or 'columns', and keep one header")
 
 
-def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]]:
+def _headers(rows: list[Line], states_in: StatesIn) -> list[tuple[Line, list[Line]]]:
     """The rows that may be the header, each with the body below it.
 
     Of two header rows, one may hold the states' outputs or flags, or group the columns.
@@ -226,9 +233,9 @@ def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]
         return [(first, [second, *body])]
     if states_in == "columns":
 
-        def as_outputs(row: Row, header: Row) -> Row:
+        def as_outputs(row: Line, header: Line) -> Line:
             cells = map(row.cell, range(1, header.width))
-            return Row(row.line, [OutputHeading("their outputs"), *cells])
+            return Line(row.line, [OutputHeading("their outputs"), *cells])
 
         orders = ((second, first), (first, second))
         return [(header, [*body, as_outputs(other, header)]) for header, other in orders]
@@ -244,11 +251,11 @@ def _headers(rows: list[Row], states_in: StatesIn) -> list[tuple[Row, list[Row]]
         else:
             cells.append(second.cell(place) or first.cell(place))
     if _groups_columns(first):
-        body = [Row(row.line, list(map(row.cell, range(len(cells))))) for row in body]
-    return [(Row(second.line, cells), body)]
+        body = [Line(row.line, list(map(row.cell, range(len(cells))))) for row in body]
+    return [(Line(second.line, cells), body)]
 
 
-def _table(header: Row, body: list[Row], states_in: StatesIn, **manner: bool) -> StateTable:
+def _table(header: Line, body: list[Line], states_in: StatesIn, **manner: bool) -> StateTable:
     width = header.width
     if width < 2:
         raise Misfit("expected a header with a corner cell and then the letters", header.line)
@@ -268,7 +275,7 @@ def _table(header: Row, body: list[Row], states_in: StatesIn, **manner: bool) ->
     return StateTable(left, top, list(zip(*cells, strict=True)), **manner)
 
 
-def _likely_layout(rows: list[Row]) -> StatesIn:
+def _likely_layout(rows: list[Line]) -> StatesIn:
     """Of two layouts that do not fit, the one whose fault is worth reporting."""
     left = {unmarked(row.cells[0]) for row in rows[1:]} - {""}
     if rows[1].cells[0] and len(left) < len(rows) - 1:
@@ -282,15 +289,17 @@ def _likely_layout(rows: list[Row]) -> StatesIn:
     )
 
 
-def _check_has_header(rows: list[Row]) -> None:
+def _check_has_header(rows: list[Line]) -> None:
     """Refuse a first row that is like the others, since reading it as letters loses a state."""
     header, *body = rows
     corner = unmarked(header.cells[0])
     names = {unmarked(row.cells[0]) for row in body}
     cells = [cell.partition("/")[0].strip() for cell in header.cells[1 : header.width]]
-    if not corner or not all(c in names or c == corner or is_undefined(c) for c in cells):
+    is_a_move = corner in names and len(cells) == 2 and any(cells[1] in row.cells for row in body)
+    are_targets = all(c in names or c == corner or is_undefined(c) for c in cells)
+    if not corner or not (are_targets or is_a_move):
         return
-    is_a_target = corner not in names and any(corner in row.cells[1:] for row in rows)
+    is_a_target = is_a_move or (corner not in names and any(corner in r.cells[1:] for r in rows))
     is_named = len(corner) > 1 and headings.corner_hint(corner) and corner.isalpha()
     heads_numbers = not corner.isdigit() and all(map(str.isdigit, names))
     if is_a_target or not (is_named or heads_numbers or corner == "δ"):

@@ -33,9 +33,16 @@ _ROLE_WORDS: dict[Role, frozenset[str]] = {
 #: Words that name a role only when no clearer heading does.
 _WEAK_WORDS: dict[Role, frozenset[str]] = {
     "source": _STATE_WORDS | _vocabulary("start initial begin q"),
-    "letter": _vocabulary("action in on via with transition delta"),
+    "letter": _vocabulary("action in on via with transition delta name"),
     "target": _vocabulary("end final goto result"),
 }
+_ACTION_WORDS = _vocabulary("action actions effect effects callback callbacks before after prepare")
+_DECORATION_WORDS = _vocabulary(
+    "name title label doc meta metadata data version schema format type kind author date created"
+    " updated tags language regex tests test cases examples strings is deterministic machine x y"
+    " pos position layout color colour style radius width height on entry enter exit end action"
+    " actions state"
+)
 _SHORT_FLAGS = _vocabulary("f start init end acc fin")
 _FLAG_VALUES = _vocabulary(
     "0 1 0.0 1.0 y n t f yes no true false x + - * ✓ ✔ ✗ -> → <- ← si sí ja nein oui non да нет"
@@ -43,7 +50,7 @@ _FLAG_VALUES = _vocabulary(
 )
 
 
-_FILLERS = _STATE_WORDS | _vocabulary("is of the value values function moore mealy present")
+_FILLERS = _STATE_WORDS | _vocabulary("is in of the value values function moore mealy present")
 Section = Literal["states", "alphabet", "transitions", "marks"]
 _SECTION_WORDS: dict[Section, frozenset[str]] = {
     "marks": _vocabulary("initial start starting final finals accept accepting terminal f"),
@@ -60,6 +67,16 @@ def section(heading: str) -> Section | None:
     words = set(_words(heading)) - {"of", "set", "the", "input", "function", "table", "list"}
     found = next((name for name, known in _SECTION_WORDS.items() if words & known), None)
     return found if found and words <= _SECTION_WORDS[found] | _STATE_WORDS else None
+
+
+def is_decoration(key: str) -> bool:
+    """Whether a key of a machine or of a state in JSON is one that bears on no transition."""
+    words = set(_words(key))
+    is_count = not words.isdisjoint(("num", "number", "count", "n", "size"))
+    is_mark = (
+        section(key) == "marks" or names_initial(key) or role(key) in ("output", "flag", "note")
+    )
+    return is_count or is_mark or (words != {"on"} and set() < words <= _DECORATION_WORDS)
 
 
 def names_initial(heading: str) -> bool:
@@ -107,6 +124,11 @@ def is_plain(heading: str) -> bool:
 def may_be_a_letter(heading: str) -> bool:
     """Whether it names a role, and yet is a usual name for an event too."""
     return heading.lower() in ("response", "out", "comment", "note", "index")
+
+
+def names_actions(heading: str) -> bool:
+    """Whether it heads what a program does on a transition, which bears on no state."""
+    return not _ACTION_WORDS.isdisjoint(_words(heading))
 
 
 def may_head_outputs(heading: str) -> bool:

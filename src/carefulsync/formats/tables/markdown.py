@@ -6,62 +6,65 @@ import html
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import groupby, islice
+from itertools import groupby
 
 from ...errors import FormatError
 from .. import diagrams
-from ..reading import Doubt, Options, Reading, Row
+from ..reading import Line, Options, Reading, Unclear
 from .cells import unmarked
-from .grid import automaton_of_grid, check_grid_size
+from .grid import automaton_of_grid, counting
 
 RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]+$", re.M)
 _WRAPPERS = ("**", "__", "`", "$", "*")
 
 
 def read(text: str, options: Options) -> list[Reading]:
-    if len(list(islice(RULE.finditer(text), 2))) == 1:
-        check_grid_size(text, _rows, options)
     tables = list(_tables(text))
     # A page may have tables about other things, but a fault in an automaton's is reported.
     wanted = [rows for rows in tables if _repeats_a_name(rows)]
     is_chosen = options.format or options.columns or options.states_in
     if (start := diagrams.START.search(text)) and not (wanted and (is_chosen or start["chart"])):
         try:
-            return _diagrams_before(wanted, text, options)
+            drawn = diagrams.read(text, options)
         except FormatError:
             if not wanted:
                 raise
+        else:
+            _check_agreement(wanted, drawn, options)
+            return drawn
     if not tables:
         raise FormatError("unknown format: there is no Markdown table, with its |---| line", 1)
     return [automaton_of_grid(rows, options) for rows in wanted or tables[:1]]
 
 
-def _diagrams_before(tables: list[list[Row]], text: str, options: Options) -> list[Reading]:
-    """A state diagram says that it is an automaton, and a table may only look like one."""
-    found = diagrams.read(text, options)
+def _check_agreement(tables: list[list[Line]], drawn: list[Reading], options: Options) -> None:
+    """A table that shares no letter with the page's diagrams only looks like an automaton."""
+    automata = [reading.automaton for reading in drawn]
     for rows in tables:
+        other = None
         with suppress(FormatError):
-            if automaton_of_grid(rows, options).automaton not in [own.automaton for own in found]:
-                cause = "the page's diagram is read, but this table may be another automaton"
-                found[0].doubts.append(Doubt(cause, "format", rows[0].line))
-    return found
+            other = automaton_of_grid(rows, options).automaton
+        if (
+            other
+            and other not in automata
+            and any({*a.alphabet} & {*other.alphabet} for a in automata)
+        ):
+            raise Unclear(
+                "this table and the page's diagram are different automata; pass format='mermaid'"
+                " for the diagram, or format='markdown' for the table",
+                rows[0].line,
+            )
 
 
-def _tables(text: str) -> Iterator[list[Row]]:
+def _tables(text: str) -> Iterator[list[Line]]:
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     for _, group in groupby(lines, lambda pair: "|" in pair[1]):
         block = list(group)
         # A row of dashes is also a state with no name, which no table has.
         heads = [i - 1 for i, (_, line) in enumerate(block) if i and RULE.fullmatch(line)]
         for start, end in zip(heads, [*heads[1:], len(block)], strict=False):
-            rows = [Row(n, _cells(line)) for n, line in (block[start], *block[start + 2 : end])]
-            yield [row for row in rows if any(row.cells)]
-
-
-def _rows(text: str) -> list[Row]:
-    """The cells as they are written, which is enough to count plain names."""
-    lines = (line.strip().removeprefix("|") for line in text.split("\n") if "|" in line)
-    return [Row(None, list(map(str.strip, line.split("|")))) for line in lines]
+            rows = (Line(n, _cells(line)) for n, line in (block[start], *block[start + 2 : end]))
+            yield list(counting(row for row in rows if any(row.cells)))
 
 
 def _cells(line: str) -> list[str]:
@@ -79,7 +82,7 @@ def _plain(cell: str) -> str:
     return html.unescape(re.sub(r"\\([^\w\s])", r"\1", cell)).strip()
 
 
-def _repeats_a_name(rows: list[Row]) -> bool:
+def _repeats_a_name(rows: list[Line]) -> bool:
     """Whether some cell names a row or a column, as a target does."""
     names = {unmarked(cell) for row in rows for cell in row.cells[:1]}
     names.update(cell for row in rows[:1] for cell in row.cells)

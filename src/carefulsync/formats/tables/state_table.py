@@ -5,16 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 from ...errors import FormatError
 from ...labels import listing, quote
 from ..assembly import Assembly
-from ..labels.doubts import doubts_about_labels
-from ..labels.rules import Dialect, Meaning, Wildcard, meanings
-from ..labels.syntax import is_empty_move, refuse, without_quoted
-from ..reading import Doubt, LetterReader, Output, Reading
+from ..edge_labels.rules import Dialect, Meaning, Wildcard, given_letters, meanings
+from ..edge_labels.syntax import is_empty_move, refuse, without_quoted
+from ..reading import Output, Reading, Renaming, Unclear
 from ..text import check_size
 from . import headings
 from .cells import (
@@ -50,7 +49,7 @@ class StateTable:
     Args:
         cells: ``cells[column][row]``.
         is_literal: Take names and headings as they are, with no marks and no label rules.
-        is_lenient: Leave out any column that holds no state at all, whatever its heading.
+        is_lenient: Leave out any column that holds no state at all, as a guess.
     """
 
     def __init__(
@@ -64,7 +63,8 @@ class StateTable:
     ) -> None:
         check_size(len(rows), len(columns), columns[0].line)
         self._rows, self._is_literal, self._is_lenient = rows, is_literal, is_lenient
-        self._doubts: list[Doubt] = []
+        #: The columns that were left out on a guess, each with a cell that is no state.
+        self._guessed: dict[Head, str] = {}
         self._dropped: list[tuple[Head, Sequence[str]]] = []
         heads, distinct = [row.text for row in rows], set[str]().union(*cells)
         self._names = list(map(unprotected, heads)) if is_literal else state_names(heads, distinct)
@@ -106,14 +106,27 @@ class StateTable:
     def has_targets(self) -> bool:
         return any(self._targets.values())
 
-    def automaton(self, reader: LetterReader | None) -> Reading:
+    def automaton(self, given: Renaming, *, is_ours: bool = False) -> Reading:
+        """`is_ours` says that `dump` would write this very file."""
+        for (text, line), stray in self._guessed.items():
+            if given.get(text) != []:
+                raise Unclear(
+                    f"the column {quote(text)} may be a letter's, but {quote(stray)} in it is no"
+                    f" state; give that state a row, or pass letters={{{text!r}: []}} to drop the"
+                    " column",
+                    line,
+                )
+        for (text, line), column in self._columns:
+            if given.get(text) is None and _may_hold_flags(text, column, self._names, is_ours):
+                cause = f"the column {quote(text)} may hold flags or outputs"
+                raise Unclear(f"{cause}; {given.advice(text, [])}", line)
         assembly = Assembly()
         for name, row in zip(self._names, self._rows, strict=True):
             assembly.state(name, row.line)
-        meaning = self._meanings(reader)
+        meaning = self._meanings(given)
         for head, column in self._columns:
             for letter in meaning[head.text]:
-                number = assembly.letter(self._plain(letter, column, reader, head), head.line)
+                number = assembly.letter(self._plain(letter, column, head), head.line)
                 assembly.expect(len(column), head.line)
                 for source, cell in enumerate(column):
                     for target in self._targets[cell]:
@@ -131,7 +144,10 @@ class StateTable:
             for q, cell in zip(self._names, own, strict=True)
             if is_initial(cell, q)
         ]
-        return Reading(automaton, self._doubts, (), partial(self._outputs, meaning), initial)
+        # A row of blanks may be a footnote.
+        listed = {q for _, own in self._columns + self._dropped for q in compress(self._names, own)}
+        outputs = partial(self._outputs, meaning)
+        return Reading(automaton, (), outputs, initial, listed, assembly.line_of)
 
     def _outputs(self, meaning: dict[str, Meaning]) -> Iterator[Output]:
         """Outputs stand beside targets or states, or in columns for one letter or for all."""
@@ -157,67 +173,47 @@ class StateTable:
                     yield Output(name, letter, self._names[target], output, row.line)
 
     def _drops(self, head: Head, column: Sequence[str], strays: list[str]) -> bool:
-        """Whether a column holds flags, outputs or notes. It is in doubt unless that is plain."""
+        """Whether a column holds flags, outputs or notes. Unless that is plain, it is a guess."""
         cells = [cell for cell in dict.fromkeys(column) if not is_undefined(cell)]
-        are_flags = all(map(headings.is_flag_value, cells))
-        names = set(map(str.casefold, self._names))
-        is_headed = headings.describes_states(head.text) and (
-            are_flags or headings.role(head.text) in ("output", "note")
-        )
+        is_headed = headings.describes_states(head.text) and headings.is_plain(head.text)
+        is_headed &= _are_remarks(column) or not headings.may_be_a_letter(head.text)
+        if is_headed and headings.role(head.text) not in ("output", "note"):
+            is_headed = all(map(headings.is_flag_value, cells))
+        if is_headed and all(cell.isdigit() or cell in strays for cell in cells):
+            return True
+        are_flags = {*map(str.lower, cells)} <= _NO_NAMES and not head.text.isdigit()
+        if are_flags and not any(map(str.isdigit, self._names)):
+            return True
         ends = {
             re.split(r"\W+", cell.strip("({[]})").casefold())[i] for cell in cells for i in (0, -1)
         }
-        if (
-            is_headed
-            and headings.is_plain(head.text)
-            and not (headings.may_be_a_letter(head.text) and not _are_remarks(column))
-        ):
-            is_plain = all(cell.isdigit() or cell in strays for cell in cells)
-        elif ends & names or not (
-            is_headed or are_flags or self._is_lenient or _are_remarks(column)
-        ):
-            return False
-        else:
-            is_plain = {*map(str.lower, cells)} <= _NO_NAMES and not any(map(str.isdigit, names))
-        if not is_plain:
-            cause = (
-                f"is left out, since {quote(strays[0])} in it is no state, but may be a letter's"
-            )
-            self._doubts.append(
-                Doubt(f"the column {quote(head.text)} {cause}", "letters", head.line)
-            )
-        return True
+        if self._is_lenient and ends.isdisjoint(map(str.casefold, self._names)):
+            self._guessed[head] = strays[0]
+        return head in self._guessed
 
-    def _meanings(self, reader: LetterReader | None) -> dict[str, Meaning]:
+    def _meanings(self, given: Renaming) -> dict[str, Meaning]:
         lines, literal = {}, dict[str, Meaning]()
         for (text, line), column in self._columns:
-            if _may_hold_flags(text, column):
-                cause = (
-                    f"the column {quote(text)} is read as a letter, but may hold flags or outputs"
-                )
-                self._doubts.append(Doubt(cause, "letters", line))
-            if unprotected(text) != text or (self._is_literal and reader is None):
+            if (own := given_letters(unprotected(text), given)) is not None:
+                literal[text] = own
+            elif unprotected(text) != text or self._is_literal:
                 literal[text] = [unprotected(text)]
-            elif reader is None and is_empty_move(text) and all(map(is_undefined, column)):
+            elif is_empty_move(text) and all(map(is_undefined, column)):
                 literal[text] = []
             else:
                 lines[text] = line
-        found = meanings(lines, reader, Dialect(has_outputs=False))
-        self._doubts += [] if reader else doubts_about_labels(lines, has_outputs=False)
-        return literal | found
+        return literal | meanings(lines, given, Dialect(has_outputs=False))
 
-    def _plain(
-        self, letter: Hashable, column: Sequence[str], reader: LetterReader | None, head: Head
-    ) -> Hashable:
+    def _plain(self, letter: Hashable, column: Sequence[str], head: Head) -> Hashable:
         """A column such as ``other`` is one more letter, unless it may fill the empty cells."""
         if not isinstance(letter, Wildcard):
             return letter
         others = [cells for _, cells in self._columns if cells is not column]
-        if reader is not None or any(
+        if any(
             self._targets[cell] and any(not cells[q] for cells in others)
             for q, cell in enumerate(column)
         ):
-            cause = "may be a letter, or fill the empty cells of other columns (write - in those)"
+            cause = "may be a letter, or fill the empty cells of other columns (write those out)"
             refuse(head.text, cause, head.line)
         return letter.text
 
@@ -271,11 +267,16 @@ def _are_remarks(column: Sequence[str]) -> bool:
     return len(set(texts)) == len(texts) > 1 and any(re.search(r"\w \w", text) for text in texts)
 
 
-def _may_hold_flags(heading: str, column: Sequence[str]) -> bool:
-    """Where the states are numbers, flags and outputs look like targets."""
+def _may_hold_flags(heading: str, column: Sequence[str], names: list[str], is_ours: bool) -> bool:
+    """Where the states are numbers, flags and outputs look like targets.
+
+    Releases before 0.3.0 wrote such headings bare. People write the very same files, so even those
+    are refused if a column that is plainly headed as one of flags keeps to two of several states.
+    """
     if unprotected(heading) != heading or not headings.describes_states(heading):
         return False
-    cells = set(column) - {""}
-    return cells == {"0", "1"} or bool(
-        headings.role(heading) and cells and all(map(str.isdigit, cells))
-    )
+    cells, role = set(column) - {""}, headings.role(heading)
+    if is_ours:
+        is_plain = heading == "F" or (role and not headings.may_be_a_letter(heading))
+        return bool(is_plain) and set(column) == {"0", "1"} and len(names) > 2
+    return cells == {"0", "1"} or bool(role and cells and all(map(str.isdigit, cells)))

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import FormatError
 from ...labels import counted, quote
-from ..labels.edge_list import Edge, automaton_of_edges
-from ..reading import Columns, Doubt, LetterReader, Options, Reading, Row
-from ..sizes import Layout
+from ..edge_labels.edge_list import Edge, automaton_of_edges
+from ..reading import Columns, Line, Reading, Renaming, Unclear
 from . import headings
 from .cells import Several, is_initial, is_undefined, one_output, unmarked, unprotected
 
-COLUMNS_ADVICE = "pass columns=, such as columns=['state', 'letter', 'output', 'target']"
 # A list need not name undefined transitions at all, and protocols have states of these names.
 _NULLS = ("none", "null", "nil")
 
@@ -27,6 +24,15 @@ class Places(NamedTuple):
     target: int
     width: int
     outputs: tuple[int, ...] = ()
+    #: The columns of outputs and actions, which show that something happens in a row.
+    effects: tuple[int, ...] = ()
+
+    @classmethod
+    def under(cls, header: Sequence[str], source: int, letter: int, target: int) -> Places:
+        others = {i: cell for i, cell in enumerate(header) if i not in (source, letter, target)}
+        outputs = tuple(i for i, cell in others.items() if headings.role(cell) == "output")
+        actions = (i for i, cell in others.items() if headings.names_actions(cell))
+        return cls(source, letter, target, len(header), outputs, (*outputs, *actions))
 
 
 def places_named(cells: Sequence[str]) -> Places | None:
@@ -40,29 +46,31 @@ def places_named(cells: Sequence[str]) -> Places | None:
         if len(clear or weak) != 1:
             return None
         found[role] = (clear or weak)[0]
-    return Places(found["source"], found["letter"], found["target"], len(cells), _outputs_in(cells))
+    # In a table, a column of names may stand beside the states.
+    if cells[found["letter"]].lower() == "name" and roles[found["source"]] is None:
+        return None
+    return Places.under(cells, found["source"], found["letter"], found["target"])
 
 
-def _outputs_in(header: Sequence[str]) -> tuple[int, ...]:
-    return tuple(place for place, cell in enumerate(header) if headings.role(cell) == "output")
-
-
-def check_other_columns(header: Row, body: Sequence[Row], places: Places) -> None:
+def check_other_columns(header: Line, body: Sequence[Line], places: Places) -> None:
     """A column of guards, stack symbols or probabilities would change what the others mean."""
     for place, cell in enumerate(header.cells):
-        is_harmless = not cell or headings.role(cell) or headings.may_head_flags(cell)
-        is_harmless = is_harmless or headings.may_name(cell, "letter")
-        if place in places[:3] or is_harmless:
-            continue
-        if not all(is_undefined(row.cell(place)) for row in body):
-            raise FormatError(
+        values = (row.cell(place) for row in body if place not in (*places[:3], *places.effects))
+        is_harmless = headings.role(cell) or headings.may_head_flags(cell)
+        is_harmless = is_harmless or cell.lower() in ("name", "transition")
+        # A column with no heading may number the rows.
+        if not is_harmless and not all(
+            is_undefined(v) or (v.isdigit() and not cell) for v in values
+        ):
+            names = [header.cells[own] for own in places[:3]]
+            raise Unclear(
                 f"the column {quote(cell)} of this list of transitions is not understood; to"
-                f" ignore it, {COLUMNS_ADVICE}",
+                f" ignore it, pass columns={names if all(names) else list(places[:3])}",
                 header.line,
             )
 
 
-def places_given(columns: Columns, first: Row) -> tuple[Places, bool]:
+def places_given(columns: Columns, first: Line) -> tuple[Places, bool]:
     """The columns that the caller names, and whether the first row is a header."""
     given = columns.replace(",", " ").split() if isinstance(columns, str) else list(columns)
     by_role = places_named([name if isinstance(name, str) else "" for name in given])
@@ -70,50 +78,37 @@ def places_given(columns: Columns, first: Row) -> tuple[Places, bool]:
     if all(name in first.cells for name in given) and (by_role or len(set(given)) == 3):
         names = [given[place] for place in by_role[:3]] if by_role else given
         source, letter, target = (first.cells.index(str(name)) for name in names)
-        return Places(source, letter, target, len(first.cells), _outputs_in(first.cells)), True
+        return Places.under(first.cells, source, letter, target), True
     numbers = [place for place in given if type(place) is int and place >= 0]
     if len(set(numbers)) == len(given) == 3:
         source, letter, target = numbers
-        return Places(source, letter, target, max(first.width, max(numbers) + 1)), has_header
+        header = [first.cell(i) * has_header for i in range(max(first.width, max(numbers) + 1))]
+        return Places.under(header, source, letter, target), has_header
     if by_role is None:
-        raise ValueError(
+        raise FormatError(
             f"columns={quote(columns)} does not say which is which; list every column's role"
             " ('state', 'letter', 'target', or None to ignore it), or give the three headings or"
-            " positions in that order"
+            " positions in that order",
+            first.line,
         )
     return by_role, has_header
 
 
-def layouts_of_list(top: Sequence[Row], options: Options) -> list[Layout]:
-    """The layouts of a list that the caller or one of the first rows names."""
-    if options.columns is not None:
-        found = []
-        for row in top:
-            with suppress(ValueError):
-                found.append(places_given(options.columns, row)[0])
-    else:
-        named = (places_named(row.cells) for row in top if options.states_in is None)
-        found = list(filter(None, named))
-    return [Layout((own.source, own.target), own.letter) for own in found]
-
-
-def check_is_no_header(rows: Sequence[Row], places: Places) -> None:
+def check_is_no_header(rows: Sequence[Line], places: Places) -> None:
     """A header that was taken for a transition would add two states, and end in a false None."""
     first, *rest = rows
     known = {row.cell(place) for row in rest for place in places[:3]}
     if len(rest) > 1 and known.isdisjoint(first.cell(place) for place in places[:3]):
         raise FormatError(
-            "this line shares nothing with the others, so it may be a header; if so, give its"
-            " headings in columns=, in the order state, letter, target",
+            "this line shares nothing with the others, so it may be a header; if so, pass"
+            f" columns={[first.cell(place) for place in places[:3]]}, and if not, put a header such"
+            " as from,letter,to above it",
             first.line,
         )
 
 
 def automaton_of_list(
-    rows: Sequence[Row],
-    places: Places,
-    reader: LetterReader | None,
-    states: Iterable[Hashable] = (),
+    rows: Sequence[Line], places: Places, letters: Renaming, states: Collection[Hashable] = ()
 ) -> Reading:
     for row in rows:
         if row.width > places.width or len(row.cells) <= max(places[:3]):
@@ -125,7 +120,9 @@ def automaton_of_list(
             raise FormatError("the transition has no state to start from", row.line)
     ends = {row.cells[place] for row in rows for place in (places.source, places.target)}
     names = {cell: _name(cell, ends) for cell in ends}
-    sources = dict.fromkeys([*states, *(names[row.cells[places.source]] for row in rows)])
+    sources: dict[Hashable, int | None] = dict.fromkeys(states)
+    for line, cells in rows:
+        sources.setdefault(names[cells[places.source]], line)
     targets = {cell: _targets(cell, names[cell], sources) for cell in ends}
     edges = []
     for line, cells in rows:
@@ -134,13 +131,22 @@ def automaton_of_list(
         if any("/" in target and target not in sources for target in targets[cells[places.target]]):
             cause = f"the target {quote(cells[places.target])} may hold an output"
             raise FormatError(f"{cause}; give outputs a column of their own", line)
-        output = one_output(Row(line, cells).cell(place) for place in places.outputs)
+        effects = (Line(line, cells).cell(place) for place in places.effects)
+        if not targets[cells[places.target]] and not all(map(is_undefined, effects)):
+            raise no_target(source, text, line)
+        output = one_output(Line(line, cells).cell(place) for place in places.outputs)
         edges += [Edge(source, label, q, line, output) for q in targets[cells[places.target]]]
-    reading = automaton_of_edges(edges, reader, states=sources, line=rows[0].line if rows else 1)
-    for cell in sorted(cell for cell in ends if cell.lower() in _NULLS and not targets[cell]):
-        cause = f"the target {quote(cell)} is read as undefined, but may be a state"
-        reading.doubts.append(Doubt(cause, "states"))
-    return reading._replace(initial=[names[cell] for cell in ends if is_initial(cell, names[cell])])
+    reading = automaton_of_edges(edges, letters, states=sources, line=rows[0].line if rows else 1)
+    initial = [names[cell] for cell in ends if is_initial(cell, names[cell])]
+    return reading._replace(initial=initial, listed=set(states))
+
+
+def no_target(source: str, letter: str, line: int | None) -> Unclear:
+    return Unclear(
+        f"the transition of {quote(source)} on {quote(letter)} has no target; write {quote(source)}"
+        " there if the state stays, or delete the transition if it is undefined",
+        line,
+    )
 
 
 def _name(cell: str, cells: set[str]) -> str:
@@ -148,14 +154,14 @@ def _name(cell: str, cells: set[str]) -> str:
     bare = unmarked(cell) if not cell.isalnum() else cell
     if cell.endswith(".0") and cell[:-2].isdigit():
         return cell[:-2]
-    is_marked = bare and (bare in cells or cell[0] in "-→*")
+    is_marked = bare and (bare in cells or cell[0] in "-→*>@")
     return bare if is_marked and unprotected(cell) == cell else unprotected(cell)
 
 
-def _targets(cell: str, name: str, sources: dict[Hashable, None]) -> list[str]:
+def _targets(cell: str, name: str, sources: Collection[Hashable]) -> list[str]:
     if isinstance(cell, Several):
         return cell.names
-    if name in sources or unprotected(cell) != cell:
+    if name in sources or unprotected(cell) != cell or cell.lower() in _NULLS:
         return [name]
     if is_undefined(cell):
         return []

@@ -11,9 +11,9 @@ import re
 
 from ...errors import FormatError
 from ...labels import quote
-from ..labels.edge_list import Edge, automaton_of_edges
+from ..edge_labels.edge_list import Edge, automaton_of_edges
 from ..reading import Options, Reading
-from ..text import check_size, lines_of, natural
+from ..text import check_size, natural
 
 #: How such a file begins: up to the first transition, with the states before it that have none.
 SIGN = re.compile(
@@ -25,7 +25,7 @@ _FLAGS = ("c", "uc", "o", "uo")
 
 
 def read(text: str, options: Options) -> list[Reading]:
-    rows = ((n, line.strip()) for n, line in enumerate(lines_of(text), 1) if line.strip())
+    rows = ((n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip())
     last_line = text.rstrip().count("\n") + 1
 
     def take(what: str, *widths: int) -> tuple[int, list[str]]:
@@ -52,7 +52,7 @@ def read(text: str, options: Options) -> list[Reading]:
         states[state] = None
         for _ in range(natural(moves, "the number of transitions", line)):
             line, (event, target, *_) = take("an event, a target, c or uc, and o or uo", 4, 3)
-            edges.append(Edge(state, event if options.letters else (event,), target, line))
+            edges.append(Edge(state, (event,), target, line))
     line, rest = next(rows, (first, "EVENTS"))
     # A list of events that label no transition may follow.
     if rest.upper() != "EVENTS":

@@ -15,7 +15,8 @@ from ...core.limits import Limits
 from ...core.problem import Problem, allowed_letters
 from ...runtime.forks import cached_property
 from ...runtime.threads import Workers
-from ..protocol import Check, Costs, NarrowRun, Screen
+from ..batch import Check
+from ..protocol import Costs, NarrowRun, Screen
 from ..words import Pattern
 from .bit_table import BitTable
 from .cores import ArrayCores
@@ -26,11 +27,11 @@ from .sets import narrow
 from .sets.columns import BLOCK, drop_covered, keep_marked
 from .sets.image_tables import ImageTables
 from .sets.index import ArrayBatch, Index, aligned, pairs_inside
-from .sets.large import ArrayRefutation
+from .sets.listing import ArrayListing
 from .sets.moves import apply_letters, apply_sliced, merge_runs
+from .sets.refutation import ArrayRefutation
 from .sets.seen import Seen
 from .sets.sketches import pairs_by_sketches
-from .sets.small import ArrayListing
 from .sparse import ArraySparseBeam
 
 Result = TypeVar("Result")
@@ -53,8 +54,18 @@ class ArrayKernel:
         self._owner = threading.get_ident()
         self._used = -(-problem.size // 64)
         self._words = words = -(-self._used // 4) * 4
-        # A growing memory holds its old and new arrays together for a moment.
-        self.costs = Costs(8 * words + 16, 16 * words + 56, 1.5, 12, 1, 1 / 40, 1500, 512, 1)
+        self.costs = Costs(
+            set_bytes=8 * words + 16,
+            # A growing memory holds its old and new arrays together for a moment.
+            seen_bytes=16 * words + 56,
+            triple_bytes=1.5,
+            sparse_bytes=12,
+            slowness=1,
+            entry_work=1 / 40,
+            balance=1500,
+            lanes=BLOCK,
+            narrowing=1,
+        )
         self._account = limits.account
         self._tuning = tuning = limits.tuning
         self._slices = tuning.sliced_words <= words <= _MOST_SLICED_WORDS and tuning.uses("slicing")

@@ -1,4 +1,8 @@
-"""Bit tricks on 64-bit words, and quick access to arrays, for compiled code."""
+"""Bit tricks on 64-bit words, and quick access to arrays, for compiled code.
+
+The pointers here and in `vectors` are typed, which llvmlite means to drop. Its opaque pointers need
+a later numba than 0.60, the oldest that we allow.
+"""
 
 from __future__ import annotations
 

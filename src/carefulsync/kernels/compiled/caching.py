@@ -8,6 +8,7 @@ on all the sources and constants, and on the processor.
 
 from __future__ import annotations
 
+import gc
 import importlib
 import pickle
 import pkgutil
@@ -31,6 +32,8 @@ from .jit import ENTRY_POINTS, HELPERS
 
 _HERE = Path(__file__).absolute().parent
 _OWN_ROOT = _HERE / "__pycache__" / "kernels"
+# numba makes millions of objects, and Python would spend a tenth of its time looking through them.
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 def _compiled_modules() -> list[ModuleType]:
@@ -92,10 +95,12 @@ def _name_of(dispatcher: Any) -> str:
     return f"{dispatcher.__module__.rpartition('.')[2]}.{dispatcher.__name__}"
 
 
-def _make_ready(cache: CodeCache, check: Callable[[], None], *, may_compile: bool) -> None:
+def _make_ready(
+    cache: CodeCache, check: Callable[[], None], *, may_compile: bool, first: int = 0
+) -> None:
     for dispatcher in HELPERS:
         dispatcher._cache = _CachedFunction(cache, dispatcher, may_compile)
-    for dispatcher, signature in ENTRY_POINTS:
+    for dispatcher, signature in ENTRY_POINTS[first:] + ENTRY_POINTS[:first]:
         if not dispatcher.signatures:
             check()
             dispatcher._cache = _CachedFunction(cache, dispatcher, may_compile)
@@ -119,18 +124,23 @@ def load_cached(check: Callable[[], None]) -> bool:
     return False
 
 
-def compile_missing(check: Callable[[], None], cache: CodeCache = CACHE) -> None:
+def compile_missing(check: Callable[[], None], cache: CodeCache = CACHE, first: int = 0) -> None:
     """Compile and cache what the cache lacks. This cannot be interrupted inside a function."""
-    _make_ready(cache, check, may_compile=True)
+    _make_ready(cache, check, may_compile=True, first=first)
     with suppress(OSError):
         cache.remove_outdated(_OWN_ROOT)
 
 
-def compiler_program() -> str:
-    """The statements by which a child process fills this process's cache."""
+def compiler_program(child: int, children: int) -> str:
+    """The statements by which one of some child processes fills this process's cache.
+
+    Each goes round all the functions, from a place of its own, and finds the others' in the cache.
+    """
     roots = [str(root) for root in (CACHE.writable_folder.parent, *_ROOTS)]
-    return f"from {__name__} import compile_in_child; compile_in_child({roots!r})"
+    first = len(ENTRY_POINTS) * child // children
+    return f"from {__name__} import compile_in_child; compile_in_child({roots!r}, {first})"
 
 
-def compile_in_child(roots: Sequence[str]) -> None:
-    compile_missing(lambda: None, CodeCache(map(Path, roots), _SOURCES, _MACHINE))
+def compile_in_child(roots: Sequence[str], first: int) -> None:
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    compile_missing(lambda: None, CodeCache(map(Path, roots), _SOURCES, _MACHINE), first)

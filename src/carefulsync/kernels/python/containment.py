@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ...core.bitsets import members, transpose
 from ...runtime.forks import cached_property
-from ..protocol import Check
+from ..batch import Check
 
 # Columns that may be looked up between two looks at the limits.
 _LOOKUPS_PER_CHECK = 1 << 16

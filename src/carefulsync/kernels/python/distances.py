@@ -10,7 +10,7 @@ from ...core.bitsets import members
 from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem
-from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Check, Screen
+from ..protocol import FARTHEST_TRIPLE, NEVER, PAIR_WEIGHTS, Screen
 from .containment import IntBatch
 
 #: ``sources[letter][state]`` holds the states that the letter sends there.
@@ -26,12 +26,7 @@ class IntPairs:
     """See `PairTable`. It serves branching automata too, whose sources may overlap."""
 
     def __init__(
-        self,
-        sources: Sources,
-        size: int,
-        goal_pairs: Iterable[Sequence[int]],
-        limits: Limits,
-        check: Check,
+        self, sources: Sources, size: int, goal_pairs: Iterable[Sequence[int]], limits: Limits
     ) -> None:
         limits.hold(4 * size * size, "the table of pairs")
         limits.require(2 * size * size, "the queue of pairs")
@@ -41,7 +36,7 @@ class IntPairs:
         for pair in queue:
             table[pair] = table[pair % size * size + pair // size] = 0
         for pair in queue:
-            check()
+            limits.check()
             (p, q), distance = divmod(pair, size), table[pair] + 1
             for before in sources:
                 for r in before[p]:
@@ -68,16 +63,11 @@ class IntTriples:
     """See `TripleTable`. The layout is that of the compiled table."""
 
     def __init__(
-        self,
-        sources: Sources,
-        size: int,
-        goal_triples: Iterable[Sequence[int]],
-        limits: Limits,
-        check: Check,
+        self, sources: Sources, size: int, goal_triples: Iterable[Sequence[int]], limits: Limits
     ) -> None:
         limits.hold(size**3 // 3 + 100 * size * size, "the table of triples")
         limits.require(4 * size**3, "the queue of triples")
-        self._check = check
+        self._check = limits.check
         self._rows = rows = [[bytearray(q + 1) for q in range(p + 1)] for p in range(size)]
         level = sorted({tuple(triple) for triple in goal_triples})
         for low, middle, high in level:
@@ -85,7 +75,7 @@ class IntTriples:
         for mark in range(FARTHEST_TRIPLE - 1, 0, -1):
             following: list[tuple[int, ...]] = []
             for p, q, r in level:
-                check()
+                limits.check()
                 for before in sources:
                     for low, middle, high in map(sorted, product(before[p], before[q], before[r])):
                         if not rows[high][middle][low]:

@@ -6,14 +6,14 @@ import math
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, repeat
 
+from ...automaton import UNDEFINED
 from ...core.problem import Word
 from ...core.replay import Rows
-from ...pfa import UNDEFINED
+from ..batch import Check
 from ..guiding import HIGHEST_COST, NOISE, Beam, Steps
-from ..protocol import Check
 
 # A move takes as long as this many in the compiled kernel, and a set as long as this many moves.
 SLOWNESS, _SET_MOVES = 25, 15
@@ -26,12 +26,10 @@ _MOST_REMEMBERED = 1 << 18
 
 
 class SetGuide:
-    """See `Guide`. `announce` is told of the work done, in moves, and may raise to end it."""
+    """See `Guide`."""
 
-    def __init__(
-        self, rows: Rows, allowed: Rows, most_bytes: int, announce: Callable[[int], None]
-    ) -> None:
-        self._rows, self._allowed, self._announce = rows, allowed, announce
+    def __init__(self, rows: Rows, allowed: Rows, most_bytes: int) -> None:
+        self._rows, self._allowed = rows, allowed
         size, self._branching = len(allowed), max(1, *map(len, allowed))
         self._room = (most_bytes - 4 * _STATE_BYTES * size) // 2
         self.longest = self._room // (4 * size + 100)
@@ -67,7 +65,7 @@ class SetGuide:
                 dearer = [cost + detour for cost in costs]
                 choices += [map(dearer.__getitem__, row) for row in self._rows]
             costs = [*(map(min, *choices) if detour else choices[0]), HIGHEST_COST]
-            yield self._counted(len(costs) * len(choices))
+            yield SLOWNESS * len(costs) * len(choices)
         levels = beam.most_letters(count)
         return (yield from self._search(states, weights[::-1], levels, beam, word, 0))
 
@@ -102,7 +100,7 @@ class SetGuide:
                             score = sum(map(weights[to].__getitem__, child))
                             total = score - beam.price * to + beam.heat * NOISE[tie & 1023]
                             children.append((total, tie, score, (child, to, (letter, spelling))))
-                yield self._counted((len(parent) + _SET_MOVES) * self._branching * len(places))
+                yield SLOWNESS * (len(parent) + _SET_MOVES) * self._branching * len(places)
             children.sort()
             sets, tally, held = [], Counter[int](), 0
             for *_, (child, to, spelling) in children:
@@ -123,10 +121,6 @@ class SetGuide:
             letter, spelling = spelling
             letters.append(letter)
         return (*letters[::-1], *old[place:]), least
-
-    def _counted(self, moves: int) -> int:
-        self._announce(moves)
-        return SLOWNESS * moves
 
 
 class SetSparseBeam:

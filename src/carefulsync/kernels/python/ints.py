@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from itertools import chain
 from typing import cast
@@ -13,41 +13,46 @@ from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem, allowed_letters
 from ...runtime.forks import cached_property
-from ..protocol import LONGEST_RUN, NEVER, Check, Costs, NarrowRun, Screen
-from ..words import Pattern, count_words
+from ..batch import Check
+from ..protocol import LONGEST_RUN, NEVER, Costs, NarrowRun, Screen
+from ..words import Pattern
 from .containment import IntBatch, block_size, holders, uncovered
 from .distances import IntPairs, IntTriples, sources_of
 from .guide import SLOWNESS, SetGuide, SetSparseBeam
 from .rank_split import IntListing, IntRefutation
 from .steppers import Run, Stepper, is_circuit_like, stepper_for
 
-# Entries of a table of distances that take about as long as one image of a set.
-_PAIRS_PER_SET = 16
-_MOVES_PER_ANNOUNCEMENT = 1 << 16
-
 
 class IntKernel:
-    """See `Kernel`. `watch` is told of each piece of work, in images, and may raise to end it."""
+    """See `Kernel`."""
 
     threads = 1
 
-    def __init__(
-        self, problem: Problem, limits: Limits, watch: Callable[[int], None] | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, limits: Limits) -> None:
         self.problem = problem
         self.limits = limits
         # The more letters there are, the less each image takes. A circuit's come nearly free.
         entry_work = 100 if is_circuit_like(problem, limits) else min(len(problem.rows) / 40, 1)
         set_bytes = 64 + problem.size // 7
-        self.costs = Costs(set_bytes, set_bytes + 72, 5, 100, SLOWNESS, entry_work, 150, 4096, 12)
-        self._account, self._watch, self._moves = limits.account, watch, 0
+        self.costs = Costs(
+            set_bytes=set_bytes,
+            seen_bytes=set_bytes + 72,
+            triple_bytes=5,
+            sparse_bytes=100,
+            slowness=SLOWNESS,
+            entry_work=entry_work,
+            balance=150,
+            lanes=4096,
+            narrowing=12,
+        )
+        self._account = limits.account
         self._everything = (1 << problem.size) - 1
         self._block = block_size(problem.size)
         self._steppers: dict[bool, Stepper] = {}
 
     def for_problem(self, problem: Problem) -> IntKernel:
         if problem.rows is not self.problem.rows:
-            return IntKernel(problem, self.limits, self._watch)
+            return IntKernel(problem, self.limits)
         twin = copy(self)
         twin.problem = problem
         return twin
@@ -99,7 +104,6 @@ class IntKernel:
         return IntBatch(merged, spans)
 
     def listing(self, batch: IntBatch, pattern: Pattern, group: int) -> IntListing:
-        self._announce(len(batch) * (1 + count_words(pattern) // 32))
         return IntListing(self.problem, batch, pattern)
 
     def refutation(self, forward: IntBatch) -> IntRefutation:
@@ -107,7 +111,7 @@ class IntKernel:
 
     def prune(self, batch: IntBatch, older: Sequence[IntBatch], forward: bool) -> IntBatch:
         history = [mask for level in older for mask in level.masks]
-        check = self._check
+        check = self.limits.check
         return batch.take(uncovered(batch.masks, history, self.problem.size, forward, check))
 
     def pruned_step(self, batch: IntBatch, forward: bool, survivors: object) -> IntBatch:
@@ -133,7 +137,6 @@ class IntKernel:
         widest: int,
         most_sets: int,
     ) -> NarrowRun:
-        self._announce(most_sets * len(self.problem.rows))
         letters, stepper = range(len(self.problem.rows)), self._stepper(forward)
         anchor, everything = self.problem.anchor, self._everything
         origins, widths, level = array("q"), array("q"), dict.fromkeys(batch.masks, 0)
@@ -166,13 +169,10 @@ class IntKernel:
         return max(map(len, self._allowed))
 
     def sparse_beam(self, sets: Sequence[Sequence[int]], most_sets: int) -> SetSparseBeam:
-        # About so many images of sets as masks take as long as the whole beam.
-        self._announce(4 * most_sets * self.branching)
-        return SetSparseBeam(self.problem.rows, self._allowed, sets, most_sets, self._check)
+        return SetSparseBeam(self.problem.rows, self._allowed, sets, most_sets, self.limits.check)
 
     def state_distances(self, states: Sequence[int], forward: bool) -> list[int]:
         size, rows = self.problem.size, self.problem.rows
-        self._announce(size * len(rows) // _PAIRS_PER_SET)
         self.limits.require(size * (SOURCE_BYTES + 40 * len(rows)), "the distances of states")
         moves = chain.from_iterable(map(enumerate, self.limits.each(rows)))
         sources = [] if forward else sources_by_target(size, moves)
@@ -191,26 +191,21 @@ class IntKernel:
         marks, rows = self.state_distances(goal, forward=False), self.problem.rows
         while True:
             yield len(set(marks)), marks
-            self._announce(len(marks) * len(rows) // _PAIRS_PER_SET)
             mark_of = [*marks, -2].__getitem__
             for row in self.limits.each(rows):
                 marks = list(map(hash, zip(marks, map(mark_of, row), strict=True)))
 
     def guide(self, most_bytes: int) -> SetGuide:
-        return SetGuide(self.problem.rows, self._allowed, most_bytes, self._announce_moves)
+        return SetGuide(self.problem.rows, self._allowed, most_bytes)
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> IntPairs:
         size = self.problem.size
-        self._announce(len(self.problem.rows) * size**2 // _PAIRS_PER_SET)
-        return IntPairs(
-            sources_of(self.problem, self.limits), size, goal_pairs, self.limits, self._check
-        )
+        return IntPairs(sources_of(self.problem, self.limits), size, goal_pairs, self.limits)
 
     def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> IntTriples:
         size = self.problem.size
-        self._announce(len(self.problem.rows) * size**3 // _PAIRS_PER_SET)
         sources = sources_of(self.problem, self.limits)
-        return IntTriples(sources, size, goal_triples, self.limits, self._check)
+        return IntTriples(sources, size, goal_triples, self.limits)
 
     def cores(self, pairs: object, triples: object, longest: int) -> None:
         """In Python, screening whole levels by their triples is quicker."""
@@ -222,7 +217,7 @@ class IntKernel:
         if large.columns is None:
             blocks = []
             for start in range(0, len(large), self._block):
-                self._check()
+                self.limits.check()
                 blocks.append(
                     transpose(large.masks[start : start + self._block], self.problem.size)
                 )
@@ -235,7 +230,7 @@ class IntKernel:
         pairs: list[tuple[int, int]] = []
         for block, columns in enumerate(large.columns or ()):
             check()
-            for i, found in holders(small.masks, columns, self._check):
+            for i, found in holders(small.masks, columns, self.limits.check):
                 pairs += [(i, block * self._block + j) for j in members(found)]
                 if len(pairs) >= most:
                     return pairs[:most]
@@ -248,22 +243,6 @@ class IntKernel:
         return self._steppers[forward]
 
     def _runs(self, batch: IntBatch, forward: bool, letters: range) -> Iterator[Run]:
-        self._announce(len(batch.masks) * len(letters))
         for run in self._stepper(forward).runs(batch.masks, letters):
-            self._check()
+            self.limits.check()
             yield run
-
-    def _announce(self, images: int) -> None:
-        if self._watch is not None:
-            self._watch(images)
-
-    def _announce_moves(self, moves: int) -> None:
-        """A guide's moves come in pieces too small to count on their own."""
-        self._moves += moves
-        if self._moves > _MOVES_PER_ANNOUNCEMENT:
-            self._announce(self._moves // (_PAIRS_PER_SET + self.problem.size // 8))
-            self._moves = 0
-
-    def _check(self) -> None:
-        self.limits.check()
-        self._announce(0)

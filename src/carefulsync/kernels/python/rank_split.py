@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from ...core.bitsets import lowest, mask_of, members, transpose
 from ...core.problem import Problem, Word
-from ..protocol import Check, Found, Sieve
+from ..batch import Check
+from ..closing import Found, Sieve
 from ..words import Pattern, count_words, spell, strides
 from .containment import IntBatch
 

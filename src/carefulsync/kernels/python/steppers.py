@@ -16,13 +16,16 @@ from typing import Protocol
 
 from ...core.bitsets import flags, lowest, preimage
 from ...core.limits import Limits
-from ...core.problem import Problem, Row
+from ...core.problem import LetterRow, Problem
 from ...runtime.forks import cached_property
 
 Run = tuple[Sequence[int], Sequence[int]]
 
 # State visits in one run of the table-free stepper, between two looks at the limits.
 _VISITS_PER_RUN = 1 << 16
+# An alphabet is like a circuit's from so many letters on, if a sample of so many leads a state to
+# only so many targets on average. With more targets, splitting the alphabet gains too little.
+_CIRCUIT_LETTERS, _SAMPLED_LETTERS, _FEW_TARGETS = 2048, 256, 6
 
 
 class Stepper(Protocol):
@@ -32,10 +35,13 @@ class Stepper(Protocol):
 def is_circuit_like(problem: Problem, limits: Limits) -> bool:
     """Whether there are very many letters, yet each state has only a few targets."""
     rows = problem.rows
-    if len(rows) < 2048 or problem.size > 255 or not limits.tuning.uses("splitting"):
+    if len(rows) < _CIRCUIT_LETTERS or problem.size > 255 or not limits.tuning.uses("splitting"):
         return False
-    sample = rows[:: len(rows) // 256]
-    return sum(len(set(targets)) for targets in zip(*sample, strict=True)) <= 6 * problem.size
+    sample = rows[:: len(rows) // _SAMPLED_LETTERS]
+    return (
+        sum(len(set(targets)) for targets in zip(*sample, strict=True))
+        <= _FEW_TARGETS * problem.size
+    )
 
 
 def stepper_for(problem: Problem, forward: bool, limits: Limits) -> Stepper:
@@ -216,7 +222,7 @@ class DirectStepper:
                 yield results, range(base + start, base + start + len(results))
 
 
-def image(row: Row, mask: int) -> int:
+def image(row: LetterRow, mask: int) -> int:
     digits = bytearray(b"0" * (len(row) + 1))
     for target in compress(row, flags(mask)):
         digits[target] = 49

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from threading import Event
 from typing import Any, Literal, NamedTuple, overload
 
+from ...arguments import one_of
 from ...automaton import Table
 from ...backends.bundled import RemoteSolver
 from ...backends.protocol import dimacs_pieces
@@ -19,17 +20,18 @@ from ...core.problem import Problem, Word, ends_of
 from ...errors import CertificateError
 from ...labels import State, quote
 from ...nfa import NFA, require_pfa
-from ...options import one_of
 from ...pfa import PFA
 from ...result import SyncWord
-from ...runtime.files import replacing
 from ..careful import CAREFUL
 from ..question import Question
 from ..region import into_region
 from .by_sets import SetCertificate, write_proof
+from .writing import ProofWriter, Seal
 
 # Every step of its proofs follows by unit propagation, which later versions do not promise.
 _SOLVER = "cadical153"
+# The formula ends with a comment, which SAT solvers and checkers pass over.
+_SEAL = Seal(b"c sha256 ", b"\n")
 
 
 class Certificate(NamedTuple):
@@ -113,7 +115,8 @@ def certify(
     Raises:
         CertificateError: `found` is not the true answer to this question, or the method cannot
             prove it.
-        FileExistsError: A proof by sets would replace a file that is not as an earlier one left it.
+        FileExistsError: The proof would replace a file that is not as an earlier one left it.
+        OSError: The folder, or the temporary folder, has no room for the whole proof.
         LimitReached: A limit came before the proof.
 
     >>> import tempfile
@@ -153,8 +156,14 @@ def _refutation(problem: Problem, length: int, folder: Path, limits: Limits) -> 
     files = Certificate(folder / "lower_bound.cnf", folder / "lower_bound.drup")
     with closing(RemoteSolver(_SOLVER)) as solver:
         encoder = Encoder(problem, "paper", limits)
-        clauses = encoder.clauses(length)
-        check = memory_guard(limits)
+        clauses, check = encoder.clauses(length), memory_guard(limits)
+
+        def formula() -> Iterator[bytes]:
+            return map(str.encode, dimacs_pieces(clauses, encoder.layout.num_vars(length)))
+
+        writer = ProofWriter(files.cnf, _SEAL, limits)
+        # A file that is in the way is refused before the long work.
+        writer.to_write({files.cnf: formula})
         solver.restart(check, with_proof=True)
         solver.add(clauses, check)
         if solver.solve([], check) is not None:
@@ -162,12 +171,7 @@ def _refutation(problem: Problem, length: int, folder: Path, limits: Limits) -> 
                 f"the word is not a shortest careful word: one of length {length} exists (a word"
                 " that is shortest only for a target needs method='sets' and target=)"
             )
-        folder.mkdir(parents=True, exist_ok=True)
-        with replacing(files.cnf) as formula, replacing(files.proof) as proof:
-            solver.write_proof(proof, check)
-            with formula.open("w", newline="\n") as file:
-                pieces = dimacs_pieces(clauses, encoder.layout.num_vars(length))
-                file.writelines(limits.each(pieces))
+        writer.write({files.cnf: formula, files.proof: lambda: solver.proof(check)})
     return files
 
 

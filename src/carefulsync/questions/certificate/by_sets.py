@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import json
 import math
-import re
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
-from hashlib import sha256
+from contextlib import suppress
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,17 +21,12 @@ from ...core.problem import Problem, Word
 from ...errors import CertificateError, FormatError
 from ...formats import dumps
 from ...kernels.choice import run_on_kernel
-from ...kernels.protocol import Kernel
 from ...pfa import PFA
-from ...runtime.files import replacing
+from .writing import Contents, ProofWriter, Seal
 
 FORMAT, VERSION = "carefulsync-proof", 1
-# A proof's last line has the digests of its other lines, and of the files written with it.
-_SEAL = re.compile(rb',\n"sha256": (\{[^{}]*\})\}\n\Z')
-# Release 0.3.0 wrote no digests. These are its checker's, and what the lines of its proofs hold.
-_UNSEALED_CHECKER = "7ffeba16b9f0163867b7c4d727daa2330b12a0275c824f54e9ca1d716d28a2e4"
-_UNSEALED_HEAD = f'{{"format": "{FORMAT}", "version": 1, '.encode()
-_UNSEALED_TOKEN = re.compile(rb'"(?:start|region|word|forward|backward)": |null|[][\d, \n}]+')
+# The seal is the proof's last key, and closes its JSON object.
+_SEAL = Seal(b',\n"sha256": ', b"}\n")
 
 
 class SetCertificate(NamedTuple):
@@ -62,8 +55,10 @@ def write_proof(
     )
     limits.require(100 * problem.size * (len(problem.rows) + 1), "the automaton as text")
     checker = resources.files(__package__).joinpath("check.py").read_bytes()
-    contents = {files.automaton: _as_json(pfa), files.checker: checker}
-    _to_write(files, contents, limits)
+    automaton, writer = _as_json(pfa), ProofWriter(files.proof, _SEAL, limits)
+    contents: Contents = {files.automaton: lambda: [automaton], files.checker: lambda: [checker]}
+    # A file that is in the way is refused before the long work. The levels are not known yet.
+    writer.to_write({files.proof: lambda: [FORMAT.encode()], **contents})
     sides = ([], []) if word == () else _levels(problem, word, limits)
     is_any_state = len(problem.goals) > 1
     head = {
@@ -73,18 +68,7 @@ def write_proof(
         "region": None if is_any_state else members(problem.goals[0]),
         "word": word,
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack, stack.enter_context(replacing(files.proof)).open("wb") as file:
-        body = sha256()
-        for piece in map(str.encode, limits.each(_pieces(head, sides))):
-            body.update(piece)
-            file.write(piece)
-        digests = {files.proof.name: body.hexdigest()}
-        # The user may have saved a file while the proof was being made.
-        for path in _to_write(files, contents, limits):
-            stack.enter_context(replacing(path)).write_bytes(contents[path])
-            digests[path.name] = sha256(contents[path]).hexdigest()
-        file.write(f',\n"sha256": {json.dumps(digests)}}}\n'.encode())
+    writer.write({files.proof: lambda: map(str.encode, _pieces(head, sides)), **contents})
     return files
 
 
@@ -95,19 +79,15 @@ def _levels(problem: Problem, word: Word | None, limits: Limits) -> tuple[Levels
             return levels_of_family(finding.family, problem, limits)
         raise CertificateError("there is a word, so None cannot be certified")
 
-    def work(kernel: Kernel) -> tuple[Levels, Levels]:
-        sides = sides_apart(kernel, math.inf if word is None else len(word) - 1)
-        if isinstance(sides, int):
-            claim = (
-                "there is no word" if word is None else f"a word of {len(word)} letters is shortest"
-            )
-            raise CertificateError(
-                f"it is not true that {claim}: one of {sides} letters exists (give certify the same"
-                " states, target or region as the search)"
-            )
-        return sides[0].levels(), sides[1].levels()
-
-    return run_on_kernel(work, problem, Ledger(problem, limits))
+    depth = math.inf if word is None else len(word) - 1
+    sides = run_on_kernel(partial(sides_apart, depth=depth), problem, Ledger(problem, limits))
+    if isinstance(sides, int):
+        claim = "there is no word" if word is None else f"a word of {len(word)} letters is shortest"
+        raise CertificateError(
+            f"it is not true that {claim}: one of {sides} letters exists (give certify the same"
+            " states, target or region as the search)"
+        )
+    return sides[0].levels(), sides[1].levels()
 
 
 def _pieces(head: dict[str, object], sides: tuple[Levels, Levels]) -> Iterator[str]:
@@ -133,54 +113,3 @@ def _as_json(pfa: PFA[Any, Any]) -> bytes:
         [f"{i}: {label!r}" for i, label in enumerate(own)] for own in (pfa.states, pfa.alphabet)
     )
     return dumps(from_rows(PFA, next(labels), next(labels), Table(pfa).rows)).encode()
-
-
-def _to_write(files: SetCertificate, contents: dict[Path, bytes], limits: Limits) -> list[Path]:
-    """These are common names, so a file is replaced only if we can show that we wrote all of it.
-
-    A user's file that already has the right content stays as it is, and stays the user's.
-    """
-    ours = _written_with(files.proof, limits) if files.proof.exists() else {}
-    if ours is None:
-        raise _refusal(files.proof)
-    wanted = []
-    for path, content in contents.items():
-        if path.exists() and not path.is_file():
-            raise _refusal(path)
-        if not path.exists() or (found := _digest(path, limits)) == ours.get(path.name):
-            wanted.append(path)
-        elif found != sha256(content).hexdigest():
-            raise _refusal(path)
-    return wanted
-
-
-def _written_with(proof: Path, limits: Limits) -> dict[str, str] | None:
-    """The digests that a proof vouches for, or None if it is not as we wrote it."""
-    if not proof.is_file():
-        return None
-    with proof.open("rb") as file:
-        start = file.seek(max(proof.stat().st_size - 400, 0))
-        if seal := _SEAL.search(file.read()):
-            with suppress(ValueError):
-                digests: dict[str, str] = json.loads(seal[1])
-                if digests.get(proof.name) == _digest(proof, limits, start + seal.start()):
-                    return digests
-            return None
-        file.seek(0)
-        is_ours = file.read(len(_UNSEALED_HEAD)) == _UNSEALED_HEAD and not any(
-            _UNSEALED_TOKEN.sub(b"", line) for line in limits.each(file)
-        )
-    return {"check.py": _UNSEALED_CHECKER} if is_ours else None
-
-
-def _digest(path: Path, limits: Limits, length: int = sys.maxsize) -> str:
-    total = sha256()
-    with path.open("rb") as file:
-        while piece := file.read(min(length - file.tell(), 1 << 20)):
-            limits.check()
-            total.update(piece)
-    return total.hexdigest()
-
-
-def _refusal(path: Path) -> FileExistsError:
-    return FileExistsError(f"{path} is not as an earlier proof left it; choose another folder")

@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import Any
 
 from ...algorithms.heuristics.pair_settling import settling_word
-from ...algorithms.partitions import Block, inseparable, search_partitions
-from ...algorithms.state_pairs import Kind, pair_number, pair_rows
+from ...algorithms.machines.partitions import Block, inseparable, search_partitions
+from ...algorithms.machines.state_pairs import Kind, pair_number, pair_rows
 from ...automaton import Table, from_rows
 from ...core.limits import Limits, Stop, raising_limit_reached
 from ...core.options import Options
@@ -18,8 +18,9 @@ from ...mealy import Mealy, check_output
 from ...pfa import PFA
 from ...result import Bounds, IdentifyingWord, Stats, SyncWord
 from ...search import checked
-from ..question import GRACE_SECONDS, Question, reporting, stopped
+from ..question import Question
 from ..region import into_region
+from ..searching import GRACE_SECONDS, reporting, stopped
 
 # The memory of a pair of states, and of each of its transitions.
 _PAIR_BYTES, _CELL_BYTES = 250, 16
@@ -29,7 +30,7 @@ class Uncertainty:
     """A machine, and the blocks of states in which it may be before the first input."""
 
     def __init__(
-        self, machine: Mealy[Any, Any], states: Iterable[object] | None, first_output: bool
+        self, machine: Mealy[Any, Any], states: Iterable[object] | None, first_output: bool | None
     ) -> None:
         if not isinstance(machine, Mealy):
             raise TypeError(
@@ -37,11 +38,12 @@ class Uncertainty:
                 " Mealy(...), or pass outputs=True to load"
             )
         self.machine, self.table = machine, Table(machine)
-        self.has_first_output = bool(first_output)
+        is_moore = machine.state_outputs is not None
+        self.has_first_output = is_moore if first_output is None else bool(first_output)
         # An earlier release may have pickled a machine with such an output.
         for output in {move[1] for row in self.table.rows for move in row if move}:
             check_output(output)
-        if first_output and machine.state_outputs is None:
+        if first_output and not is_moore:
             raise ValueError("first_output needs a Moore machine, and this has no state_outputs")
         self.start = sorted(set(self.table.state_numbers(states)))
         if not self.start:

@@ -9,14 +9,14 @@ from typing import Any
 
 import attrs
 
-from ...algorithms.reset_plans import PlanSearch, States
+from ...algorithms.machines.reset_plans import PlanSearch, States
+from ...arguments import amount
 from ...core.limits import Limits
 from ...errors import PlanLimitReached
 from ...labels import Letter, State, quote
 from ...mealy import Mealy
-from ...options import amount
 from ...plan import ResetPlan, Step, replayed_cost
-from ..question import GRACE_SECONDS, stopped
+from ..searching import GRACE_SECONDS, stopped
 from .identifying import Uncertainty
 
 
@@ -26,7 +26,7 @@ def reset_plan(
     target: State | None = None,
     states: Iterable[State] | None = None,
     cost: Mapping[Letter, float] | None = None,
-    first_output: bool = False,
+    first_output: bool | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
     max_memory: int | None = None,
@@ -40,7 +40,8 @@ def reset_plan(
         target: The state to end in. By default it is the machine's `initial` state.
         states: The states that it may start from, if not all.
         cost: A positive number for each input, such as its seconds. An input without one costs 1.
-        first_output: Whether a Moore machine's output in its first state counts as seen.
+        first_output: Whether the output of the first state counts as seen. By default it does, if
+            the machine has `state_outputs`.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.

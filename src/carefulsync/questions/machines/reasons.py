@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ...algorithms.partitions import open_parts
-from ...algorithms.reset_plans import PlanSearch, distances_to
+from ...algorithms.machines.partitions import open_parts
+from ...algorithms.machines.reset_plans import PlanSearch, distances_to
 from ...core.limits import Limits, raising_limit_reached
 from ...core.options import Options
 from ...errors import LimitReached
@@ -27,7 +27,7 @@ def machine_obstacle(
     kind: MachineTask,
     states: Iterable[object] | None,
     target: object,
-    first_output: bool,
+    first_output: bool | None,
     limits: Limits,
 ) -> MachineObstacle[Any] | None:
     unknown = Uncertainty(machine, states, first_output)

@@ -26,7 +26,7 @@ def shortest_homing_word(
     backend: BackendChoice | None = None,
     encoding: Encoding = "tuned",
     states: Iterable[State] | None = None,
-    first_output: bool = False,
+    first_output: bool | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -43,7 +43,8 @@ def shortest_homing_word(
     Args:
         machine: The machine, with its outputs.
         states: The states that it may start from, if not all.
-        first_output: Whether a Moore machine's output in its first state counts as seen.
+        first_output: Whether the output of the first state counts as seen. By default it does, if
+            the machine has `state_outputs`.
         strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
         backend: The SAT solver, for the strategies that use one.
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
@@ -81,7 +82,7 @@ def shortest_distinguishing_word(
     backend: BackendChoice | None = None,
     encoding: Encoding = "tuned",
     states: Iterable[State] | None = None,
-    first_output: bool = False,
+    first_output: bool | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -98,7 +99,8 @@ def shortest_distinguishing_word(
     Args:
         machine: The machine, with its outputs.
         states: The states that it may start from, if not all.
-        first_output: Whether a Moore machine's output in its first state counts as seen.
+        first_output: Whether the output of the first state counts as seen. By default it does, if
+            the machine has `state_outputs`.
         strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
         backend: The SAT solver, for the strategies that use one.
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
@@ -133,7 +135,7 @@ def shortest_uio(
     state: State,
     *,
     states: Iterable[State] | None = None,
-    first_output: bool = False,
+    first_output: bool | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -150,7 +152,8 @@ def shortest_uio(
         machine: The machine, with its outputs.
         state: The state to check for.
         states: The states to tell it from, if not all.
-        first_output: Whether a Moore machine's output in its first state counts as seen.
+        first_output: Whether the output of the first state counts as seen. By default it does, if
+            the machine has `state_outputs`.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....runtime.forks import cached_property
-from ...protocol import Check
+from ...batch import Check
 from ..jit import Ints, Sets
 from .columns import BLOCK, index_sets
 from .join import match_some

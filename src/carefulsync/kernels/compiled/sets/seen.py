@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...protocol import Check
+from ...batch import Check
 from ..bits import get, prefetch, put
 from ..jit import Ints, Sets, entry_point, inlined
 from ..vectors import differ, either, is_empty, load4

@@ -11,7 +11,7 @@ from functools import reduce
 import numpy as np
 
 from ....core.tuning import Tuning
-from ...protocol import Check
+from ...batch import Check
 from ..bits import get, put
 from ..jit import Ints, Sets, entry_point
 from ..vectors import load8, store

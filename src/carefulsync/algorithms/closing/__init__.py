@@ -1,0 +1,1 @@
+"""The closing search, which ends the proof on large automata. Begin with `search`."""
