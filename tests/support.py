@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import random
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -28,6 +29,10 @@ def has(module):
 
 def needs(module):
     return pytest.mark.skipif(not has(module), reason=f"{module} is not installed")
+
+
+def needs_program(name):
+    return pytest.mark.skipif(not shutil.which(name), reason=f"needs {name}")
 
 
 #: Too slow for the quick run, and left to `nox -s thorough`.

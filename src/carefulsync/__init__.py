@@ -26,6 +26,9 @@ if _typing.TYPE_CHECKING:
         IncrementalBackend as IncrementalBackend,
         Session as Session,
     )
+    from .circuits.answers import CircuitObstacle as CircuitObstacle, ResetSequence as ResetSequence
+    from .circuits.circuit import Circuit as Circuit
+    from .circuits.netlists import load_circuit as load_circuit
     from .cnf.builder import CNF as CNF, CNFBuilder as CNFBuilder
     from .core.directing import DirectingKind as DirectingKind
     from .core.options import (
@@ -72,6 +75,7 @@ if _typing.TYPE_CHECKING:
     from .questions.careful import shortest_csw as shortest_csw
     from .questions.certificate import Certificate as Certificate, certify as certify
     from .questions.certificate.by_sets import SetCertificate as SetCertificate
+    from .questions.circuit import shortest_reset_sequence as shortest_reset_sequence
     from .questions.compiling import compile_kernel as compile_kernel
     from .questions.compressing import shortest_compressing_word as shortest_compressing_word
     from .questions.directing import shortest_directing_word as shortest_directing_word
@@ -115,6 +119,9 @@ else:
         "backends.external": "ExternalSolver",
         "backends.names": "available_backends",
         "backends.protocol": "Backend Check Clauses IncrementalBackend Session",
+        "circuits.answers": "CircuitObstacle ResetSequence",
+        "circuits.circuit": "Circuit",
+        "circuits.netlists": "load_circuit",
         "cnf.builder": "CNF CNFBuilder",
         "core.directing": "DirectingKind",
         "core.options": "Encoding KernelName Progress StrategyName",
@@ -134,6 +141,7 @@ else:
         "questions.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
         "questions.certificate.by_sets": "SetCertificate",
+        "questions.circuit": "shortest_reset_sequence",
         "questions.compiling": "compile_kernel",
         "questions.compressing": "shortest_compressing_word",
         "questions.directing": "shortest_directing_word",

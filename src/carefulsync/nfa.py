@@ -182,6 +182,8 @@ def require_pfa(automaton: Automaton[State, Letter]) -> PFA[State, Letter]:
 def not_an_automaton(value: object) -> TypeError:
     if isinstance(value, Automaton):
         return TypeError("expected a PFA or an NFA, not a Mealy machine; pass its to_pfa()")
+    if hasattr(value, "latches"):
+        return TypeError("this is a circuit; use shortest_reset_sequence, or pass its to_pfa()")
     return TypeError(
         f"expected a PFA or an NFA, not {type(value).__name__}; build one with PFA(...),"
         " load(...) or from_object(...)"

@@ -2,6 +2,7 @@
 
 import argparse
 
+from circuits import circuits
 from costs import certificates, experiment, memory, proofs_by_sets, startup, stopping
 from curve import curve
 from exact_speed import (
@@ -25,7 +26,7 @@ from record import record
 SECTIONS = (
     *(record, curve, structure, reach, long_search, heuristic, floors, many, homing),
     *(proofs_by_sets, certificates, startup, scale, against_paper, strategies, effort, many_cases),
-    *(no_word, kinds, worth, memory, experiment, stopping, against_release),
+    *(no_word, kinds, worth, memory, experiment, stopping, circuits, against_release),
 )
 
 
@@ -38,7 +39,10 @@ def main():
     parser.add_argument("--jobs", default="", help="a pattern for the jobs to compare")
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
     parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
-    parser.add_argument("--seconds", type=float, default=10, help="for 'reach' and 'many_cases'")
+    parser.add_argument("--circuits", help="the folder of some netlists, such as ISCAS'89")
+    parser.add_argument(
+        "--seconds", type=float, default=10, help="for 'reach', 'many_cases' and 'circuits'"
+    )
     parser.add_argument("--states", type=int, nargs="*", default=[], help="the sizes for 'record'")
     parser.add_argument("--seeds", type=int, nargs="*", default=range(3), help="and its seeds")
     arguments = parser.parse_args()

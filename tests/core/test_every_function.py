@@ -20,6 +20,7 @@ from carefulsync.questions.searching import GRACE_SECONDS
 
 import clocks
 import shapes
+from designs import random_design
 from support import mealy_of, needs, pfa_of, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
@@ -65,12 +66,13 @@ def calls(states):
         "shortest_distinguishing_word": [{}],
         "shortest_uio": [{"state": 1}],
         "reset_plan": [{"target": 1}, {"target": 1, "states": range(30)}],
-        "why_no_word": [{}, {"states": half}, {"target": 1}],
+        "why_no_word": [{}, {"states": half}, {"target": 1}, {"never": ["bad"]}],
         "csw_of_length": [{"length": 30}],
         "iter_csws": [{"length": 30}, {"length": 30, "backend": "cadical195"}],
         "count_csws": [{"length": 30}],
         "certify": [{}, {"method": "sets"}, {"method": "sets", "region": half}],
         "shortest_lengths": [{}],
+        "shortest_reset_sequence": [{}, {"target": {"q1": 1}, "never": ["bad"]}],
     }
 
 
@@ -85,7 +87,16 @@ def test_no_function_is_forgotten():
     assert all(("timeout" in own) == ("cancel" in own) for own in takes.values())
     assert set(takes) - set(NAMES) == {
         *("available_backends", "compile_kernel", "from_object"),
-        *("dump", "dumps", "load", "load_all", "load_obstacle", "load_plan", "loads"),
+        *(
+            "dump",
+            "dumps",
+            "load",
+            "load_all",
+            "load_circuit",
+            "load_obstacle",
+            "load_plan",
+            "loads",
+        ),
     }
 
 
@@ -118,6 +129,8 @@ def arguments(name, options, rows, folder):
     if name == "shortest_directing_word" and options["kind"] != "D1":
         moves = pfa.to_dict().items()
         return [cs.NFA({q: {a: {r, q if q == 5 else r} for a, r in m.items()} for q, m in moves})]
+    if name == "shortest_reset_sequence" or "never" in options:
+        return [random_design(9, states // 8, states, random.Random(str(rows))).circuit()]
     if name in FOR_MACHINES:
         # The whole machine has too many pairs for the budget, and this part of it has not.
         is_whole = name in ("shortest_homing_word", "reset_plan") and "states" not in options

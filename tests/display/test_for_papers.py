@@ -2,7 +2,6 @@
 
 import pickle
 import re
-import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -13,17 +12,13 @@ import carefulsync as cs
 from carefulsync import experiments, families
 from carefulsync.experiments.statistics import least_squares
 
-from support import needs, texts, thorough
+from support import needs, needs_program, texts, thorough
 
 ODD_NAME = 'q_0 & $^~{#}\n\n<|>"`--]'
 ODD = cs.Mealy({ODD_NAME: {"\\input{x}": ("50%", "é")}, "50%": {"\\input{x}": ("50%", "\\end")}})
 LIGHT = cs.Mealy(
     {"go": {}, "stop": {}}, initial="stop", state_outputs={"stop": "red", "go": "green"}
 )
-
-
-def needs_program(name):
-    return pytest.mark.skipif(not shutil.which(name), reason=f"needs {name}")
 
 
 def compiled(automata, folder):

@@ -39,6 +39,7 @@ JOINS = "test_joins.*(agree|indexes|large_join.*numba)"
 MERGING = "merg(ing|ed)_runs.*python"
 SAT = "test_sat_|test_encoding"
 RELAXATION = "test_relaxation"
+CIRCUITS = "test_each_circuit_method|test_induction_from"
 HOMING, PLANS, DIRECTING = "test_homing", "test_plans.*cheapest", "test_directing_words"
 
 # fmt: off
@@ -204,5 +205,25 @@ CHANGES = [
            'elif kind != "homing":', "else:", HOMING),
     Change("algorithms/machines/reset_plans.py", "the cost of a set is overestimated",
            "return max(map(self._distances", "return sum(map(self._distances", PLANS),
+
+    # Circuits.
+    Change("circuits/verification.py", "a forbidden wire is not looked at in a proof by SAT",
+           "failures.append(forbidden)", "pass", CIRCUITS),
+    Change("circuits/verification.py", "a forbidden wire is not looked at in a simulation",
+           "failed |= forbidden", "pass", CIRCUITS),
+    Change("circuits/methods/counterexamples.py", "the goal of a shorter length stays in force",
+           "formula.require(~self._switch)", "formula.require(self._switch)", CIRCUITS),
+    Change("circuits/methods/permutations.py", "latches that are not wanted can be to blame",
+           "if all(map(run.whole.wanted", "if any(map(run.whole.wanted", CIRCUITS),
+    Change("circuits/methods/tables.py", "a part's own length is ruled out",
+           "rule_out(aside.lower_bound - 1)", "rule_out(aside.lower_bound)", CIRCUITS),
+    Change("circuits/methods/tables.py", "latches that are not wanted must settle in a table",
+           "if wanted == size - 1 and target is None:", "if target is None:", CIRCUITS),
+    Change("circuits/methods/sampled_sets.py", "a set's own depth is ruled out",
+           "run.ledger.rule_out(depth)", "run.ledger.rule_out(depth + 1)", CIRCUITS),
+    Change("circuits/methods/induction.py", "copies share latches that may come to differ",
+           "cone(readers.__getitem__, differing)", "differing", CIRCUITS),
+    Change("circuits/methods/induction.py", "the first frame is taken for a proof",
+           "if not self._cubes[frame]:", "if True:", CIRCUITS),
 ]
 # fmt: on

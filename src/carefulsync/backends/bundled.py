@@ -39,7 +39,7 @@ class BundledSolver:
         self._remote = RemoteSolver(name)
 
     def solve(self, clauses: Clauses, check: Check) -> Sequence[int] | None:
-        with closing(_Session(self.name, self._remote)) as session:
+        with closing(BundledSession(self.name, self._remote)) as session:
             session.add(clauses, check)
             return session.solve([], check)
 
@@ -48,11 +48,11 @@ class BundledSolver:
 
 
 class IncrementalBundledSolver(BundledSolver):
-    def session(self) -> _Session:
-        return _Session(self.name, self._remote)
+    def session(self) -> BundledSession:
+        return BundledSession(self.name, self._remote)
 
 
-class _Session:
+class BundledSession:
     """Starts in this process if the solver allows, and moves out of it when the work grows."""
 
     def __init__(self, name: str, remote: RemoteSolver) -> None:
@@ -85,6 +85,20 @@ class _Session:
                 return self._local.get_model() if satisfiable else None
             self._move_out(check)
         return self._remote.solve(assumptions, check)
+
+    def core(self, check: Check) -> Sequence[int]:
+        """The assumptions on which the last call's proof rests."""
+        return self._report("get_core", check) or ()
+
+    def propagations(self, check: Check) -> int:
+        """The solver's own count of its work so far, or 0 if it keeps none."""
+        is_counted = self._name in SLICEABLE
+        return int(self._report("accum_stats", check)["propagations"]) if is_counted else 0
+
+    def _report(self, method: str, check: Check) -> Any:
+        if self._local is None:
+            return self._remote.report(method, check)
+        return getattr(self._local, method)()
 
     def _in_slices(self, assumptions: Sequence[int], check: Check) -> bool | None:
         for _ in range(_MOST_SLICES):
@@ -150,6 +164,10 @@ class RemoteSolver:
     def solve(self, assumptions: Sequence[int], check: Check) -> Sequence[int] | None:
         model: list[int] | None = self._request(check, "solve", list(assumptions))
         return model
+
+    def report(self, method: str, check: Check) -> Any:
+        """What a method of PySAT's solver gives that has no arguments."""
+        return self._request(check, "report", method)
 
     def proof(self, check: Check) -> Iterator[bytes]:
         """The refutation that the last call of `solve` has found, in pieces."""

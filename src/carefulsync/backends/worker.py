@@ -35,6 +35,9 @@ class SolverServer:
             raise RuntimeError("the solver gave no answer")
         return self._solver.get_model() if satisfiable else None
 
+    def report(self, method: str) -> Any:
+        return getattr(self._solver, method)()
+
     def open_proof(self) -> bool:
         """Go to the proof's first line, or say False if the solver could not write all of it."""
         if not _is_flushed_whole(self._solver.solver.prfp):

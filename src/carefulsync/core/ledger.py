@@ -7,13 +7,12 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from logging import DEBUG
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import attrs
 
 from ..errors import FalseClaim
 from ..result import Attempt, Bounds, Stats
-from .directing import DirectingProblem
 from .limits import LOGGER, Limits, Stop
 from .options import Options
 from .problem import Problem, Word, ends_of
@@ -21,6 +20,13 @@ from .problem import Problem, Word, ends_of
 #: The most parts into which one length is divided.
 MOST_PARTS = 1 << 14
 _PLAIN = Options()
+
+
+class Replayable(Protocol):
+    """A question that no `Problem` can pose."""
+
+    def ends_of(self, word: Sequence[int], check: Callable[[], None]) -> set[int] | None:
+        """The states that a word leaves, or None if it is no answer."""
 
 
 @attrs.frozen
@@ -84,7 +90,7 @@ class Ledger:
 
     def __init__(
         self,
-        problem: Problem | DirectingProblem,
+        problem: Problem | Replayable,
         limits: Limits,
         report: Callable[[Bounds], object] | None = None,
         *,
@@ -197,7 +203,7 @@ class Ledger:
             self._report(Bounds(self.lower_bound, upper))
 
 
-def aside_from(ledger: Ledger, problem: Problem | DirectingProblem) -> Ledger:
+def aside_from(ledger: Ledger, problem: Problem | Replayable) -> Ledger:
     """A ledger for work on the side, whose bounds the user does not hear of."""
     return Ledger(problem, ledger.limits, is_capped=False, options=ledger.options)
 

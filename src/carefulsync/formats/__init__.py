@@ -25,6 +25,7 @@ from .detection import (
     extension_of,
     formats_named_by,
     module_of,
+    refuse_netlist,
 )
 from .reading import Columns, LetterReader, Loaded, Options, Settings, StateReader, StatesIn
 from .settling import settled
@@ -300,6 +301,8 @@ def _load(source: Any, options: Options, *, is_one: bool) -> list[Any]:
 
 def _read(data: str | bytes, file: str | None, options: Options, *, is_one: bool) -> list[Any]:
     given = options.format and one_of("format", options.format, _FORMATS)
+    if not given:
+        refuse_netlist(data)
     if isinstance(data, bytes) and data.startswith(b"<?xml") and not options.encoding:
         check_length(len(data))
         format, source = "jff", cast(str, data)

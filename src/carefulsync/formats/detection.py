@@ -66,6 +66,14 @@ def _matches(pattern: str) -> Callable[[str], object]:
     return re.compile(pattern, re.I | re.M).search
 
 
+# The first statement of an AIGER or a .bench file, and the logic of a BLIF file.
+_NETLIST = _matches(
+    r"\A(\xef\xbb\xbf|\ufeff)?([ \t\r]*(#.*)?\n)*[ \t]*"
+    r"(a[ai]g( +\d+){5}|((IN|OUT)PUT|\S+ = (DFF|N?AND|X?N?OR|NOT))\([^()\n]+\)\s*$)"
+    r"|\A([ \t\r]*([#.].*)?\n)*[ \t]*\.(names|latch|subckt|gate)[ \t]"
+)
+
+
 def _is_fsmlib(head: str) -> bool:
     rows = [row.cells for row in field_rows(head[:400])][:3]
     return list(map(len, rows)) == [2, 3, 1] and "".join(map("".join, rows)).isdecimal()
@@ -137,6 +145,14 @@ def check_options(format: str, options: Options) -> None:
         given = options.letters.given if option == "letters" else getattr(options, option)
         if given is not None and format not in formats:
             raise ValueError(f"{option}= applies to {listing(formats)}, not to {quote(format)}")
+
+
+def refuse_netlist(data: str | bytes) -> None:
+    """A BLIF file with a table of states is read as KISS2, so it is no netlist here."""
+    text = data.decode("latin-1") if isinstance(data, bytes) else data
+    if isinstance(text, str) and _NETLIST(text[:_HEAD_CHARACTERS]) and ".start_kiss" not in text:
+        cause = "this is the netlist of a circuit, and no table of states"
+        raise FormatError(f"{cause}; read it with load_circuit, whose result has to_pfa()", 1)
 
 
 def detect(text: str, named: list[str], options: Options) -> str:

@@ -51,7 +51,7 @@ def _tables(text: str) -> list[list[_Line]]:
     keywords = {fields[0].lower() for _, fields in lines}
     if ".start_kiss" not in keywords:
         if not keywords.isdisjoint((".names", ".latch", ".gate", ".subckt")):
-            raise FormatError("unknown format: this BLIF netlist has no .start_kiss table", 1)
+            raise FormatError("this BLIF netlist has no .start_kiss table; use load_circuit", 1)
         return [lines]
     tables: list[list[_Line]] = [[]]
     is_inside = False

@@ -73,7 +73,7 @@ def lasting_kernel(problem: Problem, limits: Limits, choice: KernelName) -> Kern
     return ArrayKernel(problem, limits, Workers(1, limits.check))
 
 
-def result_of(steps: Generator[float, None, Result]) -> Result:
+def result_of(steps: Generator[object, None, Result]) -> Result:
     while True:
         try:
             next(steps)

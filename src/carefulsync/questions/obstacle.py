@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from threading import Event
 from typing import Any, TypedDict, cast, get_args, overload
 
@@ -12,6 +12,8 @@ from typing_extensions import Unpack
 from ..algorithms.obstacle_search import Finding, ObstacleSearch
 from ..arguments import one_of
 from ..automaton import UNDEFINED, Table
+from ..circuits.answers import CircuitObstacle
+from ..circuits.circuit import Asked, Circuit
 from ..core.closed_family import States, fault_in
 from ..core.limits import Limits, raising_limit_reached
 from ..errors import CarefulSyncError, LimitReached
@@ -28,7 +30,7 @@ _MOST_NAMED = 8
 
 
 class _Choices(TypedDict, total=False):
-    """The options of both forms of `why_no_word`, for type checkers."""
+    """The options of all forms of `why_no_word`, for type checkers."""
 
     states: Iterable[Any] | None
     target: Any
@@ -50,28 +52,45 @@ def why_no_word(
     first_output: bool | None = ...,
     **choices: Unpack[_Choices],
 ) -> MachineObstacle[State] | None: ...
+@overload
 def why_no_word(
-    pfa: PFA[State, Any] | NFA[State, Any] | Mealy[State, Any],
+    pfa: Circuit,
+    *,
+    latches: Iterable[str] | None = ...,
+    fixed: Mapping[str, int] | None = ...,
+    never: Iterable[str] | None = ...,
+    **choices: Unpack[_Choices],
+) -> CircuitObstacle | None: ...
+def why_no_word(
+    pfa: PFA[State, Any] | NFA[State, Any] | Mealy[State, Any] | Circuit,
     *,
     kind: MachineTask | None = None,
     first_output: bool | None = None,
     states: Iterable[State] | None = None,
-    target: State | None = None,
+    target: Any = None,
+    latches: Iterable[str] | None = None,
+    fixed: Mapping[str, int] | None = None,
+    never: Iterable[str] | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
-) -> Obstacle[State] | MachineObstacle[State] | None:
+) -> Obstacle[State] | MachineObstacle[State] | CircuitObstacle | None:
     """Say why no careful word exists, with a proof that others can check.
 
     Args:
-        pfa: The automaton. An `NFA` is accepted if it does not branch.
+        pfa: The automaton. An `NFA` is accepted if it does not branch. For a `Circuit` you get a
+            `CircuitObstacle`, which names the latches to blame.
         kind: For a `Mealy` machine, what it lacks: ``"homing"``, ``"distinguishing"`` or
             ``"reset plan"``. You then get a `MachineObstacle`, with states and a sentence.
         first_output: Whether the output of the first state counts as seen. By default it does, if
             the machine has `state_outputs`.
         states: The states to start from, if not all.
         target: The state to end in, if not any. For a reset plan, by default the initial one.
+            For a circuit, the value at which each of some latches must end.
+        latches: For a circuit, the latches that must end with a known value, if not all.
+        fixed: For a circuit, inputs to hold at 0 or 1 all the time.
+        never: For a circuit, wires that must stay low.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
@@ -88,6 +107,14 @@ def why_no_word(
     no letter is defined at both 'idle' and 'jam'
     """
     limits = Limits(None, timeout, max_memory, threads, cancel)
+    if isinstance(pfa, Circuit):
+        from .circuit import circuit_obstacle
+
+        if (kind, first_output) != (None, None) or states is not None:
+            raise ValueError("kind, first_output and states are not for a circuit; use latches")
+        return circuit_obstacle(Asked(pfa, latches, target, fixed, never), limits)
+    if any(option is not None for option in (latches, fixed, never)):
+        raise ValueError("latches, fixed and never are only for a circuit, from load_circuit")
     if kind is not None or first_output or isinstance(pfa, Mealy):
         from .machines.reasons import machine_obstacle
 

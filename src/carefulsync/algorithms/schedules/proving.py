@@ -182,14 +182,16 @@ RIVALS = ("breadth-first search", "bit table", "triple distances")
 
 def prove(problem: Problem, ledger: Ledger, without: Collection[str] = ()) -> None:
     """Settle the ledger, or leave it a good word if a limit comes first."""
+    run_merged(lambda kernel: proof_steps(kernel, ledger, without), problem, ledger)
+
+
+def proof_steps(
+    kernel: Kernel, ledger: Ledger, without: Collection[str] = ()
+) -> Generator[float, None, None]:
     table = [row for row in PROVING if row.name not in without]
-
-    def search(kernel: Kernel) -> Generator[float, None, None]:
-        run = Proof(kernel, ledger, Outlook(problem.size, ledger))
-        with run.outlook.shortening_after_a_shortage(short_word_steps(kernel, ledger, math.inf)):
-            yield from turns_to_the_end(table, run, lambda: ledger.is_settled)
-
-    run_merged(search, problem, ledger)
+    run = Proof(kernel, ledger, Outlook(kernel.problem.size, ledger))
+    with run.outlook.shortening_after_a_shortage(short_word_steps(kernel, ledger, math.inf)):
+        yield from turns_to_the_end(table, run, lambda: ledger.is_settled)
 
 
 def shorten_until_stopped(problem: Problem, ledger: Ledger) -> None:

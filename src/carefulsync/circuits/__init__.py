@@ -1,0 +1,1 @@
+"""Reset sequences of sequential circuits, whose states are far too many for a table."""
