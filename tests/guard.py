@@ -7,14 +7,17 @@ It shares no code with the searches, and suits automata of a few dozen states.
 """
 
 from collections import Counter
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from math import inf
 
+from carefulsync.algorithms.costs.bands import Side
 from carefulsync.algorithms.frontier import Frontier
 from carefulsync.core.ledger import Ledger
 from carefulsync.core.problem import Problem
 from carefulsync.kernels.loading import LOADER
 from carefulsync.kernels.python.ints import IntKernel
+
+import oracles
 
 
 class Distances:
@@ -63,6 +66,15 @@ class Distances:
 distances_in = lru_cache(20_000)(Distances)
 
 
+@lru_cache(20_000)
+def cost_of(problem, weights, states):
+    """The least weight of a word that takes a set into a goal."""
+    image, letters = distances_in(problem).image, list(enumerate(weights))
+    accepts = lambda own: any(own & goal == own for goal in problem.goals)  # noqa: E731
+    cost = oracles.least_cost(states, letters, image, accepts)
+    return inf if cost is None else cost
+
+
 def masks(batch):
     return [batch.mask(i) for i in range(len(batch))]
 
@@ -93,6 +105,7 @@ class Guard:
         self._after(Frontier, "__init__", self._side_begun)
         self._after(Frontier, "advance", self._side_advanced)
         self._after(Frontier, "advance_narrow", lambda _, side, *__: self._side_advanced(_, side))
+        self._after(Side, "_settled", self._run_settled)
         self._before(Ledger, "rule_out", self._length_claimed)
         self._before(Ledger, "rule_out_all", lambda ledger: self._length_claimed(ledger, inf))
         self._before(Ledger, "rule_out_part", self._part_claimed)
@@ -151,13 +164,28 @@ class Guard:
             survives = to_go in map(truth.of, sets)
             self._require("forward level", survives, f"no shortest word passes depth {side.depth}")
 
-    def _watch_screens(self, table, kernel, _):
-        truth, screen_for = distances_in(kernel.problem), table.screen
+    def _run_settled(self, kept, side, run, screens, _):
+        """A set may go only for one that is as good and no dearer, unless a screen has dropped
+        it."""
+        settled = vars(side).setdefault("settled", [])
+        settled += [(run.cost, states) for states in masks(kept)]
+        sets = side.kernel.gathered(run.spans)
+        for screen in screens:
+            sets = screen(sets) if len(sets) else sets
+        for states in masks(sets):
+            rivals = (own for cost, own in settled if cost <= run.cost)
+            is_covered = any(own & states == (own if side.is_forward else states) for own in rivals)
+            self._require("run", is_covered, f"{states} is lost at the cost {run.cost}")
+
+    def _watch_screens(self, table, kernel, _, steps):
+        screen_for, needs = table.screen, distances_in(kernel.problem).of
+        if set(steps) != {1}:
+            needs = partial(cost_of, kernel.problem, tuple(steps))
 
         def watched_screen_for(left):
             def watched(batch):
                 given, kept = masks(batch), screen(batch)
-                lost = {states for states in {*given} - {*masks(kept)} if truth.of(states) <= left}
+                lost = {states for states in {*given} - {*masks(kept)} if needs(states) <= left}
                 self._require("screen", not lost, f"{lost} need at most {left} letters")
                 return kept
 
@@ -174,8 +202,10 @@ class Guard:
             core = 0 if entry < 0 else core | 1 << entry
 
     def _length_claimed(self, ledger, length):
-        if isinstance(ledger._problem, Problem):
-            shortest = distances_in(ledger._problem).length
+        if isinstance(problem := ledger._problem, Problem):
+            shortest = distances_in(problem).length
+            if weights := tuple(ledger.weights):
+                shortest = min(cost_of(problem, weights, start) for start in problem.starts)
             self._require("bound", length < shortest or shortest == inf, f"{shortest} letters do")
 
     def _part_claimed(self, ledger, part):

@@ -3,7 +3,8 @@
 ``rows[letter][state]`` is a target or None; in an NFA it is a list of targets.
 """
 
-from itertools import combinations, product
+import heapq
+from itertools import combinations, count, product
 from math import inf
 
 
@@ -21,7 +22,24 @@ class TooLarge(Exception):
     """Brute force would visit more nodes than it was allowed."""
 
 
-def distance(start, letters, step, accepts, most=inf):
+def least_cost(start, costs, step, accepts):
+    """Dijkstra's method. `costs` has pairs of a letter and its cost."""
+    order, done = count(), set()
+    queue = [(0, next(order), start)]
+    while queue:
+        spent, _, node = heapq.heappop(queue)
+        if accepts(node):
+            return spent
+        for letter, cost in costs if node not in done else ():
+            if (following := step(node, letter)) is not None:
+                heapq.heappush(queue, (spent + cost, next(order), following))
+        done.add(node)
+    return None
+
+
+def distance(start, letters, step, accepts, most=inf, costs=None):
+    if costs is not None:
+        return least_cost(start, list(zip(letters, costs, strict=True)), step, accepts)
     known, depth, level = {start}, 0, {start}
     while level:
         if any(accepts(node) for node in level):
@@ -41,6 +59,18 @@ def shortest(rows, states=None, target=None, exact=False):
 
     start = frozenset(range(len(rows[0])) if states is None else states)
     return distance(start, rows, step, lambda s: len(s) == 1 and target in (None, *s))
+
+
+def cheapest(rows, costs, states=None, target=None, region=None):
+    def step(subset, row):
+        image = frozenset(row[q] for q in subset)
+        return None if None in image else image
+
+    def accepts(subset):
+        return subset <= set(region) if region else len(subset) == 1 and target in (None, *subset)
+
+    start = frozenset(range(len(rows[0])) if states is None else states)
+    return distance(start, rows, step, accepts, costs=costs)
 
 
 def careful_images(rows, states=None):
@@ -116,7 +146,7 @@ def paper_formula(rows, length):
     return sorted(map(sorted, clauses))
 
 
-def uio_length(rows, state, others):
+def uio_length(rows, state, others, costs=None):
     """A node is where the state has gone, and where the others are that have answered alike."""
 
     def step(node, row):
@@ -125,7 +155,9 @@ def uio_length(rows, state, others):
         target, output = row[node[0]]
         return target, frozenset(row[q][0] for q in node[1] if row[q][1] == output)
 
-    return distance((state, frozenset(others) - {state}), rows, step, lambda node: not node[1])
+    return distance(
+        (state, frozenset(others) - {state}), rows, step, lambda node: not node[1], inf, costs
+    )
 
 
 def plan_cost(rows, start, target, costs):
@@ -144,7 +176,7 @@ def plan_cost(rows, start, target, costs):
     return None if value.get(frozenset(start), inf) == inf else value[frozenset(start)]
 
 
-def identifying_length(rows, may_merge, states=None, most=inf):
+def identifying_length(rows, may_merge, states=None, most=inf, costs=None):
     """The length of a shortest homing word or, if states may not merge, a distinguishing one.
 
     A node is the groups of states that the outputs so far leave possible.
@@ -162,4 +194,4 @@ def identifying_length(rows, may_merge, states=None, most=inf):
         return frozenset(map(frozenset, parts.values()))
 
     start = frozenset([frozenset(range(len(rows[0])) if states is None else states)])
-    return distance(start, rows, step, lambda groups: max(map(len, groups)) == 1, most)
+    return distance(start, rows, step, lambda groups: max(map(len, groups)) == 1, most, costs)

@@ -72,19 +72,22 @@ if _typing.TYPE_CHECKING:
     from .nfa import NFA as NFA
     from .pfa import PFA as PFA
     from .plan import ResetPlan as ResetPlan
-    from .questions.careful import shortest_csw as shortest_csw
     from .questions.certificate import Certificate as Certificate, certify as certify
     from .questions.certificate.by_sets import SetCertificate as SetCertificate
     from .questions.circuit import shortest_reset_sequence as shortest_reset_sequence
     from .questions.compiling import compile_kernel as compile_kernel
-    from .questions.compressing import shortest_compressing_word as shortest_compressing_word
-    from .questions.directing import shortest_directing_word as shortest_directing_word
-    from .questions.exact import shortest_exact_word as shortest_exact_word
     from .questions.fixed_length import (
         count_csws as count_csws,
         csw_of_length as csw_of_length,
         iter_csws as iter_csws,
     )
+    from .questions.kinds.careful import shortest_csw as shortest_csw
+    from .questions.kinds.compressing import shortest_compressing_word as shortest_compressing_word
+    from .questions.kinds.directing import shortest_directing_word as shortest_directing_word
+    from .questions.kinds.exact import shortest_exact_word as shortest_exact_word
+    from .questions.kinds.mortal import shortest_mortal_word as shortest_mortal_word
+    from .questions.kinds.region import shortest_word_into as shortest_word_into
+    from .questions.kinds.rendezvous import shortest_rendezvous_word as shortest_rendezvous_word
     from .questions.machines.plans import reset_plan as reset_plan
     from .questions.machines.words import (
         shortest_distinguishing_word as shortest_distinguishing_word,
@@ -93,7 +96,6 @@ if _typing.TYPE_CHECKING:
     )
     from .questions.many import shortest_lengths as shortest_lengths
     from .questions.obstacle import why_no_word as why_no_word
-    from .questions.region import shortest_word_into as shortest_word_into
     from .questions.short import (
         is_carefully_synchronizing as is_carefully_synchronizing,
         short_csw as short_csw,
@@ -138,14 +140,14 @@ else:
         "nfa": "NFA",
         "pfa": "PFA",
         "plan": "ResetPlan",
-        "questions.careful": "shortest_csw",
+        "questions.kinds.careful": "shortest_csw",
         "questions.certificate": "Certificate certify",
         "questions.certificate.by_sets": "SetCertificate",
         "questions.circuit": "shortest_reset_sequence",
         "questions.compiling": "compile_kernel",
-        "questions.compressing": "shortest_compressing_word",
-        "questions.directing": "shortest_directing_word",
-        "questions.exact": "shortest_exact_word",
+        "questions.kinds.compressing": "shortest_compressing_word",
+        "questions.kinds.directing": "shortest_directing_word",
+        "questions.kinds.exact": "shortest_exact_word",
         "questions.fixed_length": "count_csws csw_of_length iter_csws",
         "questions.machines.plans": "reset_plan",
         "questions.machines.words": (
@@ -153,7 +155,9 @@ else:
         ),
         "questions.many": "shortest_lengths",
         "questions.obstacle": "why_no_word",
-        "questions.region": "shortest_word_into",
+        "questions.kinds.mortal": "shortest_mortal_word",
+        "questions.kinds.rendezvous": "shortest_rendezvous_word",
+        "questions.kinds.region": "shortest_word_into",
         "questions.short": "is_carefully_synchronizing short_csw short_word_into",
         "result": (
             "Attempt Bounds IdentifyingWord MachineObstacle MachineTask Obstacle Stats SyncWord"

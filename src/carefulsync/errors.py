@@ -7,7 +7,7 @@ import warnings
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
-    from .result import SyncWord
+    from .result import Cost, SyncWord
 
 Limit = Literal["timeout", "max_memory", "max_length", "cancelled"]
 
@@ -102,7 +102,7 @@ class LimitReached(CarefulSyncError):
     Attributes:
         limit: Which one it was: ``"timeout"``, ``"max_memory"``, ``"max_length"`` or
             ``"cancelled"``.
-        lower_bound: No word is shorter than this.
+        lower_bound: No word is shorter than this, or cheaper if letters have costs.
         best: The best word that was found, or None. From `reset_plan` it is a plan.
         detail: The value of the limit, or what would have passed it.
         has_advanced: False if the call had a checkpoint and left it no further on than it was.
@@ -120,7 +120,7 @@ class LimitReached(CarefulSyncError):
     def __init__(
         self,
         limit: Limit,
-        lower_bound: int = 0,
+        lower_bound: Cost = 0,
         best: SyncWord[Any, Any] | None = None,
         detail: str = "",
     ) -> None:
@@ -141,14 +141,20 @@ class LimitReached(CarefulSyncError):
         return f"{event}{detail}{': ' * bool(facts)}{', and '.join(facts)}"
 
 
-class PlanLimitReached(LimitReached):
-    """The same for a reset plan, which has a cost in place of a length."""
+class CostLimitReached(LimitReached):
+    """The same where the bounds are costs."""
+
+    _sought = "word"
 
     def __str__(self) -> str:
         cost = getattr(self.best, "cost", None)
         best = "none was found" if cost is None else f"the best found costs {cost}"
-        event = LimitReached(self.limit, detail=self.detail)
-        return f"{event}: no plan costs less than {self.lower_bound:g}, and {best}"
+        event, bound = LimitReached(self.limit, detail=self.detail), str(self.lower_bound)
+        return f"{event}: no {self._sought} costs less than {bound.removesuffix('.0')}, and {best}"
+
+
+class PlanLimitReached(CostLimitReached):
+    _sought = "plan"
 
 
 class UnexpectedOutput(CarefulSyncError):

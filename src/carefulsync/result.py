@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 #: The automaton that a word was found for, and the numbers of the states that it starts from.
 Origin: TypeAlias = "tuple[Automaton[Any, Any] | None, Sequence[int]]"
+#: An int, unless the call had a `cost` with floats or fractions.
+Cost: TypeAlias = Any
 #: What `why_no_word` can explain of a machine with outputs.
 MachineTask = Literal["homing", "distinguishing", "reset plan"]
 #: A word of up to so many letters is shown whole.
@@ -31,7 +33,8 @@ EMPTY_WORD = "(empty)"
 class Bounds(NamedTuple):
     """What is known so far of the shortest length, as a ``progress`` function receives it.
 
-    No word is shorter than `lower`. `upper` is the length of the best word, or None.
+    No word is shorter than `lower`. `upper` is the length of the best word, or None. If letters
+    have costs, both are costs.
 
     >>> from carefulsync import families, shortest_csw
     >>> seen = []
@@ -41,9 +44,9 @@ class Bounds(NamedTuple):
     """
 
     #: No shorter word exists.
-    lower: int
+    lower: Cost
     #: The length of the best word so far, or None.
-    upper: int | None
+    upper: Cost | None
 
 
 class Attempt(NamedTuple):
@@ -104,10 +107,10 @@ class Stats:
 class SyncWord(Generic[State, Letter]):
     """A word that a search has found, and that has been replayed on its automaton.
 
-    `word` holds its letters, and ``len`` and ``list`` work on it directly. It ends in `state`, or
-    among `ends` if it leaves several. No word is shorter than `lower_bound`, and `is_shortest` says
-    whether this one meets that bound. `stats` tells how it was found. It is truthy even when it is
-    empty, so ``if found:`` tells it from None.
+    `word` holds its letters, and ``len``, ``list`` and indexing work on it directly. It ends in
+    `state`, or among `ends` if it leaves several. No word is shorter than `lower_bound`, and
+    `is_shortest` says whether this one meets that bound. `stats` tells how it was found. It is
+    truthy even when it is empty, so ``if found:`` tells it from None.
 
     >>> from carefulsync import families, shortest_csw
     >>> found = shortest_csw(families.cerny(3))
@@ -120,14 +123,15 @@ class SyncWord(Generic[State, Letter]):
     #: The state it ends in, or None if it leaves several. A directing word has the first state
     #: that it can take every state to.
     state: State
-    #: No shorter word exists.
-    lower_bound: int
+    #: No shorter word exists, or no cheaper one if letters have costs.
+    lower_bound: Cost
     #: How it was found. Equality ignores this.
     stats: Stats = attrs.field(eq=False)
     # Kept for the picture that notebooks draw.
     _automaton: Automaton[Any, Letter] | None = attrs.field(default=None, eq=False, kw_only=True)
     _start: Sequence[int] = attrs.field(default=(), eq=False, kw_only=True)
     _ends: frozenset[State] | None = attrs.field(default=None, eq=False, kw_only=True)
+    _cost: Cost = attrs.field(default=None, kw_only=True)
 
     __getstate__ = stored_fields
     __setstate__ = restore_fields
@@ -146,20 +150,34 @@ class SyncWord(Generic[State, Letter]):
         )
 
     @property
+    def states(self) -> frozenset[State]:
+        """The states that it starts from."""
+        automaton: Any = self._automaton
+        return frozenset(automaton.states[q] for q in self._start)
+
+    @property
     def length(self) -> int:
         """The number of letters."""
         return len(self.word)
 
     @property
+    def cost(self) -> Cost:
+        """The sum of its letters' costs, which is its length unless the call had a `cost`."""
+        return self.length if self._cost is None else self._cost
+
+    @property
     def is_shortest(self) -> bool:
-        """Whether it is proven that no shorter word exists."""
-        return self.lower_bound >= self.length
+        """Whether it is proven that no shorter word exists, or with costs no cheaper one."""
+        return bool(self.lower_bound >= self.cost)
 
     def __len__(self) -> int:
         return len(self.word)
 
     def __iter__(self) -> Iterator[Letter]:
         return iter(self.word)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.word[index]
 
     def __bool__(self) -> bool:
         return True
@@ -174,7 +192,7 @@ class SyncWord(Generic[State, Letter]):
         automaton: Any = self._automaton
         if automaton is None:
             raise ValueError("this word was made without an automaton; use the automaton's image")
-        images = [frozenset(automaton.states[q] for q in self._start)]
+        images = [self.states]
         for letter in self.word:
             images.append(frozenset(automaton.image([letter], states=images[-1])))
         return images
@@ -203,11 +221,17 @@ class SyncWord(Generic[State, Letter]):
         word = " ".join(shown) or EMPTY_WORD
         if self.length > MOST_SHOWN and len(word) > 60:
             word = f"{shorten(word, 60)} (.word has every letter)"
-        proof = "shortest" if self.is_shortest else f"at least {self.lower_bound} needed"
-        return f"<{type(self).__name__} {word}: length {self.length} ({proof}), {self._ending()}>"
+        cost, best = (
+            ("", "shortest") if self._cost is None else (f", cost {self._cost}", "cheapest")
+        )
+        proof = best if self.is_shortest else f"at least {self.lower_bound} needed"
+        measure = f"length {self.length}{cost} ({proof})"
+        return f"<{type(self).__name__} {word}: {measure}, {self._ending()}>"
 
     def _ending(self) -> str:
-        if self.state is None and self.ends:
+        if not self.ends:
+            return "undefined everywhere"
+        if self.state is None:
             return f"ends in {{{listing(in_order(self.ends), 6)}}}"
         return f"ends in {quote(self.state)}"
 

@@ -45,7 +45,7 @@ from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.choice import lasting_kernel
 from carefulsync.kernels.python.ints import IntKernel
 from carefulsync.questions.checkpoint import Checkpoint
-from carefulsync.questions.exact import exact_problem, without_token
+from carefulsync.questions.kinds.exact import exact_problem, without_token
 from carefulsync.search.bidirectional import Auto
 from carefulsync.search.relaxation import Relaxation
 

@@ -2,6 +2,7 @@
 
 import argparse
 
+from cheapest import cheapest
 from circuits import circuits
 from costs import certificates, experiment, memory, proofs_by_sets, startup, stopping
 from curve import curve
@@ -11,6 +12,7 @@ from exact_speed import (
     kinds,
     long_search,
     many,
+    matrices,
     no_word,
     reach,
     scale,
@@ -26,7 +28,18 @@ from record import record
 SECTIONS = (
     *(record, curve, structure, reach, long_search, heuristic, floors, many, homing),
     *(proofs_by_sets, certificates, startup, scale, against_paper, strategies, effort, many_cases),
-    *(no_word, kinds, worth, memory, experiment, stopping, circuits, against_release),
+    *(
+        no_word,
+        kinds,
+        worth,
+        memory,
+        experiment,
+        stopping,
+        cheapest,
+        circuits,
+        matrices,
+        against_release,
+    ),
 )
 
 

@@ -189,6 +189,60 @@ def kinds(_):
         print_row(branching, *(duration(statistics.median(row)) for row in times))
 
 
+def _plain_directing_length(nfa, kind):
+    """Breadth-first search over the images of the single states, or for "mortal" of all at once."""
+    moves = [{q: nfa.step(q, letter) for q in nfa.states} for letter in nfa.alphabet]
+    level = {
+        frozenset([frozenset(nfa.states)] if kind == "mortal" else map(frozenset, zip(nfa.states)))
+    }
+    seen = set(level)
+    for length in itertools.count():
+        sizes = {len(min(rows)) for rows in level if len(rows) == 1}
+        if sizes & {"mortal": {0}, "D1": {1}, "D2": sizes}[kind]:
+            return length
+        level = {
+            frozenset(frozenset(r for q in row for r in move[q]) for row in rows)
+            for rows in level
+            for move in moves
+        } - seen
+        seen |= level
+    return None
+
+
+def matrices(_):
+    """Words of NFAs, with 20 s for each, and rendezvous."""
+    print_header("5 NFAs of 100 states", "Branching", "Undefined", "Settled", "Their times")
+    for kind, branching, undefined in (
+        *(("mortal", 0.1, 10), ("mortal", 1, 60), ("D1", 0.1, 0), ("D1", 0.1, 3)),
+        *(("D2", 0.1, 0), ("D2", 1, 0)),
+    ):
+        draw = partial(families.random_nfa, 100, branching=branching, undefined=undefined)
+        runs = [timed(partial(_word_of_kind, draw(seed=seed), kind)) for seed in range(5)]
+        times = sorted(took for took, found in runs if not isinstance(found, cs.LimitReached))
+        print_row(kind, branching, undefined, len(times), ", ".join(map(duration, times)))
+    print_header("Counter", "Length", "Time", "Plain breadth-first search")
+    for kind, bits in ("mortal", 15), ("D1", 13), ("D2", 13):
+        # The lowest digit leads to a sink, or for a mortal word nowhere.
+        digits, end = range(bits), [] if kind == "mortal" else [bits]
+        moves = {
+            q: {a: digits if q < a else range(q) or end if q == a else [q] for a in digits}
+            for q in digits
+        }
+        nfa = cs.NFA(moves | {sink: dict.fromkeys(digits, end) for sink in end})
+        took, found = timed(partial(_word_of_kind, nfa, kind))
+        plain, length = timed(partial(_plain_directing_length, nfa, kind))
+        assert found.length == length
+        print_row(f"{bits} bits, {kind}", f"{length:,}", duration(took), duration(plain))
+    took, found = timed(partial(cs.shortest_rendezvous_word, families.cerny(200), 5, threads=1))
+    print_row("Rendezvous of 5 of Černý's 200 states", found.length, duration(took), "")
+
+
+def _word_of_kind(nfa, kind):
+    if kind == "mortal":
+        return cs.shortest_mortal_word(nfa, timeout=20)
+    return cs.shortest_directing_word(nfa, kind, timeout=20)
+
+
 def long_search(_):
     """One search unbroken, in slices with a checkpoint, and on two Dask workers."""
     from distributed import Client

@@ -39,6 +39,7 @@ JOINS = "test_joins.*(agree|indexes|large_join.*numba)"
 MERGING = "merg(ing|ed)_runs.*python"
 SAT = "test_sat_|test_encoding"
 RELAXATION = "test_relaxation"
+COSTS = "test_bands.*python|test_cheapest_words"
 CIRCUITS = "test_each_circuit_method|test_induction_from"
 HOMING, PLANS, DIRECTING = "test_homing", "test_plans.*cheapest", "test_directing_words"
 
@@ -47,9 +48,9 @@ CHANGES = [
     # Posing the problem, and making it smaller.
     Change("core/problem.py", "words from a subset are taken to allow padding",
            "is_monotone=first == everything", "is_monotone=True", f"{CLOSING}|test_problems"),
-    Change("questions/exact.py", "exact words are taken to allow padding",
+    Change("questions/kinds/exact.py", "exact words are taken to allow padding",
            "is_monotone=False", "is_monotone=True", f"{CLOSING}|test_problems"),
-    Change("questions/exact.py", "relaxed words from a subset are taken to allow padding",
+    Change("questions/kinds/exact.py", "relaxed words from a subset are taken to allow padding",
            "everything, start == everything)", "everything, True)", f"{RELAXATION}|test_problems"),
     Change("algorithms/reductions.py", "a letter that loses states is dropped for exact words",
            "if len(first) <= 2 or not is_careful:", "if len(first) <= 2:", "test_letters_that"),
@@ -193,6 +194,12 @@ CHANGES = [
            "problem if problem.is_monotone else padded(problem, search.limits)", "problem", SAT),
 
     # Other kinds of automata.
+    Change("algorithms/directing/sets.py", "forward sets are covered as backward ones are",
+           "others, self.size, True,", "others, self.size, False,", f"{DIRECTING}|test_mortal"),
+    Change("algorithms/directing/sets.py", "a D1 word must be careful although paths can die",
+           "is_complete = not any(self.undefined)", "is_complete = True", DIRECTING),
+    Change("algorithms/rendezvous.py", "a set of just enough states is too small",
+           "size_range[1] < count", "size_range[1] <= count", "test_rendezvous"),
     Change("algorithms/directing/search.py", "D2 words may not let two states fall off",
            '[sink] if problem.kind == "D2" else []', "[]", DIRECTING),
     Change("algorithms/directing/sets.py", "backward items are covered as forward ones are",
@@ -205,6 +212,26 @@ CHANGES = [
            'elif kind != "homing":', "else:", HOMING),
     Change("algorithms/machines/reset_plans.py", "the cost of a set is overestimated",
            "return max(map(self._distances", "return sum(map(self._distances", PLANS),
+
+    # Costs.
+    Change("algorithms/reductions.py", "a letter goes for a dearer one that extends it",
+           "(not weights or weights[rival] <= weights[first[row]])", "True", COSTS),
+    Change("algorithms/costs/bands.py", "a band is as wide as the dearest letter",
+           "self._costs[0] + self._weights[0]", "self._costs[0] + self._weights[-1]", COSTS),
+    Change("algorithms/costs/bands.py", "images just below the horizon are dropped",
+           "cost + weight) < horizon", "cost + weight) < horizon - 1", COSTS),
+    Change("algorithms/costs/cheapest.py", "the sides are taken to reach one further",
+           "min(ahead + behind, self._top)", "min(ahead + behind + 1, self._top)", COSTS),
+    Change("algorithms/costs/cheapest.py", "a join stops at its first hit",
+           "elif len(behind) > 1:", "elif False:", COSTS),
+    Change("algorithms/costs/cheapest.py", "a word that ends in a settled band is not looked for",
+           "runs, self._behind[:1], self._top", "runs, [], self._top", COSTS),
+    Change("algorithms/costs/estimates.py", "a state that costs just what is left is too dear",
+           "bisect_right(self._costs, left)", "bisect_right(self._costs, left - 1)", COSTS),
+    Change("algorithms/costs/estimates.py", "weights are rounded up for the triples",
+           "min(int(self._scale * weight),", "min(math.ceil(self._scale * weight),", COSTS),
+    Change("algorithms/costs/schedule.py", "every letter is taken to weigh as much as the last",
+           "ledger.weights[0] - 1", "ledger.weights[-1] - 1", COSTS),
 
     # Circuits.
     Change("circuits/verification.py", "a forbidden wire is not looked at in a proof by SAT",

@@ -30,7 +30,8 @@ def ticking():
 def shares(bound_at, first_length, shortened_length):
     """What ran, until when, for a proof whose bound is a given function of its time."""
     ledger = Ledger(CHAIN, limits.Limits(timeout=100), options=Options(shares_time=True))
-    ledger.best, outlook, ends = (0,) * first_length, Outlook(CHAIN.size, ledger), []
+    ledger.best, ledger.upper = (0,) * first_length, first_length
+    outlook, ends = Outlook(CHAIN.size, ledger), []
 
     def running(name):
         while True:
@@ -40,7 +41,7 @@ def shares(bound_at, first_length, shortened_length):
             yield 0
 
     def shorten(_):
-        ledger.best = (0,) * shortened_length
+        ledger.best, ledger.upper = (0,) * shortened_length, shortened_length
         return outlook.aside(1 for _ in running("word"))
 
     def prove(_):

@@ -43,12 +43,16 @@ _STATE_BYTES, _TRANSITION_BYTES = 200, 32
 
 
 def useful_letters(
-    rows: Sequence[LetterRow], is_careful: bool, check: Callable[[], None]
+    rows: Sequence[LetterRow],
+    is_careful: bool,
+    check: Callable[[], None],
+    weights: Sequence[int] = (),
 ) -> list[int]:
     """One letter for each action and, for careful words, none that another letter extends.
 
     Wherever a careful word uses the narrower letter, the wider one does the same. Other kinds of
-    word may need the narrower one to lose states.
+    word may need the narrower one to lose states. With `weights`, which must ascend, a letter goes
+    only for one that is no dearer.
     """
     first: dict[LetterRow, int] = {}
     for letter, row in enumerate(rows):
@@ -61,7 +65,7 @@ def useful_letters(
         check()
         by_domain[bytes(map(UNDEFINED.__ne__, row)) if UNDEFINED in row else everywhere].append(row)
     groups = [(int.from_bytes(domain, "big"), group) for domain, group in by_domain.items()]
-    comparisons = 0
+    comparisons, useless = 0, set()
     for domain, (narrow, group) in zip(by_domain, groups, strict=True):
         wider = [
             row for wide, others in groups if wide & narrow == narrow != wide for row in others
@@ -70,11 +74,14 @@ def useful_letters(
         if comparisons > _MOST_COMPARISONS:
             break
         check()
-        extended = {tuple(compress(row, domain)) for row in wider}
+        # Of the wider letters that agree here, the cheapest is written last.
+        wider.sort(key=first.__getitem__, reverse=True)
+        extended = {tuple(compress(row, domain)): first[row] for row in wider}
         for row in group if extended else ():
-            if tuple(compress(row, domain)) in extended:
-                del first[row]
-    return list(first.values())
+            rival = extended.get(tuple(compress(row, domain)))
+            if rival is not None and (not weights or weights[rival] <= weights[first[row]]):
+                useless.add(first[row])
+    return [letter for letter in first.values() if letter not in useless]
 
 
 def drop_useless_goals(run: Findings[Ledger]) -> None:

@@ -58,3 +58,14 @@ def transpose(masks: Sequence[int], size: int) -> list[int]:
     packed = b"".join([mask.to_bytes(stride // 8, "little") for mask in masks])
     digits = format(int.from_bytes(packed, "little"), f"0{stride * len(masks)}b")
     return [int(digits[stride - 1 - state :: stride], 2) for state in range(size)]
+
+
+def byte_tables(sets: Sequence[int]) -> list[list[int]]:
+    """For each eight of these sets, the union of those that each byte chooses."""
+    tables = []
+    for first in range(0, len(sets), 8):
+        table = [0]
+        for own in sets[first : first + 8]:
+            table += [entry | own for entry in table]
+        tables.append(table)
+    return tables

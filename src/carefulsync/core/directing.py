@@ -19,6 +19,8 @@ class DirectingProblem:
     size: int
     rows: BranchingRows
     kind: DirectingKind
+    #: A state that no letter leaves, if one is known. Every word then ends there.
+    sink: int | None = None
 
     def ends_of(self, word: Sequence[int], check: Callable[[], None]) -> set[int] | None:
         """Replay a word against the paper's definitions: the states that it may end in, or None."""

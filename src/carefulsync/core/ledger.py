@@ -102,6 +102,10 @@ class Ledger:
         self.lower_bound = 0
         #: The best word so far, or None.
         self.best: Word | None = None
+        #: Its length, or None.
+        self.upper: int | None = None
+        #: If letters differ in cost, the weight of each. A word's "length" is then their sum.
+        self.weights: Sequence[int] = ()
         #: The states that the best word leaves.
         self.ends: set[int] = set()
         #: Whether it is proven that no word exists.
@@ -128,7 +132,7 @@ class Ledger:
     @property
     def is_settled(self) -> bool:
         """Whether the best word is proven shortest, or no word exists."""
-        return self.is_impossible or (self.best is not None and len(self.best) <= self.lower_bound)
+        return self.is_impossible or (self.upper is not None and self.upper <= self.lower_bound)
 
     @property
     def is_decided(self) -> bool:
@@ -137,8 +141,14 @@ class Ledger:
 
     def is_open(self, length: int) -> bool:
         """Whether it is still unknown if some word has this length or less."""
-        is_reached = self.best is not None and len(self.best) <= length
+        is_reached = self.upper is not None and self.upper <= length
         return length >= self.lower_bound and not is_reached and not self.is_impossible
+
+    def length_of(self, word: Sequence[int]) -> int:
+        return sum(map(self.weights.__getitem__, word)) if self.weights else len(word)
+
+    def is_better(self, word: Sequence[int]) -> bool:
+        return self.upper is None or self.length_of(word) < self.upper
 
     def check(self) -> None:
         """Raise if the time is up. Call this at least every few tenths of a second."""
@@ -147,14 +157,14 @@ class Ledger:
     def offer(self, word: Sequence[int]) -> None:
         """Replay a word, and keep it if it is the best so far."""
         word = tuple(word)
-        if self.best is not None and len(word) >= len(self.best):
+        if not self.is_better(word):
             return
         problem = self._problem
         replay = partial(ends_of, problem) if isinstance(problem, Problem) else problem.ends_of
         ends = replay(word, self.limits.check)
         if ends is None:
             raise FalseClaim("the strategy gave a word that does not synchronize")
-        self.best, self.ends = word, ends
+        self.best, self.ends, self.upper = word, ends, self.length_of(word)
         self._changed()
 
     def rule_out(self, length: int) -> None:
@@ -163,7 +173,7 @@ class Ledger:
             self.lower_bound = length + 1
             self.rises.append((self.limits.elapsed, self.lower_bound))
             self._changed()
-        if self._is_capped and self.lower_bound > self.limits.max_length:
+        if self._is_capped and not self.weights and self.lower_bound > self.limits.max_length:
             raise Stop("max_length", str(self.limits.max_length))
 
     def rule_out_part(self, part: int) -> None:
@@ -191,7 +201,7 @@ class Ledger:
         self.settled_by = self.method
         if self.parts is not None and not self.is_open(self.parts.length):
             self.parts = None
-        upper = None if self.best is None else len(self.best)
+        upper = self.upper
         if upper is not None and (self.is_impossible or upper < self.lower_bound):
             raise FalseClaim(
                 f"a word of length {upper} exists, yet the strategy or its solver ruled it out"
@@ -210,7 +220,7 @@ def aside_from(ledger: Ledger, problem: Problem | Replayable) -> Ledger:
 
 def verdict_of(ledger: Ledger, strategy: str, stop: Stop | None = None) -> Verdict:
     limits, is_proven = ledger.limits, ledger.is_settled
-    if ledger.lower_bound > limits.max_length and not ledger.is_impossible:
+    if ledger.lower_bound > limits.max_length and not (ledger.is_impossible or ledger.weights):
         stop, is_proven = Stop("max_length", str(limits.max_length)), False
     attempts = tuple(ledger.attempts)
     stats = Stats(strategy, ledger.engine, limits.elapsed, attempts, method=ledger.settled_by)
@@ -219,6 +229,7 @@ def verdict_of(ledger: Ledger, strategy: str, stop: Stop | None = None) -> Verdi
 
 def adopt_word(ledger: Ledger, other: Ledger) -> None:
     """Take over a better word from another ledger of the same problem, which has replayed it."""
-    if other.best is not None and (ledger.best is None or len(other.best) < len(ledger.best)):
+    if other.best is not None and ledger.is_better(other.best):
         ledger.best, ledger.ends, ledger.method = other.best, other.ends, other.settled_by
+        ledger.upper = ledger.length_of(other.best)
         ledger._changed()

@@ -11,6 +11,7 @@ from ..result import Bounds
 if TYPE_CHECKING:
     from ..backends.protocol import BackendChoice
     from ..search.protocol import Strategy
+    from .prices import Prices
 
 Encoding = Literal["paper", "tuned"]
 KernelName = Literal["auto", "python", "numba"]
@@ -22,7 +23,7 @@ Progress = bool | Report | None
 
 
 class Options(NamedTuple):
-    """`shortest_csw` describes the first six. The others follow from them."""
+    """`shortest_csw` describes the first seven. The others follow from them."""
 
     strategy: str | Strategy = "auto"
     backend: BackendChoice | None = None
@@ -30,6 +31,7 @@ class Options(NamedTuple):
     progress: Progress = None
     checkpoint: object = None
     executor: Executor | None = None
+    prices: Prices | None = None
     #: The kernel that the strategy asks for, which holds for every stage of the call.
     kernel: KernelName = "auto"
     #: Whether a proof that is out of reach leaves the rest of a timeout to the word.

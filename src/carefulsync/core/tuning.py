@@ -44,6 +44,8 @@ class Tuning:
     rival_work: float = _threshold(8000, tested=(0, 100))
     #: Triples prune well when the slowest pair needs this share of the best word's letters.
     promising_share: float = _threshold(1 / 3, tested=(0, 0.1))
+    #: A search by cost has no table of pairs, and asks this share of the slowest triple.
+    promising_triples: float = _threshold(0.5, tested=(0, 0.1))
     #: An entry of the table of triples takes as long as this many of the table of pairs.
     triple_entry: float = _threshold(5, tested=(0, 0.01))
     #: The moves that the search over partitions may make, for each transition of the pairs.
@@ -65,7 +67,7 @@ class Tuning:
     #: Images in one call of the bit table, between two looks at the limits.
     bit_table_images: int = _threshold(1 << 20, tested=(8, 64))
 
-    # The searches by triples and by cores.
+    # The searches by triples, by cores and by cost.
 
     #: Each horizon should take about this many times the work of the last. Short ones are nearly
     #: free, raise the bound that a timeout would report, and keep the search from aiming too high.
@@ -78,6 +80,8 @@ class Tuning:
     most_core_states: int = _threshold(1 << 28, tested=(1, 10_000))
     #: The pairs and edges that the search for cores looks at in one call.
     core_steps: int = _threshold(1 << 21, tested=(1, 1 << 21))
+    #: A search by cost joins up to so many pairs of sets at once, even if some are too dear.
+    pairs_joined_at_once: int = _threshold(1 << 24, tested=(0, 100))
 
     # The closing search.
 

@@ -28,7 +28,7 @@ from ..core.limits import Limits, raising_limit_reached
 from ..kernels.loading import LOADER
 from ..labels import alphabet_of
 from ..pfa import PFA
-from ..questions.careful import shortest_csw
+from ..questions.kinds.careful import shortest_csw
 from ..questions.many import shortest_lengths
 from ..runtime.progress import progress_bar
 from .pool import DEFAULT_IN_FLIGHT, solved_in_order

@@ -12,9 +12,9 @@ from typing import Any, Literal, NamedTuple
 from ..automaton import Automaton, Table
 from ..errors import LimitReached
 from ..nfa import NFA, not_an_automaton
-from ..questions.careful import shortest_csw
-from ..questions.directing import shortest_directing_word
-from ..questions.exact import shortest_exact_word
+from ..questions.kinds.careful import shortest_csw
+from ..questions.kinds.directing import shortest_directing_word
+from ..questions.kinds.exact import shortest_exact_word
 from ..runtime import machine
 
 Kind = Literal["careful", "exact", "D1", "D2", "D3"]

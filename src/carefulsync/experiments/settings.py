@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any, get_args
 
 from ..arguments import one_of
-from ..questions.careful import shortest_csw
-from ..questions.directing import shortest_directing_word
+from ..questions.kinds.careful import shortest_csw
+from ..questions.kinds.directing import shortest_directing_word
 from .samples import Kind
 
 _FOR_ONE_SEARCH = ("progress", "checkpoint", "executor", "cancel")

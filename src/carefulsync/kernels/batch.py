@@ -30,3 +30,7 @@ class Batch(Protocol):
     def __len__(self) -> int: ...
 
     def mask(self, index: int) -> int: ...
+
+
+#: A batch, and the positions at which some of its sets begin and end.
+Span = tuple[Any, int, int]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ..core.limits import Limits
 from ..core.problem import Problem, Word
-from .batch import Batch
+from .batch import Batch, Span
 from .closing import ClosingKernel
 from .guiding import Guide, SparseBeam
 
@@ -137,6 +137,16 @@ class SetKernel(Protocol):
     def step(self, batch: Any, forward: bool, seen: Any, screen: Screen | None = None) -> Batch:
         """The careful images or preimages under every letter that pass `screen` and are new."""
 
+    def images(self, batch: Any, forward: bool, first_origin: int) -> Batch:
+        """As `step`, but with repeats, and in the order of their origins, which count from this
+        one. Of the letters that give one set the same result, all but the first may be left out."""
+
+    def unseen(self, batch: Any, seen: Any) -> Batch:
+        """The sets that are new, which are remembered from now on. It may spoil the batch."""
+
+    def gathered(self, spans: Sequence[Span]) -> Batch:
+        """A new batch of these sets, with their origins."""
+
     def prune(self, batch: Any, older: Sequence[Any], forward: bool) -> Batch:
         """Drop sets that hold (forward) or lie inside (backward) another. It may miss some.
 
@@ -185,8 +195,11 @@ class DistanceKernel(Protocol):
 
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> PairTable: ...
 
-    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> TripleTable:
-        """Each goal triple is in ascending order."""
+    def triple_table(
+        self, goal_triples: Iterable[Sequence[int]], steps: Sequence[int]
+    ) -> TripleTable:
+        """Each goal triple is in ascending order. So are the `steps`, which say how many letters
+        each letter counts for."""
 
     def cores(self, pairs: Any, triples: Any, longest: int) -> Cores | None:
         """For words up to a length. None if the kernel has no such search."""

@@ -54,10 +54,6 @@ class _State(NamedTuple):
     survivors: Mapping[str, bytes] = {}
     is_relaxed: bool = False
 
-    @property
-    def is_contradictory(self) -> bool:
-        return self.best is not None and (self.is_impossible or len(self.best) < self.lower_bound)
-
 
 class Checkpoint:
     """The file of one search.
@@ -138,11 +134,16 @@ class Checkpoint:
             survivors={} if ledger.is_settled else dict(ledger.survivors or {}),
             is_relaxed=ledger is not self._ledger,
         )
-        if state.is_contradictory or self._is_discredited:
+        if self._is_contradictory(state) or self._is_discredited:
             # The word has been replayed. The bounds of this call go, even those that were saved
             # already, and so do those of earlier calls if the word shows them to be false.
             state = (self._found or _State())._replace(best=state.best)
-        return _State(best=state.best) if state.is_contradictory else state
+        return _State(best=state.best) if self._is_contradictory(state) else state
+
+    def _is_contradictory(self, state: _State) -> bool:
+        if state.best is None:
+            return False
+        return state.is_impossible or self._ledger.length_of(state.best) < state.lower_bound
 
     def _save(self) -> None:
         parts, lower_bound, best, is_impossible, survivors, is_relaxed = state = self._state()

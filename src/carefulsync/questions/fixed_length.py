@@ -24,7 +24,7 @@ from ..pfa import PFA
 from ..result import SyncWord
 from ..search.protocol import Search
 from ..search.sat import SAT_METHOD
-from .careful import CAREFUL, shortest_csw
+from .kinds.careful import CAREFUL, shortest_csw
 from .question import Question
 
 # The states that may be moved in sets before a SAT solver lists the words.

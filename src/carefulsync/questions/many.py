@@ -18,7 +18,7 @@ from ..nfa import require_pfa
 from ..pfa import PFA
 from ..runtime.progress import progress_bar
 from ..runtime.threads import Workers
-from .careful import shortest_csw
+from .kinds.careful import shortest_csw
 
 if TYPE_CHECKING:
     from numpy import int32

@@ -22,7 +22,7 @@ from ..mealy import Mealy
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA
 from ..result import MachineObstacle, MachineTask, Obstacle
-from .careful import CAREFUL
+from .kinds.careful import CAREFUL
 from .question import Question
 
 # A sentence names at most so many states of one set.

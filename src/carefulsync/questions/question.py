@@ -20,6 +20,7 @@ from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger, Verdict
 from ..core.limits import Limits, raising_limit_reached
 from ..core.options import Options
+from ..core.prices import Prices
 from ..core.problem import Problem, Word
 from ..errors import CarefulSyncError, LimitReached, SlowSearchWarning, warn_user
 from ..nfa import NFA
@@ -85,20 +86,35 @@ class Question(Generic[AnyProblem]):
         target: object = None,
         *,
         keeps_letters: bool = False,
+        prices: Prices | None = None,
     ) -> None:
         self._automaton, self._kind, self._limits = automaton, kind, limits
+        self._prices = prices
         table = Table(automaton)
         self._start = table.state_numbers(states)
         if not self._start:
             raise ValueError("states is empty; give at least one state, or None for all")
         end = None if target is None else table.state_number(target, "target")
-        self._asked = kind.name, None if states is None else sorted(set(self._start)), end
+        self._asked: list[object] = [
+            kind.name,
+            None if states is None else sorted(set(self._start)),
+            end,
+        ]
+        if prices is not None and set(prices.exact) - {1}:
+            self._asked.append(list(map(str, prices.exact)))
+        #: For each letter of the problem, its number in the automaton. The cheapest come first.
+        self._letters: Sequence[int] = range(len(table.rows))
+        #: The weights of the problem's letters, if they differ.
+        self.weights: Sequence[int] = ()
+        if prices is not None and not prices.are_equal:
+            self._letters = sorted(self._letters, key=prices.weights.__getitem__)
+            self.weights = sorted(prices.weights)
         with raising_limit_reached():
-            #: For each letter of the problem, its number in the automaton.
-            self._letters: Sequence[int] = range(len(table.rows))
-            if not keeps_letters and limits.tuning.uses("letter dominance"):
-                self._letters = useful_letters(table.rows, kind.is_careful, limits.check)
             rows = [table.rows[letter] for letter in self._letters]
+            if not keeps_letters and limits.tuning.uses("letter dominance"):
+                kept = useful_letters(rows, kind.is_careful, limits.check, self.weights)
+                self._letters, rows = [self._letters[a] for a in kept], [rows[a] for a in kept]
+                self.weights = self.weights and [self.weights[a] for a in kept]
             self.problem = kind.pose(table.size, rows, None if states is None else self._start, end)
 
     def shortest(self, options: Options, known: Iterable[Word] = ()) -> SyncWord[Any, Any] | None:
@@ -109,7 +125,8 @@ class Question(Generic[AnyProblem]):
         verdict = search_shortest(
             self.problem,
             self._limits,
-            options,
+            options._replace(prices=self._prices),
+            weights=self.weights,
             known=known,
             relax=self._kind.relax,
             checkpoint=self._checkpoint,
@@ -132,7 +149,7 @@ class Question(Generic[AnyProblem]):
         # States that a kind of word adds to the automaton come after the user's own.
         numbers = {q for q in verdict.ends if q < len(automaton.states)}
         ends = frozenset(automaton.states[q] for q in numbers)
-        if isinstance(self.problem, DirectingProblem):
+        if isinstance(self.problem, DirectingProblem) and numbers:
             numbers = self.problem.first_common_end(word)
         state = automaton.states[min(numbers)] if len(numbers) == 1 else None
         return SyncWord(
@@ -147,6 +164,10 @@ class Question(Generic[AnyProblem]):
 
     def spelled(self, word: Word) -> tuple[Any, ...]:
         return tuple([self._automaton.alphabet[self._letters[letter]] for letter in word])
+
+    def numbered(self, word: Iterable[Any]) -> Word:
+        """The opposite of `spelled`, for a question that keeps all letters."""
+        return self.words_of([tuple(Table(self._automaton).letter_numbers(word))])[0]
 
     def words_of(self, words: Iterable[Word]) -> list[Word]:
         """Those of the automaton's words, in numbers, that need only the letters that were kept."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 
 from ..core.directing import DirectingProblem
@@ -11,6 +11,7 @@ from ..core.ledger import Ledger, Verdict, adopt_word, aside_from, verdict_of
 from ..core.limits import LOGGER, Limits, Stop, stopping
 from ..core.options import Options, Report
 from ..core.problem import Problem, Word
+from ..result import Bounds
 from ..runtime.progress import ProgressBar
 from ..search import checked, require_subset_search
 from ..search.bidirectional import Auto, Bidirectional, Powerset
@@ -30,6 +31,7 @@ def search_shortest(
     limits: Limits,
     options: Options,
     *,
+    weights: Sequence[int],
     known: Iterable[Word],
     relax: Callable[[Problem], Problem | None],
     checkpoint: Callable[[Ledger], AbstractContextManager[bool]],
@@ -37,11 +39,12 @@ def search_shortest(
     """Run the strategy until it has a proof or meets a limit.
 
     Args:
+        weights: Those of the letters, if they differ.
         known: Words to start from.
         relax: Makes an easier problem that every true word serves, if there is one.
         checkpoint: Fills a ledger from a file, says whether there was one, and keeps it up.
     """
-    strategy, options = checked(options)
+    strategy, options = checked(options, limits)
     # The other strategies are there to be compared and studied, so they get no help.
     is_ours = isinstance(strategy, Auto | Bidirectional)
 
@@ -63,7 +66,7 @@ def search_shortest(
             ledger: Ledger = Search(problem, limits, report, options.backend, options.encoding)
         else:
             ledger = Ledger(problem, limits, report)
-        ledger.options = options
+        ledger.options, ledger.weights = options, weights
         with limits.scope():
             stop = stopped(search)
         if stop is not None and not ledger.is_settled:
@@ -77,6 +80,11 @@ def _solve(strategy: Strategy, problem: Problem | DirectingProblem, ledger: Ledg
 
         require_subset_search(strategy, "a deterministic automaton")
         directing_search(problem, ledger, forward_only=isinstance(strategy, Powerset))
+        return
+    if ledger.weights:
+        from ..algorithms.costs.schedule import prove_cheapest
+
+        prove_cheapest(problem, ledger)
         return
     assert isinstance(ledger, Search)
     if isinstance(ledger.relaxation, Search):
@@ -110,11 +118,17 @@ def _improve_best(problem: Problem | DirectingProblem, ledger: Ledger, stop: Sto
 @contextmanager
 def reporting(options: Options) -> Iterator[tuple[Report | None, Options]]:
     """What hears of each new bound, and the options with the bar if there is one."""
+
+    def in_costs(report: Report) -> Report:
+        prices = options.prices
+        return report if prices is None else lambda own: report(Bounds(*prices.bounds(*own)))
+
     if options.progress is not True:
-        yield options.progress or None, options
+        yield in_costs(options.progress) if options.progress else None, options
         return
     with closing(ProgressBar("lower/upper bound")) as bar:
-        yield lambda bounds: bar.show(*bounds), options._replace(show_compiling=bar.show_compiling)
+        with_bar = options._replace(show_compiling=bar.show_compiling)
+        yield in_costs(lambda bounds: bar.show(*bounds)), with_bar
 
 
 def stopped(work: Callable[[], object]) -> Stop | None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from functools import partial
 from threading import Event
 from typing import Any
+
+import attrs
 
 from ..algorithms.reductions import run_merged
 from ..algorithms.schedules.deciding import has_word
@@ -16,6 +18,7 @@ from ..arguments import amount, check_progress
 from ..core.ledger import Ledger, adopt_word, verdict_of
 from ..core.limits import Limits
 from ..core.options import Options, Progress, Report
+from ..core.prices import Prices
 from ..core.problem import Problem
 from ..errors import LimitReached
 from ..kernels.protocol import Kernel
@@ -23,9 +26,10 @@ from ..labels import Letter, State
 from ..nfa import NFA, require_pfa
 from ..pfa import PFA
 from ..result import Bounds, SyncWord
-from .careful import CAREFUL
+from .costs import with_costs
+from .kinds.careful import CAREFUL
+from .kinds.region import into_region
 from .question import Question
-from .region import into_region
 from .searching import reporting, stopped
 
 
@@ -34,6 +38,7 @@ def short_csw(
     *,
     states: Iterable[State] | None = None,
     target: State | None = None,
+    cost: Mapping[Letter, float] | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
     max_memory: int | None = None,
@@ -49,6 +54,8 @@ def short_csw(
         pfa: The automaton. An `NFA` is accepted if it does not branch.
         states: The states to start from, if not all.
         target: The state to end in, if not any.
+        cost: A positive number for each letter, and 1 for those that it leaves out. The search then
+            goes on from its short word to a cheaper one, and every bound is a cost.
         timeout: The most seconds to take. When they are over, the best word so far is returned.
         cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
@@ -70,7 +77,8 @@ def short_csw(
     9
     """
     pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
-    return _short_word(Question(pfa, CAREFUL, limits, states, target), limits, effort, progress)
+    ask = partial(Question, pfa, CAREFUL, limits, _listed(states), target)
+    return with_costs(cost, pfa, partial(_short_word, ask, limits, effort, progress))
 
 
 def short_word_into(
@@ -78,6 +86,7 @@ def short_word_into(
     region: Iterable[State],
     *,
     states: Iterable[State] | None = None,
+    cost: Mapping[Letter, float] | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
     max_memory: int | None = None,
@@ -93,6 +102,8 @@ def short_word_into(
         pfa: The automaton. An `NFA` is accepted if it does not branch.
         region: The states to end among. The result's ``ends`` are those that are left.
         states: The states to start from, if not all.
+        cost: A positive number for each letter, and 1 for those that it leaves out. The search then
+            goes on from its short word to a cheaper one, and every bound is a cost.
         timeout: The most seconds to take. When they are over, the best word so far is returned.
         cancel: An event that another thread can set, to end the call as a timeout would.
         max_memory: The most bytes to use. By default half of what is free.
@@ -113,30 +124,67 @@ def short_word_into(
     ('E', 'S')
     """
     pfa, limits = require_pfa(pfa), Limits(None, timeout, max_memory, threads, cancel)
-    question = Question(pfa, into_region(pfa, region), limits, states)
-    return _short_word(question, limits, effort, progress)
+    ask = partial(Question, pfa, into_region(pfa, region), limits, _listed(states))
+    return with_costs(cost, pfa, partial(_short_word, ask, limits, effort, progress))
+
+
+def _listed(states: Iterable[State] | None) -> Iterable[State] | None:
+    """With costs the question is posed twice, which would find an iterator empty."""
+    return list(states) if isinstance(states, Iterator) else states
 
 
 def _short_word(
-    question: Question[Problem], limits: Limits, effort: float, progress: Progress
+    ask: Callable[..., Question[Problem]],
+    limits: Limits,
+    effort: float,
+    progress: Progress,
+    prices: Prices | None,
 ) -> SyncWord[Any, Any] | None:
     if not amount("effort", effort, "times the default work"):
         raise ValueError("effort must be above 0")
     if effort == limits.timeout == math.inf and limits.cancel is None:
         raise ValueError("effort must be finite unless there is a timeout or cancel to end it")
     check_progress(progress)
-    with reporting(Options(progress=progress)) as (report, options):
+    options, question = Options(progress=progress, prices=prices), ask()
+    if prices is None or prices.are_equal:
+        return _improved(question, limits, effort, options)
+    # This is the word that the call would give without costs, so the answer is never dearer.
+    short = _improved(question, limits, effort if effort < math.inf else 1, Options())
+    if short is None:
+        return None
+    short = attrs.evolve(short, lower_bound=short.lower_bound * min(prices.weights))
+    try:
+        return _improved(ask(prices=prices, keeps_letters=True), limits, effort, options, short)
+    except LimitReached:
+        return short
+
+
+def _improved(
+    question: Question[Problem],
+    limits: Limits,
+    effort: float,
+    options: Options,
+    known: SyncWord[Any, Any] | None = None,
+) -> SyncWord[Any, Any] | None:
+    """A short word, or a cheap one if a word is `known` to begin with."""
+    with reporting(options) as (report, options):
         report = report and _only_better(report)
         searches = [Ledger(question.problem, limits, report, options=options)]
 
         def afresh(kernel: Kernel) -> Generator[float, None, None]:
             # A search that moves from Python to the compiled kernel forgets what it has found. Its
             # word would otherwise depend on whether an earlier call had loaded that kernel.
-            searches.append(Ledger(question.problem, limits, report))
-            searches[-1].engine = searches[0].engine
-            return short_word_steps(kernel, searches[-1], effort)
+            searches.append(search := Ledger(question.problem, limits, report))
+            search.engine, search.weights = searches[0].engine, question.weights
+            if known is None:
+                return short_word_steps(kernel, search, effort)
+            from ..algorithms.costs.schedule import cheap_word_steps
 
-        if effort == math.inf:
+            search.offer(question.numbered(known))
+            search.rule_out(known.lower_bound - 1)
+            return cheap_word_steps(kernel, search, effort)
+
+        if effort == math.inf and known is None:
             stop = stopped(partial(shorten_until_stopped, question.problem, searches[0]))
         else:
             stop = stopped(partial(run_merged, afresh, question.problem, searches[0]))

@@ -33,7 +33,7 @@ class ProgressBar:
 
     def _draw(self) -> None:
         self._drawn_at = time.monotonic()
-        filled = "#" * (_CELLS * self._done // self._total if self._total else 0)
+        filled = "#" * (int(_CELLS * self._done // self._total) if self._total else 0)
         count = f"{self._done}/{'?' if self._total is None else self._total}"
         notes = filter(None, (f"{self._drawn_at - self._started:.0f} s", self._note, self._status))
         line = f"{self._title}: |{filled:{_CELLS}}| {count} [{', '.join(notes)}]"

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from concurrent.futures import Executor
 from typing import get_args
 
 from ..arguments import check_progress, one_of
 from ..backends import check_backend
+from ..core.limits import Limits
 from ..core.options import Encoding, Options, StrategyName
 from ..labels import listing, quote
 from .bidirectional import Auto, Bidirectional, Powerset
@@ -16,7 +18,7 @@ _SAT_NAMES = ("binary", "incremental", "linear")
 _ENCODINGS = get_args(Encoding)
 
 
-def checked(options: Options) -> tuple[Strategy, Options]:
+def checked(options: Options, limits: Limits) -> tuple[Strategy, Options]:
     """The strategy that the options name, and the options with what follows from them."""
     strategy = _strategy(options.strategy, options.backend is not None)
     one_of("encoding", options.encoding, _ENCODINGS)
@@ -30,7 +32,21 @@ def checked(options: Options) -> tuple[Strategy, Options]:
         options = options._replace(backend=check_backend(options.backend))
     if isinstance(strategy, Bidirectional):
         options = options._replace(kernel=strategy.kernel)
+    if options.prices is not None and not options.prices.are_equal:
+        _refuse_with_costs(strategy, options, limits)
     return strategy, options
+
+
+def _refuse_with_costs(strategy: Strategy, options: Options, limits: Limits) -> None:
+    for option, is_given in {
+        "backend": options.backend is not None,
+        f"the {strategy.name} strategy": not isinstance(strategy, Auto | Bidirectional),
+        "encoding": options.encoding != "tuned",
+        "executor": options.executor is not None,
+        "max_length": limits.max_length != sys.maxsize,
+    }.items():
+        if is_given:
+            raise ValueError(f"{option} does not work with letters that differ in cost; drop it")
 
 
 def _strategy(choice: str | Strategy, has_backend: bool) -> Strategy:

@@ -27,7 +27,7 @@ def test_a_screen_keeps_exactly_the_sets_whose_triples_are_quick(kernel, n):
     problem = careful_problem(n, Table(pfa_of(rows)).rows)
 
     def work(kernel):
-        table = kernel.triple_table(goal_tuples(problem, 3))
+        table = kernel.triple_table(goal_tuples(problem, 3), [1] * len(problem.rows))
         batch = kernel.pack([sum(1 << q for q in triple) for triple in triples])
         for left in range(25):
             quick = [i for i, d in enumerate(distances) if d is not None and d <= left]

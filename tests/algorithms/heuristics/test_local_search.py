@@ -17,7 +17,7 @@ from carefulsync.core.problem import careful_problem
 from carefulsync.core.tuning import Tuning
 from carefulsync.kernels.guiding import Beam
 from carefulsync.kernels.protocol import NEVER
-from carefulsync.questions.exact import exact_problem
+from carefulsync.questions.kinds.exact import exact_problem
 
 import oracles
 import shapes

@@ -15,7 +15,7 @@ from operator import and_
 
 from ...core.directing import DirectingKind, DirectingProblem
 from ...core.ledger import Ledger
-from ...core.paths import SOURCE_BYTES, sources_by_target
+from ...core.paths import SOURCE_BYTES, sources_by_target, word_to
 from ...core.problem import Word
 from ...core.schedule import Method, Run, turns_to_the_end
 from ...kernels.python.distances import IntPairs
@@ -114,23 +114,20 @@ def _greedy(problem: DirectingProblem, rules: Rules, ledger: Ledger) -> Iterator
     """Always extend the word with the fewest distinct rows. Yields 1 for each word extended."""
     forward, _ = rules.sides()
     (first,) = forward.items
-    order, seen = count(), {first}
-    queue: list[tuple[int, int, int, frozenset[int], tuple[int, ...]]] = [(0, 0, 0, first, ())]
+    came_from: dict[frozenset[int], tuple[frozenset[int], int] | None] = {first: None}
+    order, queue = count(), [(0, 0, 0, first)]
     while queue and not ledger.is_decided:
-        rows, word = heapq.heappop(queue)[3:]
+        rows = heapq.heappop(queue)[3]
         if _are_directed(rows, problem.kind):
             ledger.method = "greedy search"
-            ledger.offer(word)
+            ledger.offer(word_to(rows, came_from))
         for letter in range(len(problem.rows)):
             ledger.check()
             image = forward.move(rows, letter)
-            if isinstance(image, frozenset) and image not in seen:
-                ledger.limits.hold(
-                    (len(image) + 4) * (100 + problem.size // 4) + 8 * len(word), "the sets visited"
-                )
-                seen.add(image)
-                rank = _rank(image, problem.kind)
-                heapq.heappush(queue, (*rank, next(order), image, (*word, letter)))
+            if isinstance(image, frozenset) and image not in came_from:
+                ledger.limits.hold((len(image) + 5) * (100 + problem.size // 4), "the sets visited")
+                came_from[image] = rows, letter
+                heapq.heappush(queue, (*_rank(image, problem.kind), next(order), image))
         yield 1
 
 

@@ -12,11 +12,11 @@ from array import array
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import reduce
 from itertools import compress
-from operator import or_
+from operator import getitem, or_
 from typing import Any
 
-from ...core.bitsets import flags, lowest, mask_of, transpose
-from ...core.directing import BranchingRows, DirectingKind, DirectingProblem
+from ...core.bitsets import byte_tables, flags, lowest, mask_of, transpose
+from ...core.directing import BranchingRows, DirectingProblem
 from ...core.limits import Limits
 from ...core.problem import Word
 from ...kernels.python.containment import block_size, uncovered
@@ -25,6 +25,42 @@ from ..levels import Trail, follow_trail
 # Python's overhead for a remembered item, and for each set in it.
 _ITEM_BYTES = 300
 _SET_BYTES = 100
+# A level is compared with so many times as many older sets, and with at least so many.
+_OLDER_RATIO, _LEAST_OLDER = 2, 16
+# The unions that one table remembers take at most so many bytes, and this share of the memory.
+_MOST_UNION_BYTES, _UNION_SHARE = 16 << 20, 1 / 16
+
+
+class Unions(dict[int, int]):
+    """For a set of states, the union of a set for each of them.
+
+    The same few rows and columns stand in very many words, so their unions are remembered.
+    """
+
+    def __init__(self, sets: Sequence[int], most_bytes: int, limits: Limits) -> None:
+        self._sets, self._check = sets, limits.check
+        self._most = most_bytes // (_SET_BYTES + (len(sets) + max(sets).bit_length()) // 7)
+
+    def __missing__(self, chosen: int) -> int:
+        self._check()
+        if len(self) > self._most:
+            self.clear()
+        union = self[chosen] = self._union(chosen)
+        return union
+
+    def _union(self, chosen: int) -> int:
+        return reduce(or_, compress(self._sets, flags(chosen))) if chosen else 0
+
+
+class ByteUnions(Unions):
+    """The same with a table for each eight states, which is quicker where the sets are short."""
+
+    def __init__(self, sets: Sequence[int], most_bytes: int, limits: Limits) -> None:
+        super().__init__(sets, most_bytes // 2, limits)
+        self._tables = byte_tables(sets)
+
+    def _union(self, chosen: int) -> int:
+        return reduce(or_, map(getitem, self._tables, chosen.to_bytes(len(self._tables), "little")))
 
 
 class Side:
@@ -61,7 +97,8 @@ class Side:
                     children.append(child)
                     origins.append(origin)
         if self._prune is not None:
-            self._older = (parents + self._older)[: block_size(rules.size)]
+            self._older = (parents + self._older)[: _OLDER_RATIO * len(children) + _LEAST_OLDER]
+        if self._prune is not None and len(children) > 1:
             kept = self._prune(children, self._older)
             children, origins = [children[i] for i in kept], array("q", [origins[i] for i in kept])
         self.items, self.growth = children, len(children) / len(parents)
@@ -80,8 +117,13 @@ class Rules:
         self.everything = (1 << size) - 1
         # A set for each transition in both directions, and those of the two first levels.
         limits.hold(2 * size * (len(table) + 2) * (size // 7 + 40), "the transition table")
-        self.targets: list[list[int]] = []
-        self.sources: list[list[int]] = []
+        # So much is for the unions of the letters, and as much again for those of a join.
+        self.union_bytes = int(_UNION_SHARE * limits.room(int(_MOST_UNION_BYTES / _UNION_SHARE)))
+        limits.hold(2 * self.union_bytes, "the unions of sets")
+        each = self.union_bytes // (2 * len(table) or 1)
+        unions = ByteUnions if 64 * size * (40 + size // 7) < each else Unions
+        self.targets: list[Unions] = []
+        self.sources: list[Unions] = []
         self.undefined: list[int] = []
         for row in table:
             sources = [0] * size
@@ -89,13 +131,12 @@ class Rules:
                 limits.check()
                 for target in cell:
                     sources[target] |= 1 << state
-            self.sources.append(sources)
-            self.targets.append([mask_of(cell) for cell in limits.each(row)])
+            self.sources.append(unions(sources, each, limits))
+            self.targets.append(unions([mask_of(cell) for cell in limits.each(row)], each, limits))
             self.undefined.append(mask_of(state for state, cell in enumerate(row) if not cell))
-
-    def _union(self, sets: Sequence[int], chosen: int) -> int:
-        self.limits.check()
-        return reduce(or_, compress(sets, flags(chosen)), 0)
+        #: The backward sets that were last given to `matcher`. A long word meets the same many
+        #: times.
+        self._matched: tuple[Side, int, int] | None = None
 
     def singletons(self) -> frozenset[int]:
         return frozenset(1 << state for state in self.limits.each(range(self.size)))
@@ -108,9 +149,12 @@ class Rules:
         raise NotImplementedError
 
     def join(self, forward: Side, backward: Side) -> Word | None:
-        block = block_size(2 * self.size) // 4
+        block = block_size(2 * self.size) // 2
         for start in range(0, len(backward), block):
-            match = self.matcher(backward.items[start : start + block])
+            if self._matched != (backward, backward.depth, start):
+                self._matched = backward, backward.depth, start
+                self._match = self.matcher(backward.items[start : start + block])
+            match = self._match
             for i, beginning in enumerate(forward.items):
                 self.limits.check()
                 j = match(beginning)
@@ -124,24 +168,32 @@ class _TowardOneState(Rules):
 
     A backward item is one int. Its low half holds the states that can reach r, which every row must
     meet (D1, D3). Its high half holds those that can reach nothing else, which must hold every row
-    (D1, careful). For careful words those must meet no undefined transition either.
+    (D1, careful). For careful words those must meet no undefined transition either, and only the
+    union of the rows counts.
     """
 
-    def __init__(
-        self, size: int, table: BranchingRows, limits: Limits, kind: DirectingKind
-    ) -> None:
-        super().__init__(size, table, limits)
-        self._is_careful = kind == "careful"
-        self._allows_strays = kind == "D3"
+    def __init__(self, problem: DirectingProblem, limits: Limits) -> None:
+        super().__init__(problem.size, problem.rows, limits)
+        # Where no path can die, a D1 word is careful.
+        is_complete = not any(self.undefined)
+        self._is_careful = problem.kind == "careful" or (problem.kind == "D1" and is_complete)
+        self._allows_strays = problem.kind == "D3"
+        self._ends = range(self.size) if problem.sink is None else [problem.sink]
 
     def sides(self) -> tuple[Side, Side]:
-        rows = frozenset([self.everything]) if self._is_careful else self.singletons()
-        ends = [self._end(1 << r, 1 << r) for r in self.limits.each(range(self.size))]
+        ends = [self._end(1 << r, 1 << r) for r in self.limits.each(self._ends)]
 
-        def prune(masks: list[int], older: list[int]) -> list[int]:
+        def largest(masks: list[int], older: list[int]) -> list[int]:
             return uncovered(masks, older, 2 * self.size, False, self.limits.check)
 
-        return Side([rows], self._image, self), Side(ends, self._preimage, self, prune)
+        def smallest(items: list[frozenset[int]], older: list[frozenset[int]]) -> list[int]:
+            masks, others = list(map(min, items)), list(map(min, older))
+            return uncovered(masks, others, self.size, True, self.limits.check)
+
+        backward = Side(ends, self._preimage, self, largest)
+        if self._is_careful:
+            return Side([frozenset([self.everything])], self._image, self, smallest), backward
+        return Side([self.singletons()], self._image, self), backward
 
     def _end(self, reaching: int, safe: int) -> int:
         if self._allows_strays:
@@ -149,24 +201,25 @@ class _TowardOneState(Rules):
         return safe << self.size | (0 if self._is_careful else reaching)
 
     def _image(self, rows: frozenset[int], letter: int) -> frozenset[int] | None:
-        if self._is_careful and any(row & self.undefined[letter] for row in rows):
+        if self._is_careful and min(rows) & self.undefined[letter]:
             return None
-        images = frozenset([self._union(self.targets[letter], row) for row in rows])
+        images = frozenset(map(self.targets[letter].__getitem__, rows))
         return None if 0 in images else images
 
     def _preimage(self, end: int, letter: int) -> int | None:
         sources, everything = self.sources[letter], self.everything
-        reaching = self._union(sources, end & everything)
+        reaching = sources[end & everything]
         if self._allows_strays:
             return reaching or None
-        safe = everything ^ self._union(sources, everything ^ end >> self.size)
+        safe = everything ^ sources[everything ^ end >> self.size]
         if self._is_careful:
             return self._end(0, safe & ~self.undefined[letter]) or None
         return self._end(reaching, safe) if reaching & safe else None
 
     def matcher(self, ends: list[int]) -> Callable[[frozenset[int]], int | None]:
         columns = transpose(ends, 2 * self.size)
-        reaching, safe = columns[: self.size], columns[self.size :]
+        reaching = Unions(columns[: self.size], self.union_bytes, self.limits)
+        safe = columns[self.size :]
 
         def match(rows: frozenset[int]) -> int | None:
             found = (1 << len(ends)) - 1
@@ -175,7 +228,7 @@ class _TowardOneState(Rules):
                 if not found:
                     return None
             for row in () if self._is_careful else rows:
-                found &= self._union(reaching, row)
+                found &= reaching[row]
                 if not found:
                     return None
             return lowest(found)
@@ -188,12 +241,10 @@ class _TowardOneSet(Rules):
 
     def sides(self) -> tuple[Side, Side]:
         def image(rows: frozenset[int], letter: int) -> frozenset[int]:
-            return frozenset([self._union(self.targets[letter], row) for row in rows])
+            return frozenset(map(self.targets[letter].__getitem__, rows))
 
         def preimage(columns: frozenset[int], letter: int) -> frozenset[int]:
-            return frozenset([self._union(self.sources[letter], column) for column in columns]) - {
-                0
-            }
+            return frozenset(filter(None, map(self.sources[letter].__getitem__, columns)))
 
         return Side([self.singletons()], image, self), Side([self.singletons()], preimage, self)
 
@@ -210,12 +261,14 @@ class _TowardOneSet(Rules):
                 holding[state] |= part << start
         ones = reduce(or_, self.limits.each(holding))
         guards = ones ^ (1 << len(slots)) - 1
+        meeting = Unions(holding, self.union_bytes, self.limits)
 
         def match(rows: frozenset[int]) -> int | None:
-            met = (self._union(holding, row) for row in rows)
+            # Small rows are the quickest to look up, and two or three rule out nearly every end.
+            met = map(meeting.__getitem__, sorted(rows, key=int.bit_count))
             first, found = next(met), guards
             for other in met:
-                found &= ~((first ^ other) + ones)
+                found &= (first ^ other) + ones ^ guards
                 if not found:
                     return None
             return (guards & (1 << lowest(found)) - 1).bit_count()
@@ -226,4 +279,4 @@ class _TowardOneSet(Rules):
 def rules_for(problem: DirectingProblem, limits: Limits) -> Rules:
     if problem.kind == "D2":
         return _TowardOneSet(problem.size, problem.rows, limits)
-    return _TowardOneState(problem.size, problem.rows, limits, problem.kind)
+    return _TowardOneState(problem, limits)

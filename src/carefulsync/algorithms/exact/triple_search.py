@@ -44,9 +44,14 @@ _BACKWARD_ROOM = 16
 
 def is_promising(run: Findings[Ledger]) -> bool:
     """Whether the slowest pair needs much of the best word, and the table leaves room."""
-    best, size = run.ledger.best, run.problem.size
+    best = run.ledger.best
     if best is None or run.pairs is None or run.pair_bound < run.tuning.promising_share * len(best):
         return False
+    return table_fits(run)
+
+
+def table_fits(run: Findings[Ledger]) -> bool:
+    size = run.problem.size
     is_small = size <= _MOST_STATES and is_within_reach(run.kernel.problem, 3)
     return is_small and run.limits.fits(run.kernel.costs.triple_bytes * (size + 16) ** 3)
 
@@ -58,7 +63,9 @@ def table_work(run: Findings[Ledger]) -> float:
 
 def make_table(run: Findings[Ledger]) -> None:
     kernel, ledger = run.kernel, run.ledger
-    run.triples = kernel.triple_table(goal_tuples(kernel.problem, 3))
+    run.triples = kernel.triple_table(
+        goal_tuples(kernel.problem, 3), [1] * len(kernel.problem.rows)
+    )
     starts, length = kernel.pack(kernel.problem.starts), ledger.lower_bound
     while (screen := run.triples.screen(length)) and not len(screen(starts)):
         ledger.check()

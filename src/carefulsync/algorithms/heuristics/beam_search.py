@@ -62,7 +62,7 @@ def beam_search(
 ) -> None:
     """Carry the best sets of one side on until they meet the other, and offer the word."""
     with offers.limits.scope(), suppress(OutOfMemory):
-        levels, beam = _beam_levels(side, width, ranks, screen_at), side
+        levels, beam = beam_levels(side, width, ranks, screen_at), side
         record, stuck = -side.kernel.problem.size, 0
         while stuck < _PATIENCE or (ranks and offers.best):
             if offers.best is not None and beam.depth + other.depth + 1 >= len(offers.best):
@@ -143,7 +143,7 @@ def _beam_to_rank(forward: Level, rank: int, width: int, offers: Offers) -> None
     """Carry the smallest images on until one has at most `rank` states, and offer its word."""
     last = len(offers.best) - 1 if offers.best else _RANK_DEPTH * forward.depth
     with offers.limits.scope(), suppress(OutOfMemory):
-        levels = _beam_levels(forward, width, None, None)
+        levels = beam_levels(forward, width)
         for _, beam in zip(range(forward.depth, last), levels, strict=False):
             if (word := word_of_small_set(beam, rank)) is not None:
                 offers.method = METHOD
@@ -151,8 +151,8 @@ def _beam_to_rank(forward: Level, rank: int, width: int, offers: Offers) -> None
                 return
 
 
-def _beam_levels(
-    level: Level, width: int, ranks: Ranks | None, screen_at: ScreenAt | None
+def beam_levels(
+    level: Level, width: int, ranks: Ranks | None = None, screen_at: ScreenAt | None = None
 ) -> Iterator[Level]:
     """The levels after this one, each cut down to its best sets, for as long as there are any."""
     kernel, forward, limits = level.kernel, level.is_forward, level.kernel.limits

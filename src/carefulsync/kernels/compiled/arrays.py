@@ -15,7 +15,7 @@ from ...core.limits import Limits
 from ...core.problem import Problem, allowed_letters
 from ...runtime.forks import cached_property
 from ...runtime.threads import Workers
-from ..batch import Check
+from ..batch import Check, Span
 from ..protocol import Costs, NarrowRun, Screen
 from ..words import Pattern
 from .bit_table import BitTable
@@ -99,11 +99,7 @@ class ArrayKernel:
 
     def remember(self, batch: ArrayBatch) -> Seen:
         seen = Seen(self._words, self.limits.check)
-        seen.reserve(len(batch))
-        for start in range(0, len(batch), self._per_call):
-            self.limits.check()
-            piece = batch.sets[start * self._words : (start + self._per_call) * self._words]
-            seen.add(piece, np.empty(len(piece) // self._words, np.int64))
+        self.unseen(ArrayBatch(batch.sets, np.empty(len(batch), np.int64), self._words), seen)
         return seen
 
     def step(
@@ -127,6 +123,34 @@ class ArrayKernel:
             )
             fresh.append(seen.add(sets, origins))
         return ArrayBatch(seen.since(before), np.concatenate(fresh), self._words)
+
+    def images(self, batch: ArrayBatch, forward: bool, first_origin: int) -> ArrayBatch:
+        total = len(batch) * len(self.problem.rows)
+        self._tables.expect(len(batch), forward)
+
+        def results(first: int, room: Piece | None) -> Piece:
+            return self._results(batch, forward, first, min(first + self._per_call, total), room)
+
+        images = self._joined(results, range(0, total, self._per_call), total)
+        images.origins += first_origin
+        return images
+
+    def unseen(self, batch: ArrayBatch, seen: Seen) -> ArrayBatch:
+        before, fresh, words = seen.count, [np.empty(0, np.int64)], self._words
+        seen.reserve(len(batch))
+        for start in self.limits.each(range(0, len(batch), step := self._per_call)):
+            piece = batch.sets[start * words : (start + step) * words]
+            fresh.append(seen.add(piece, batch.origins[start : start + step]))
+        return ArrayBatch(seen.since(before), np.concatenate(fresh), words)
+
+    def gathered(self, spans: Sequence[Span]) -> ArrayBatch:
+        count, words, at = sum(stop - start for _, start, stop in spans), self._words, 0
+        sets, origins = aligned(count * words), np.empty(count, np.int64)
+        for batch, start, stop in self.limits.each(spans):
+            end = at + stop - start
+            sets[at * words : end * words] = batch.sets[start * words : stop * words]
+            origins[at:end], at = batch.origins[start:stop], end
+        return ArrayBatch(sets, origins, words)
 
     def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
         origins = range(letters.start * len(batch), letters.stop * len(batch))
@@ -277,8 +301,10 @@ class ArrayKernel:
     def pair_table(self, goal_pairs: Iterable[Sequence[int]]) -> ArrayPairs:
         return ArrayPairs(self._sources, goal_pairs, self.limits)
 
-    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> ArrayTriples:
-        return ArrayTriples(self._sources, self._words, goal_triples, self.limits)
+    def triple_table(
+        self, goal_triples: Iterable[Sequence[int]], steps: Sequence[int]
+    ) -> ArrayTriples:
+        return ArrayTriples(self._sources, self._words, goal_triples, steps, self.limits)
 
     def cores(self, pairs: ArrayPairs, triples: ArrayTriples, longest: int) -> ArrayCores:
         return ArrayCores(self._table_with_a_sink, pairs.table, triples.table, longest, self.limits)

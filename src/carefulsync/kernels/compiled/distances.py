@@ -5,8 +5,9 @@ A queue's head and tail are in `cursor`, so that a breadth-first search can go o
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Any, cast
 
 import numpy as np
@@ -230,7 +231,12 @@ class ArrayTriples:
     """
 
     def __init__(
-        self, sources: Sources, words: int, goal_triples: Iterable[Sequence[int]], limits: Limits
+        self,
+        sources: Sources,
+        words: int,
+        goal_triples: Iterable[Sequence[int]],
+        steps: Sequence[int],
+        limits: Limits,
     ) -> None:
         self._size, self._words = size, words = sources.size, words
         rows, stride, count = size * (size + 1) // 2, -(-size // 64) * 64, (size + 2) ** 3 // 6
@@ -242,9 +248,18 @@ class ArrayTriples:
             self.table[(high * (high + 1) // 2 + middle) * stride + low] = FARTHEST_TRIPLE
             queue[cursor[1]] = (high << _BITS | middle) << _BITS | low
             cursor[1] += 1
-        while cursor[0] < cursor[1]:
-            limits.check()
-            _search_triples(sources.starts, sources.states, size, self.table, queue, cursor)
+        # The letters of equal steps go through the queue together, with a head of their own. Those
+        # of no steps come last, and go on through the triples that they add.
+        heads, preimages = dict.fromkeys(steps[::-1], 0), (sources.starts, sources.states)
+        for mark, step in product(range(FARTHEST_TRIPLE, 0, -1), heads):
+            letters, cursor[0] = (bisect_left(steps, step), bisect_right(steps, step)), heads[step]
+            while _search_triples(
+                *preimages, size, *letters, mark, step, self.table, queue, cursor
+            ):
+                limits.check()
+            heads[step] = cursor[0]
+            if heads[steps[-1]] == cursor[1] == min(heads.values()):
+                break
         self._slow = np.zeros(rows * words, np.uint64)
         self._partners = np.zeros(size * words, np.uint64)
 
@@ -262,15 +277,26 @@ class ArrayTriples:
 
 @entry_point
 def _search_triples(
-    starts: Shorts, states: Shorts, size: int, table: Bytes, queue: Shorts, cursor: Ints
-) -> None:
+    starts: Shorts,
+    states: Shorts,
+    size: int,
+    first_letter: int,
+    stop_letter: int,
+    mark: int,
+    step: int,
+    table: Bytes,
+    queue: Shorts,
+    cursor: Ints,
+) -> bool:
+    """Mark the preimages of the triples that are nearer by the step. Say if there were any."""
     head, tail, steps, stride = cursor[0], cursor[1], 0, (size + 63) // 64 * 64
     while head < tail and steps < _STEPS_PER_CALL:
         triple = get(queue, head)
         p, q, r = triple >> 2 * _BITS, triple >> _BITS & _FIELD, triple & _FIELD
-        mark = get(table, triple_row(p, q) * stride + r) - 1
+        if get(table, triple_row(p, q) * stride + r) < mark + step:
+            break
         head += 1
-        for row in range(0, len(states) if mark else 0, size):
+        for row in range(first_letter * size, stop_letter * size, size):
             first, last = get(starts, row + r), get(starts, row + r + 1)
             steps += 1
             if first == last:
@@ -290,6 +316,7 @@ def _search_triples(
                             put(queue, tail, (high << _BITS | middle) << _BITS | low)
                             tail += 1
     cursor[0], cursor[1] = head, tail
+    return steps > 0
 
 
 @entry_point

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from array import array
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import chain, product
 
 from ...core.bitsets import members
 from ...core.limits import Limits
@@ -63,7 +64,12 @@ class IntTriples:
     """See `TripleTable`. The layout is that of the compiled table."""
 
     def __init__(
-        self, sources: Sources, size: int, goal_triples: Iterable[Sequence[int]], limits: Limits
+        self,
+        sources: Sources,
+        size: int,
+        goal_triples: Iterable[Sequence[int]],
+        steps: Sequence[int],
+        limits: Limits,
     ) -> None:
         limits.hold(size**3 // 3 + 100 * size * size, "the table of triples")
         limits.require(4 * size**3, "the queue of triples")
@@ -72,16 +78,25 @@ class IntTriples:
         level = sorted({tuple(triple) for triple in goal_triples})
         for low, middle, high in level:
             rows[high][middle][low] = FARTHEST_TRIPLE
-        for mark in range(FARTHEST_TRIPLE - 1, 0, -1):
-            following: list[tuple[int, ...]] = []
-            for p, q, r in level:
-                limits.check()
-                for before in sources:
-                    for low, middle, high in map(sorted, product(before[p], before[q], before[r])):
+        levels: list[list[tuple[int, ...]]] = []
+        # The letters of no steps come last, and go on together through the triples that they add.
+        groups = {
+            step: sources[bisect_left(steps, step) : bisect_right(steps, step)]
+            for step in steps[::-1]
+        }
+        for distance in range(FARTHEST_TRIPLE):
+            levels.append([] if distance else level)
+            for step, letters in groups.items():
+                for p, q, r in limits.each(levels[distance - step] if step <= distance else ()):
+                    triples = (product(before[p], before[q], before[r]) for before in letters)
+                    for low, middle, high in map(sorted, chain.from_iterable(triples)):
                         if not rows[high][middle][low]:
-                            rows[high][middle][low] = mark
-                            following.append((low, middle, high))
-            level = following
+                            rows[high][middle][low] = FARTHEST_TRIPLE - distance
+                            levels[distance].append((low, middle, high))
+            if distance >= (dearest := max(steps, default=0)):
+                levels[distance - dearest] = []
+                if not any(levels[distance - dearest :]):
+                    break
         self._slow: list[list[int]] = []
 
     def screen(self, left: int) -> Screen | None:

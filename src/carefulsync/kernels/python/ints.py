@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import cast
 
 from ...core.bitsets import members, transpose
@@ -13,7 +13,7 @@ from ...core.limits import Limits
 from ...core.paths import SOURCE_BYTES, sources_by_target
 from ...core.problem import Problem, allowed_letters
 from ...runtime.forks import cached_property
-from ..batch import Check
+from ..batch import Check, Span
 from ..protocol import LONGEST_RUN, NEVER, Costs, NarrowRun, Screen
 from ..words import Pattern
 from .containment import IntBatch, block_size, holders, uncovered
@@ -84,6 +84,31 @@ class IntKernel:
             self.limits.require(needed, "the next level of sets")
         children = IntBatch(fresh, came_from)
         return cast(IntBatch, screen(children)) if screen else children
+
+    def images(self, batch: IntBatch, forward: bool, first_origin: int) -> IntBatch:
+        anchor, everything, made = self.problem.anchor, self._everything, dict[int, int]()
+        for results, origins in self._runs(batch, forward, range(len(self.problem.rows))):
+            pairs = zip(origins, results, strict=True)
+            made |= {
+                first_origin + at: mask
+                for at, mask in pairs
+                if mask & anchor and mask <= everything
+            }
+        origins = sorted(made)
+        return IntBatch(list(map(made.__getitem__, origins)), origins)
+
+    def unseen(self, batch: IntBatch, seen: set[int]) -> IntBatch:
+        fresh = dict(zip(batch.masks, batch.origins, strict=True))
+        masks = list(filterfalse(seen.__contains__, fresh))
+        seen.update(masks)
+        return IntBatch(masks, map(fresh.__getitem__, masks))
+
+    def gathered(self, spans: Sequence[Span]) -> IntBatch:
+        whole = IntBatch([], ())
+        for batch, start, stop in self.limits.each(spans):
+            whole.masks += batch.masks[start:stop]
+            whole.origins += batch.origins[start:stop]
+        return whole
 
     def merged_images(self, batch: IntBatch, letters: range, keep: int) -> IntBatch:
         parents, merged, spans = len(batch), list[int](), list[int]()
@@ -202,10 +227,12 @@ class IntKernel:
         size = self.problem.size
         return IntPairs(sources_of(self.problem, self.limits), size, goal_pairs, self.limits)
 
-    def triple_table(self, goal_triples: Iterable[Sequence[int]]) -> IntTriples:
+    def triple_table(
+        self, goal_triples: Iterable[Sequence[int]], steps: Sequence[int]
+    ) -> IntTriples:
         size = self.problem.size
         sources = sources_of(self.problem, self.limits)
-        return IntTriples(sources, size, goal_triples, self.limits)
+        return IntTriples(sources, size, goal_triples, steps, self.limits)
 
     def cores(self, pairs: object, triples: object, longest: int) -> None:
         """In Python, screening whole levels by their triples is quicker."""

@@ -14,7 +14,7 @@ from itertools import chain, compress
 from operator import getitem, itemgetter, or_
 from typing import Protocol
 
-from ...core.bitsets import flags, lowest, preimage
+from ...core.bitsets import byte_tables, flags, lowest, preimage
 from ...core.limits import Limits
 from ...core.problem import LetterRow, Problem
 from ...runtime.forks import cached_property
@@ -85,13 +85,7 @@ class ByteStepper:
 
     def __init__(self, problem: Problem, forward: bool) -> None:
         self._field = problem.size + 1
-        self._tables = []
-        moves = _packed_moves(problem, forward)
-        for first in range(0, problem.size, 8):
-            table = [0]
-            for move in moves[first : first + 8]:
-                table += [entry | move for entry in table]
-            self._tables.append(table)
+        self._tables = byte_tables(_packed_moves(problem, forward))
 
     def runs(self, masks: Sequence[int], letters: range) -> Iterator[Run]:
         count, field = len(masks), self._field

@@ -22,9 +22,9 @@ from ...labels import State, quote
 from ...nfa import NFA, require_pfa
 from ...pfa import PFA
 from ...result import SyncWord
-from ..careful import CAREFUL
+from ..kinds.careful import CAREFUL
+from ..kinds.region import into_region
 from ..question import Question
-from ..region import into_region
 from .by_sets import SetCertificate, write_proof
 from .writing import ProofWriter, Seal
 

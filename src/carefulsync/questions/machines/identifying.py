@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -12,14 +12,16 @@ from ...algorithms.machines.state_pairs import Kind, pair_number, pair_rows
 from ...automaton import Table, from_rows
 from ...core.limits import Limits, Stop, raising_limit_reached
 from ...core.options import Options
+from ...core.prices import Prices
 from ...core.problem import Word
 from ...errors import CarefulSyncError, LimitReached
 from ...mealy import Mealy, check_output
 from ...pfa import PFA
 from ...result import Bounds, IdentifyingWord, Stats, SyncWord
 from ...search import checked
+from ..costs import with_costs
+from ..kinds.region import into_region
 from ..question import Question
-from ..region import into_region
 from ..searching import GRACE_SECONDS, reporting, stopped
 
 # The memory of a pair of states, and of each of its transitions.
@@ -67,24 +69,42 @@ class Uncertainty:
 
 
 def shortest_word(
+    unknown: Uncertainty,
+    kind: Kind,
+    limits: Limits,
+    options: Options,
+    cost: Mapping[Any, float] | None = None,
+) -> IdentifyingWord[Any, Any] | None:
+    def search(prices: Prices | None) -> IdentifyingWord[Any, Any] | None:
+        return _lightest_word(unknown, kind, limits, options._replace(prices=prices))
+
+    return with_costs(cost, unknown.machine, search)
+
+
+def _lightest_word(
     unknown: Uncertainty, kind: Kind, limits: Limits, options: Options
 ) -> IdentifyingWord[Any, Any] | None:
+    """The plain search knows only lengths. If letters differ in weight, it gives a first word."""
     machine, is_homing = unknown.machine, kind == "homing" and unknown.machine.is_complete
-    checked(options)
+    checked(options, limits)
+    weights = options.prices.weights if options.prices else [1] * len(machine.alphabet)
+    by_length = options.prices is None or options.prices.are_equal
     known = _quick_words(unknown, limits) if is_homing else []
     plain, found = _PlainSearch(unknown, kind, limits), None
     try:
         if options.strategy == "auto" and options.backend is None is options.checkpoint:
             with raising_limit_reached(), limits.scope():
-                plain.run(options, len(known[0]) if known else None)
-        if plain.word is not None:
+                plain.run(options if by_length else Options(), len(known[0]) if known else None)
+        known += [] if plain.word is None else [plain.word]
+        if plain.word is not None and by_length:
             found = _spelled(plain.word, len(plain.word), "partitions", machine, limits)
-        elif not plain.is_settled:
+        elif plain.word is not None or not plain.is_settled:
             found = _search_pairs(unknown, kind, limits, options, known)
     except LimitReached as reached:
-        best, bound = reached.best, max(reached.lower_bound, plain.lower_bound)
-        if known and (best is None or best.length > len(known[0])):
-            best = _spelled(known[0], bound, "pair settling", machine, limits)
+        bound = max(reached.lower_bound, plain.lower_bound * min(weights, default=1))
+        words = [reached.best] if reached.best else []
+        words += [_spelled(word, bound, "pair settling", machine, limits) for word in known]
+        best = min(words, key=options.prices.weight_of if options.prices else len, default=None)
         best = None if best is None else _on_machine(best, unknown, kind)
         raise LimitReached(reached.limit, bound, best, reached.detail) from None
     if found is None:
@@ -145,7 +165,9 @@ def _search_pairs(
     )
     chosen = (pair_number(min(pair), max(pair), size) for own in together for pair in own)
     first = None if len(unknown.blocks[0]) == size else [*unknown.start, *chosen]
-    question = Question(pairs, into_region(pairs, range(size)), limits, first)
+    question = Question(
+        pairs, into_region(pairs, range(size)), limits, first, prices=options.prices
+    )
     return question.shortest(options, question.words_of(known))
 
 

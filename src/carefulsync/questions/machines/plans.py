@@ -10,10 +10,10 @@ from typing import Any
 import attrs
 
 from ...algorithms.machines.reset_plans import PlanSearch, States
-from ...arguments import amount
 from ...core.limits import Limits
+from ...core.prices import Prices
 from ...errors import PlanLimitReached
-from ...labels import Letter, State, quote
+from ...labels import Letter, State
 from ...mealy import Mealy
 from ...plan import ResetPlan, Step, replayed_cost
 from ..searching import GRACE_SECONDS, stopped
@@ -59,13 +59,8 @@ def reset_plan(
     """
     limits = Limits(None, timeout, max_memory, None, cancel)
     unknown = Uncertainty(machine, states, first_output)
-    end, costs = target_of(unknown, target), [1.0] * len(machine.alphabet)
-    if not isinstance(cost, Mapping | None):
-        raise ValueError(f"cost must map inputs to numbers, not be {quote(cost)}")
-    for letter, own in (cost or {}).items():
-        if not 0 < amount(f"the cost of {quote(letter)}", own, "any unit") < math.inf:
-            raise ValueError(f"the cost of {quote(letter)} must be above 0 and finite, not {own}")
-        costs[unknown.table.letter_number(letter)] = float(own)
+    end = target_of(unknown, target)
+    costs = list(map(float, Prices({} if cost is None else cost, machine).exact))
     search = PlanSearch(
         unknown.table.rows, list(map(frozenset, unknown.blocks)), end, costs, limits
     )

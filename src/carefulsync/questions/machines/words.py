@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from threading import Event
 
@@ -27,6 +27,7 @@ def shortest_homing_word(
     encoding: Encoding = "tuned",
     states: Iterable[State] | None = None,
     first_output: bool | None = None,
+    cost: Mapping[Letter, float] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -48,6 +49,8 @@ def shortest_homing_word(
         strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
         backend: The SAT solver, for the strategies that use one.
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
+        cost: A positive number for each input, and 1 for those that it leaves out. The word is
+            then a cheapest one, and every bound is a cost.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
@@ -71,7 +74,9 @@ def shortest_homing_word(
     """
     limits = Limits(max_length, timeout, max_memory, threads, cancel)
     options = Options(strategy, backend, encoding, progress, checkpoint, executor)
-    return shortest_word(Uncertainty(machine, states, first_output), "homing", limits, options)
+    return shortest_word(
+        Uncertainty(machine, states, first_output), "homing", limits, options, cost
+    )
 
 
 @resumable
@@ -83,6 +88,7 @@ def shortest_distinguishing_word(
     encoding: Encoding = "tuned",
     states: Iterable[State] | None = None,
     first_output: bool | None = None,
+    cost: Mapping[Letter, float] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -104,6 +110,8 @@ def shortest_distinguishing_word(
         strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
         backend: The SAT solver, for the strategies that use one.
         encoding: The SAT formula, ``"tuned"`` or ``"paper"``.
+        cost: A positive number for each input, and 1 for those that it leaves out. The word is
+            then a cheapest one, and every bound is a cost.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
@@ -127,7 +135,7 @@ def shortest_distinguishing_word(
     limits = Limits(max_length, timeout, max_memory, threads, cancel)
     options = Options(strategy, backend, encoding, progress, checkpoint, executor)
     unknown = Uncertainty(machine, states, first_output)
-    return shortest_word(unknown, "distinguishing", limits, options)
+    return shortest_word(unknown, "distinguishing", limits, options, cost)
 
 
 def shortest_uio(
@@ -136,6 +144,7 @@ def shortest_uio(
     *,
     states: Iterable[State] | None = None,
     first_output: bool | None = None,
+    cost: Mapping[Letter, float] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -154,6 +163,8 @@ def shortest_uio(
         states: The states to tell it from, if not all.
         first_output: Whether the output of the first state counts as seen. By default it does, if
             the machine has `state_outputs`.
+        cost: A positive number for each input, and 1 for those that it leaves out. The word is
+            then a cheapest one, and every bound is a cost.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
@@ -175,4 +186,4 @@ def shortest_uio(
     limits = Limits(max_length, timeout, max_memory, threads, cancel)
     unknown = Uncertainty(machine, states, first_output)
     unknown.narrow_to(unknown.table.state_number(state))
-    return shortest_word(unknown, "uio", limits, Options(progress=progress))
+    return shortest_word(unknown, "uio", limits, Options(progress=progress), cost)

@@ -8,20 +8,20 @@ from concurrent.futures import Executor
 from threading import Event
 from typing import Any, get_args
 
-from ..arguments import one_of
-from ..automaton import UNDEFINED
-from ..backends import BackendChoice
-from ..core.directing import DirectingKind, DirectingProblem
-from ..core.limits import Limits
-from ..core.options import Encoding, Options, Progress
-from ..core.problem import LetterRow, Problem, careful_problem
-from ..labels import Letter, State
-from ..nfa import NFA, require_pfa
-from ..pfa import PFA
-from ..result import SyncWord
-from ..search.protocol import Strategy
+from ...arguments import one_of
+from ...automaton import UNDEFINED
+from ...backends import BackendChoice
+from ...core.directing import DirectingKind, DirectingProblem
+from ...core.limits import Limits
+from ...core.options import Encoding, Options, Progress
+from ...core.problem import LetterRow, Problem, careful_problem
+from ...labels import Letter, State
+from ...nfa import NFA, require_pfa
+from ...pfa import PFA
+from ...result import SyncWord
+from ...search.protocol import Strategy
+from ..question import Kind, Question, resumable
 from .careful import CAREFUL
-from .question import Kind, Question, resumable
 
 
 @resumable

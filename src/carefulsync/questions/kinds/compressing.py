@@ -1,4 +1,4 @@
-"""Words that bring every state into a region, merged or not."""
+"""Words that leave few states."""
 
 from __future__ import annotations
 
@@ -9,25 +9,27 @@ from threading import Event
 
 import attrs
 
-from ..automaton import Table
-from ..backends import BackendChoice
-from ..core.bitsets import mask_of
-from ..core.limits import Limits
-from ..core.options import Encoding, Options, Progress
-from ..core.problem import LetterRow, Problem, careful_problem
-from ..labels import Letter, State, quote
-from ..nfa import NFA, require_pfa
-from ..pfa import PFA
-from ..result import SyncWord
-from ..search.protocol import Strategy
-from .question import Kind, Question, resumable
+from ...algorithms.least_rank import least_rank_word
+from ...arguments import whole_number
+from ...backends import BackendChoice
+from ...core.goals import SmallSets
+from ...core.limits import Limits
+from ...core.options import Encoding, Options, Progress
+from ...core.problem import LetterRow, Problem, Word, careful_problem
+from ...labels import Letter, State
+from ...nfa import NFA, require_pfa
+from ...pfa import PFA
+from ...result import SyncWord
+from ...search import checked, require_subset_search
+from ...search.protocol import Strategy
+from ..question import Kind, Question, resumable
 
 
 @resumable
-def shortest_word_into(
+def shortest_compressing_word(
     pfa: PFA[State, Letter] | NFA[State, Letter],
-    region: Iterable[State],
     *,
+    rank: int | None = None,
     strategy: str | Strategy = "auto",
     backend: BackendChoice | None = None,
     encoding: Encoding = "tuned",
@@ -41,14 +43,14 @@ def shortest_word_into(
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
 ) -> SyncWord[State | None, Letter] | None:
-    """Find a shortest careful word that leaves every state inside a region, merged or not.
-
-    With all states but one as the region, it is what the literature calls an avoiding word.
+    """Find a shortest careful word that leaves at most `rank` states.
 
     Args:
         pfa: The automaton. An `NFA` is accepted if it does not branch.
-        region: The states to end among.
-        strategy: How to search. The default, ``"auto"``, is nearly always the quickest.
+        rank: How many states may be left. By default it is the fewest that any careful word leaves,
+            and then there is always a word.
+        strategy: How to search. A rank other than 1 needs ``"auto"``, ``"bidirectional"`` or
+            ``"powerset"``.
         backend: The SAT solver, by name or as a `Backend`. Giving one selects the SAT method.
         encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
         states: The states to start from, if not all.
@@ -70,24 +72,29 @@ def shortest_word_into(
         FormatError: The checkpoint is damaged, or belongs to another automaton or question.
 
     >>> from carefulsync import families
-    >>> shortest_word_into(families.cerny(4), [1, 3])
-    <SyncWord b a^2 b: length 4 (shortest), ends in {1, 3}>
+    >>> shortest_compressing_word(families.cerny(4), rank=2).length
+    4
     """
     pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, cancel)
-    question = Question(pfa, into_region(pfa, region), limits, states)
-    return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
-
-
-def into_region(pfa: PFA[State, Letter], region: Iterable[State]) -> Kind[Problem]:
-    if not isinstance(region, Iterable):
-        raise ValueError(f"region must be a collection of states, such as [{quote(region)}]")
-    goal = mask_of(Table(pfa).state_numbers(region))
-    if not goal:
-        raise ValueError("region is empty; give at least one state")
+    rank = None if rank is None else whole_number("rank", rank, 1)
+    options = Options(strategy, backend, encoding, progress, checkpoint, executor)
+    chosen, options = checked(options, limits)
+    if rank != 1:
+        need = "goals that pairs of states can describe, and a rank above 1 is not one"
+        require_subset_search(chosen, need)
+    known: list[Word] = []
 
     def pose(
         size: int, rows: Sequence[LetterRow], start: Sequence[int] | None, _: object
     ) -> Problem:
-        return attrs.evolve(careful_problem(size, rows, start), goals=(goal,))
+        problem, most = careful_problem(size, rows, start), rank
+        if most is None:
+            word, ends = least_rank_word(problem, limits, options)
+            known.append(word)
+            most = len(ends)
+        return (
+            problem if most == 1 else attrs.evolve(problem, goals=SmallSets(size, min(most, size)))
+        )
 
-    return Kind(f"region {goal:x}", pose, is_careful=True)
+    question = Question(pfa, Kind(f"rank {rank or 'least'}", pose, is_careful=True), limits, states)
+    return question.shortest(options, known)

@@ -9,18 +9,18 @@ from functools import partial
 from itertools import repeat
 from threading import Event
 
-from ..automaton import UNDEFINED
-from ..backends import BackendChoice
-from ..core.bitsets import mask_of, members
-from ..core.limits import Limits
-from ..core.options import Encoding, Options, Progress
-from ..core.problem import LetterRow, Problem, careful_problem, mask_bytes
-from ..labels import Letter, State
-from ..nfa import NFA, require_pfa
-from ..pfa import PFA
-from ..result import SyncWord
-from ..search.protocol import Strategy
-from .question import Kind, Question, resumable
+from ...automaton import UNDEFINED
+from ...backends import BackendChoice
+from ...core.bitsets import mask_of, members
+from ...core.limits import Limits
+from ...core.options import Encoding, Options, Progress
+from ...core.problem import LetterRow, Problem, careful_problem, mask_bytes
+from ...labels import Letter, State
+from ...nfa import NFA, require_pfa
+from ...pfa import PFA
+from ...result import SyncWord
+from ...search.protocol import Strategy
+from ..question import Kind, Question, resumable
 
 
 @resumable

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from threading import Event
 
-from ..backends import BackendChoice
-from ..core.limits import Limits
-from ..core.options import Encoding, Options, Progress
-from ..core.problem import careful_problem
-from ..labels import Letter, State
-from ..nfa import NFA, require_pfa
-from ..pfa import PFA
-from ..result import SyncWord
-from ..search.protocol import Strategy
-from .question import Kind, Question, resumable
+from ...backends import BackendChoice
+from ...core.limits import Limits
+from ...core.options import Encoding, Options, Progress
+from ...core.problem import careful_problem
+from ...labels import Letter, State
+from ...nfa import NFA, require_pfa
+from ...pfa import PFA
+from ...result import SyncWord
+from ...search.protocol import Strategy
+from ..costs import with_costs
+from ..question import Kind, Question, resumable
 
 CAREFUL = Kind("careful", careful_problem, is_careful=True)
 
@@ -30,6 +32,7 @@ def shortest_csw(
     encoding: Encoding = "tuned",
     states: Iterable[State] | None = None,
     target: State | None = None,
+    cost: Mapping[Letter, float] | None = None,
     max_length: int | None = None,
     timeout: float | None = None,
     cancel: Event | None = None,
@@ -54,6 +57,8 @@ def shortest_csw(
         encoding: The SAT formula, which is ``"tuned"`` or, as published, ``"paper"``.
         states: The states to start from, if not all.
         target: The state to end in, if not any.
+        cost: A positive number for each letter, and 1 for those that it leaves out. The word is
+            then a cheapest one, and every bound is a cost.
         max_length: The longest word to look for.
         timeout: The most seconds to take.
         cancel: An event that another thread can set, to end the call as a timeout would.
@@ -74,6 +79,7 @@ def shortest_csw(
     >>> shortest_csw(families.p_series(4)).length
     7
     """
-    limits = Limits(max_length, timeout, max_memory, threads, cancel)
-    question = Question(require_pfa(pfa), CAREFUL, limits, states, target)
-    return question.shortest(Options(strategy, backend, encoding, progress, checkpoint, executor))
+    pfa, limits = require_pfa(pfa), Limits(max_length, timeout, max_memory, threads, cancel)
+    options = Options(strategy, backend, encoding, progress, checkpoint, executor)
+    ask = partial(Question, pfa, CAREFUL, limits, states, target)
+    return with_costs(cost, pfa, lambda prices: ask(prices=prices).shortest(options))

@@ -1,0 +1,1 @@
+"""Cheapest words, where letters differ in weight. The letters are in ascending order of weight."""

@@ -1,0 +1,1 @@
+"""One file for each kind of word: how it is posed to the searches, and its public function."""
