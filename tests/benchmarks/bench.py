@@ -21,25 +21,16 @@ from exact_speed import (
 )
 from releases import against_release
 from short_words import effort, floors, heuristic, many_cases
+from threads import threads
 from worth import worth
 
 from record import record
 
 SECTIONS = (
-    *(record, curve, structure, reach, long_search, heuristic, floors, many, homing),
+    *(record, curve, structure, reach, long_search, threads, heuristic, floors, many, homing),
     *(proofs_by_sets, certificates, startup, scale, against_paper, strategies, effort, many_cases),
-    *(
-        no_word,
-        kinds,
-        worth,
-        memory,
-        experiment,
-        stopping,
-        cheapest,
-        circuits,
-        matrices,
-        against_release,
-    ),
+    *(no_word, kinds, matrices, cheapest, circuits, worth, memory, experiment, stopping),
+    against_release,
 )
 
 

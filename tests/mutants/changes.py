@@ -213,6 +213,9 @@ CHANGES = [
     Change("algorithms/machines/reset_plans.py", "the cost of a set is overestimated",
            "return max(map(self._distances", "return sum(map(self._distances", PLANS),
 
+    Change("algorithms/closing/search.py", "a part is ruled out with its first piece",
+           "== pieces[-1] + left[0]", "== left[0]", CLOSING),
+
     # Costs.
     Change("algorithms/reductions.py", "a letter goes for a dearer one that extends it",
            "(not weights or weights[rival] <= weights[first[row]])", "True", COSTS),

@@ -101,6 +101,8 @@ class Tuning:
     backward_share: float = _threshold(1, tested=(0, 10**4))
     #: A part has at least this much work, since each repeats some.
     least_part_work: float = _threshold(200_000, tested=(1e-3, 100))
+    #: Parts are cut into pieces until there are so many for each thread, so that few threads idle.
+    parts_per_thread: int = _threshold(2, tested=(1, 16))
     #: The most small images that are joined at once. Four times as many take only twice as long.
     most_chunk: int = _threshold(1 << 22, tested=(1, 64))
     #: The most words that a refutation tries at once, and sets that a listing moves at once.

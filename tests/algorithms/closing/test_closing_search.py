@@ -48,7 +48,8 @@ def test_threads_and_memory_do_not_change_the_answer(seed):
     pfa = cs.families.random_pfa(220, undefined=0, seed=seed)
     strategy = cs.Bidirectional(kernel="numba")
     found = cs.shortest_csw(pfa, strategy=strategy, threads=1)
-    assert cs.shortest_csw(pfa, strategy=strategy, threads=3).word == found.word
+    for threads in 3, 16:
+        assert cs.shortest_csw(pfa, strategy=strategy, threads=threads).word == found.word
     assert cs.shortest_csw(pfa, strategy=strategy, max_memory=6 << 20).length == found.length
 
 

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from functools import partial
 from itertools import chain, count
 from operator import mul
@@ -161,17 +162,39 @@ class ClosingSearch:
         ours = (yield from elsewhere(parts)) if elsewhere and parts.count > 1 else parts.remaining
         if ours:
             yield from map(Outcome, self.deepen_for(parts))
+        if ours and self._ledger.parts is not None and (finer := self._finer(parts)) is not parts:
+            ours = yield from self._by_finer_parts(parts, finer, ours)
         if ours and self._ledger.parts is not None:
             was_merging, test = self._merges, self.test(parts)
             if self._merges and not was_merging and not parts.done:
                 # The parts were cut for the rank split, and merging wants a deeper backward side.
                 self._ledger.parts = None
                 return
-            with Workers(test.plan.threads, self._ledger.check) as workers:
-                # A helper thread runs a whole part. Without one, the part pauses after each step.
-                run = iter if workers.count == 1 else list
-                each = workers.map(lambda part: run(test.outcomes(part, workers.check)), ours)
-                yield from chain.from_iterable(each)
+            yield from self._on_threads(test, ours)
+
+    def _on_threads(
+        self, test: RankSplit | RunMerging, numbers: list[int]
+    ) -> Generator[Outcome, None, None]:
+        with Workers(test.plan.threads, self._ledger.check) as workers:
+            # A helper thread runs a whole part. Without one, the part pauses after each step.
+            run = iter if workers.count == 1 else list
+            each = workers.map(lambda part: run(test.outcomes(part, workers.check)), numbers)
+            yield from chain.from_iterable(each)
+
+    def _by_finer_parts(
+        self, parts: Parts, finer: Parts, ours: list[int]
+    ) -> Generator[Outcome, None, list[int]]:
+        """Rule out parts piece by piece, until one has a word. That one and the rest are given back
+        to be searched whole, so that the word does not depend on the number of threads."""
+        pieces, left = range(0, finer.count, parts.count), list(ours)
+        numbers = [piece + part for part in ours for piece in pieces]
+        with closing(self._on_threads(self.test(finer), numbers)) as outcomes:
+            for outcome in outcomes:
+                if outcome.word is not None:
+                    break
+                is_last = outcome.finished == pieces[-1] + left[0]
+                yield Outcome(outcome.work, finished=left.pop(0) if is_last else None)
+        return left
 
     def _record(self, outcomes: Generator[Outcome, None, None]) -> Iterator[float]:
         ledger = self._ledger
@@ -188,6 +211,18 @@ class ClosingSearch:
             outcomes.close()
 
     # What follows only measures and plans.
+
+    def _finer(self, parts: Parts) -> Parts:
+        """The parts cut by more letters, where they are too few for the threads. Each piece repeats
+        some work, so a few threads do better without."""
+        finer, letters = parts, self._backward.letters
+        wanted = self._ledger.limits.tuning.parts_per_thread * self._kernel.threads
+        # A test of few parts is short, and a test that may merge runs decides that by its parts.
+        wanted = 0 if self._may_merge or self._merges else min(wanted, parts.count**2)
+        while finer.count < wanted and finer.first > self._forward.depth and letters > 1:
+            groups = min(letters, math.ceil(wanted / finer.count)), *finer.groups
+            finer = Parts(parts.length, finer.first - 1, groups)
+        return finer
 
     def _measured(self, depth: int) -> Measurements:
         """The sides, without the forward levels past a depth. Each measurement is for a new test,

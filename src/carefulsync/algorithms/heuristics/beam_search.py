@@ -26,6 +26,7 @@ METHOD = "beam search"
 _PATIENCE = 24
 # A beam remembers sets only to avoid going in circles, and forgets them once they take this much.
 _MOST_REMEMBERED_BYTES = 8 << 20
+_WIDE_BYTES = 32 << 20
 # A look ahead has one set for so many that the levels have expanded.
 _SETS_PER_BEAM_SET = 20
 # A backward beam's width at effort 1, times the states, the letters and the length of the word. A
@@ -171,6 +172,13 @@ def beam_levels(
     # The starts of an exact word all have one size, so there is no telling which are the best.
     if level.trail is not None or not forward:
         level = level.only(best(level.sets))
+    # A beam this wide would forget its sets at every level. Dropping covered neighbours serves as
+    # well, and all threads can do that.
+    while width * set_bytes > _WIDE_BYTES and screen_at is None:
+        if not len(children := kernel.pruned_step(level.sets, forward, None)):
+            return
+        limits.hold(8 * width + TRAIL_BYTES, "the beam")
+        yield (level := level.followed_by(best(children)))
     seen, remembered = kernel.remember(level.sets), 0
     while True:
         screen = screen_at(level.depth + 1) if screen_at else None

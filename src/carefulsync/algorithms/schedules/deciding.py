@@ -125,7 +125,8 @@ HELPERS: tuple[Method[Findings[Ledger]], ...] = (
     Method("state distances", state_distances.report_state_bounds, applies=_lacks_pairs,
            starts=state_distances.work_before),
     Method("stuck pair", pair_distances.check_pair, applies=_has_a_stuck_pair),
-    Method("beam search", look_ahead, share=look_ahead_share),
+)
+GREEDY: tuple[Method[Findings[Ledger]], ...] = (
     Method("pair merging", merge_pairs, applies=is_undecided, starts=_after_first_look, share=1),
     Method("greedy search", greedy_forward, applies=_pairs_may_fail, starts=_after_the_beams,
            share=partial(_less_with_many_letters, _GREEDY_FORWARD)),
@@ -136,6 +137,8 @@ DECIDING: tuple[Method[Findings[Ledger]], ...] = (
     *FIRST_WORD,
     Method("last letter", drop_useless_goals, applies=has_few_goals),
     *HELPERS,
+    Method("beam search", look_ahead, share=look_ahead_share),
+    *GREEDY,
     Method("meet in the middle", both_ends, starts=_last_if_sets_are_huge, share=1,
            first_step=set_up_work),
 )

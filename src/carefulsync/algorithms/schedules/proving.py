@@ -21,14 +21,17 @@ from ..closing.search import ClosingSearch
 from ..exact import bit_table_search, breadth_first_search, triple_search
 from ..exact.meet_in_the_middle import both_ends, set_up_work
 from ..findings import Findings
+from ..heuristics.beam_search import look_ahead, look_ahead_share
 from ..reductions import drop_useless_goals, run_merged
-from .deciding import FIRST_WORD, HELPERS, has_few_goals
+from .deciding import FIRST_WORD, GREEDY, HELPERS, has_few_goals
 from .racing import race
 from .shortening import short_word_steps
 from .time_sharing import Outlook
 
 # While the closing search leads, the levels get this share of the work and of the memory.
 _REVIEW_WORK, _REVIEW_MEMORY = 1 / 64, 1 / 16
+# The levels have only one thread, so in a proof of more work than this they get a smaller share.
+_LONG_PROOF, _LATE_REVIEW_WORK = 2e7, 1 / 512
 # Plain search gets these shares beside the levels and beside the closing search. More helps where
 # there are several starts. Beside the Python kernel its steps cost less, so it gets a multiple.
 _PLAIN_BESIDE_LEVELS, _PLAIN_BESIDE_CLOSING, _PLAIN_IN_PYTHON = 1 / 128, 1 / 512, 4
@@ -70,7 +73,14 @@ def _levels_have_room(run: Proof) -> bool:
 
 
 def _levels_share(run: Proof) -> float:
-    return _REVIEW_WORK if run.closing_leads else 1
+    if not run.closing_leads:
+        return 1
+    return _REVIEW_WORK if run.work < _LONG_PROOF else _LATE_REVIEW_WORK
+
+
+def _look_ahead_share(run: Proof) -> float:
+    """The closing search has beams of its own."""
+    return 0 if run.closing_leads else look_ahead_share(run)
 
 
 def _suits_plain_search(run: Proof) -> bool:
@@ -166,6 +176,8 @@ PROVING: tuple[Method[Proof], ...] = (
     *FIRST_WORD,
     Method("short word", _shorten_once, applies=_levels_ran_out_of_memory),
     *HELPERS,
+    Method("beam search", look_ahead, share=_look_ahead_share),
+    *GREEDY,
     Method("bit table", bit_table_search.bit_table_steps, starts=bit_table_search.work_before,
            share=bit_table_search.share),
     Method("triple distances", race, starts=_once_triples_promise, share=_triples_share,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
+from functools import partial
 from hashlib import sha256
 from itertools import chain
 from typing import TypeVar, cast
@@ -40,6 +41,9 @@ Piece = tuple[Sets, Ints]
 
 # With sets of more words than this, a block of moved columns takes too much memory.
 _MOST_SLICED_WORDS = 2048
+# A thread takes up to so many pieces at once, if that leaves so many groups for each thread. Larger
+# groups leave less to the thread that hands them out, and take more memory.
+_GROUP, _GROUPS_PER_THREAD = 8, 8
 
 
 class ArrayKernel:
@@ -372,18 +376,32 @@ class ArrayKernel:
     def _joined(
         self, make: Callable[[int, Piece | None], Piece], starts: range, most: int
     ) -> ArrayBatch:
-        """Pieces end to end. One thread alone lets `make` write each straight into its place."""
-        sets, origins, count = aligned(most * self._words), np.empty(most, np.int64), 0
-        is_shared = self._shares(starts)
+        """Pieces end to end, each of at most `starts.step` sets.
 
-        def piece_at(start: int) -> Piece:
-            return make(
-                start, None if is_shared else (sets[count * self._words :], origins[count:])
-            )
+        One thread alone lets `make` write each straight into its place. Several each join a group
+        of pieces, and also copy the groups into place, since touching fresh memory is slow.
+        """
+        words, count = self._words, 0
+        sets, origins = aligned(most * words), np.empty(most, np.int64)
 
-        for piece, came_from in self._map(piece_at, starts):
-            if came_from.base is not origins:
-                sets[count * self._words :][: len(piece)] = piece
-                origins[count:][: len(came_from)] = came_from
-            count += len(came_from)
-        return ArrayBatch(sets[: count * self._words], origins[:count], self._words)
+        def put(at: int, piece: Sets, came_from: Ints) -> None:
+            sets[at * words :][: len(piece)], origins[at:][: len(came_from)] = piece, came_from
+
+        if not self._shares(starts):
+            for start in self.limits.each(starts):
+                piece, came_from = make(start, (sets[count * words :], origins[count:]))
+                if came_from.base is not origins:
+                    put(count, piece, came_from)
+                count += len(came_from)
+            return ArrayBatch(sets[: count * words], origins[:count], words)
+        size, copies = min(len(starts) // (_GROUPS_PER_THREAD * self.threads) + 1, _GROUP), []
+
+        def joined(first: int) -> ArrayBatch:
+            return self._joined(make, starts[first : first + size], size * starts.step)
+
+        for group in self._workers.map(joined, range(0, len(starts), size)):
+            copies.append(self._workers.submit(partial(put, count, group.sets, group.origins)))
+            count += len(group)
+        for task in copies:
+            task.result(self.limits.check)
+        return ArrayBatch(sets[: count * words], origins[:count], words)
