@@ -26,7 +26,9 @@ METHOD = "beam search"
 _PATIENCE = 24
 # A beam remembers sets only to avoid going in circles, and forgets them once they take this much.
 _MOST_REMEMBERED_BYTES = 8 << 20
-_WIDE_BYTES = 32 << 20
+# A beam is wide if its sets take so much for each letter. Pruning costs more the more are cut
+# anyway.
+_WIDE_BYTES = 2 << 20
 # A look ahead has one set for so many that the levels have expanded.
 _SETS_PER_BEAM_SET = 20
 # A backward beam's width at effort 1, times the states, the letters and the length of the word. A
@@ -174,7 +176,8 @@ def beam_levels(
         level = level.only(best(level.sets))
     # A beam this wide would forget its sets at every level. Dropping covered neighbours serves as
     # well, and all threads can do that.
-    while width * set_bytes > _WIDE_BYTES and screen_at is None:
+    is_wide = width * kernel.costs.seen_bytes > _WIDE_BYTES * len(kernel.problem.rows)
+    while is_wide and screen_at is None:
         if not len(children := kernel.pruned_step(level.sets, forward, None)):
             return
         limits.hold(8 * width + TRAIL_BYTES, "the beam")
