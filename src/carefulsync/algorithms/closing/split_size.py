@@ -20,8 +20,9 @@ _RUN_WORK, _SAMPLE = 1500, 1 / 100
 _MISSED = 2
 # With less work than this, no better size can repay a sample.
 _SMALL_WORK = 10_000
-# The refutation is sampled on one of so many backward sets. Fewer mislead, and more take longer.
-_EVERY = 63
+# The refutation is sampled on one of so many backward sets, in a part of less work than the last
+# number and in a larger one. Fewer mislead, and more take longer.
+_EVERY_IF_SMALL, _EVERY_IF_LARGE, _LARGE_PART = 31, 127, 3e6
 # Its sample is cut off at this many times the rest of the work, which shows well enough who loses.
 _MOST_EXCESS = 30
 # One measured step may flatten the slope to this share, so that noise cannot send the size far off.
@@ -84,8 +85,9 @@ class SplitSize:
 
     def _large_work(self, size: int, most: float) -> float:
         plan, total = self._plan, 1.0
-        for work, _ in self._refute(Sieve(size, plan.lanes, plan.chunk, _EVERY)):
+        every = _EVERY_IF_SMALL if plan.part_work < _LARGE_PART else _EVERY_IF_LARGE
+        for work, _ in self._refute(Sieve(size, plan.lanes, plan.chunk, every)):
             self._check()
-            if (total := total + work * _EVERY) > most:
+            if (total := total + work * every) > most:
                 break
         return total
