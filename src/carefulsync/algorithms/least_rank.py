@@ -26,13 +26,13 @@ from ..kernels.protocol import NEVER, Kernel, PairTable
 from .bounds.pair_distances import make_table, table_fits, table_work
 from .findings import Findings, Prefix
 from .heuristics.pair_merging import merge_pairs
-from .schedules.deciding import HELPERS
+from .schedules.deciding import GREEDY
 from .schedules.shortening import find_word
 
 # The effort of a search that only has to find some word.
 _ANY_WORD = 0.01
 # Under names of their own, since an answer rests on these and they must not be switched off.
-_GREEDY = [attrs.evolve(row, name="least rank") for row in HELPERS if row.name == "greedy search"]
+_GREEDY = [attrs.evolve(row, name="least rank") for row in GREEDY if row.name == "greedy search"]
 
 
 def least_rank_word(problem: Problem, limits: Limits, options: Options) -> Prefix:

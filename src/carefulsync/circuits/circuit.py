@@ -18,8 +18,8 @@ from .gates import FALSE, Gates, cone
 from .part import Meter, Part, Values
 from .table import columns, row_of
 
-# The memory and the work of one gate in a copy of the circuit.
-_GATE_BYTES, _GATE_WORK = 400, 1
+# The memory of one gate in a copy of the circuit.
+_GATE_BYTES = 400
 
 
 @attrs.frozen(repr=False)
@@ -48,8 +48,11 @@ class Circuit:
     _faults: Mapping[int, str] = attrs.field(hash=False)
 
     def __repr__(self) -> str:
+        return f"<Circuit with {self._size()}>"
+
+    def _size(self) -> str:
         latches = f"{len(self.latches):,} latch{'es' * (len(self.latches) != 1)}"
-        return f"<Circuit with {counted(len(self.inputs), 'input')} and {latches}>"
+        return f"{counted(len(self.inputs), 'input')} and {latches}"
 
     def to_pfa(self) -> PFA[str, str]:
         """The table of a small circuit, which every other function of the library can take.
@@ -66,10 +69,8 @@ class Circuit:
         """
         states, letters = 1 << len(self.latches), 1 << len(self.inputs)
         if states > MOST_STATES or letters > MOST_LETTERS or states * letters > MOST_CELLS:
-            raise InvalidAutomaton(
-                f"the table of {repr(self)[1:-1].replace('Circuit', 'a circuit')} is too large;"
-                " shortest_reset_sequence needs no table"
-            )
+            cause = f"the table of a circuit with {self._size()} is too large"
+            raise InvalidAutomaton(f"{cause}; shortest_reset_sequence needs no table")
         meter = Meter(Limits())
         whole = Asked(self, None, None, None, None).whole(meter)
         whole = attrs.evolve(whole, inputs=range(1, len(self.inputs) + 1))
@@ -99,15 +100,13 @@ class Asked:
             raise ValueError("give latches or target, not both; a target names its own latches")
         self._circuit = circuit
         self.inputs = {name: node for node, name in enumerate(circuit.inputs, 1)}
-        self.latches = {
-            name: node for node, name in enumerate(circuit.latches, len(self.inputs) + 1)
-        }
+        #: The nodes of the latches, which follow those of the inputs.
+        self._nodes = range(len(self.inputs) + 1, len(self.inputs) + len(circuit.latches) + 1)
+        self.latches = dict(zip(circuit.latches, self._nodes, strict=True))
         values = {} if target is None else _constants("target", target)
-        names = (
-            circuit.latches
-            if latches is target is None
-            else list(values or _names("latches", latches))
-        )
+        names = list(values) or _names("latches", latches)
+        if latches is None and target is None:
+            names = list(circuit.latches)
         if circuit.latches and not names:
             raise ValueError("no latch is wanted; name at least one, or pass None for all")
         #: The node of each wanted latch, by the name that the user gave it.
@@ -117,23 +116,18 @@ class Asked:
             raise ValueError("target gives one latch two values, under two of its names")
         held = {} if fixed is None else _constants("fixed", fixed)
         self.fixed: Values = {position(self.inputs, name, "input"): held[name] for name in held}
-        self.never = {
-            name: position(circuit._wires, name, "wire") for name in _names("never", never)
-        }
+        watched = _names("never", never)
+        self.never = {name: position(circuit._wires, name, "wire") for name in watched}
 
     def _latch(self, name: str) -> int:
         """A wire that only passes a latch on is another name for it."""
-        first, wire = (
-            len(self.inputs) + 1,
-            self._circuit._wires.get(name, FALSE) if isinstance(name, str) else FALSE,
-        )
-        if first <= wire < first + len(self.latches) and name not in self.latches:
-            return wire
+        wires = self._circuit._wires
+        if isinstance(name, str) and name not in self.latches and wires.get(name, 0) in self._nodes:
+            return wires[name]
         return position(self.latches, name, "latch")
 
     def whole(self, meter: Meter) -> Part:
-        """What the wanted latches and the forbidden wires depend on, with the fixed inputs
-        folded."""
+        """All that the wanted latches and forbidden wires depend on, with fixed inputs folded."""
         circuit, limits = self._circuit, meter.limits
         for name, wire in self.never.items():
             nodes = limits.each(cone(circuit._sources.__getitem__, [wire]))
@@ -146,13 +140,10 @@ class Asked:
             literal = gates.both(*map(literals.__getitem__, sources)) if sources else FALSE
             literals[node] = self.fixed.get(node, node) if node <= leaves else literal
             literals[~node] = ~literals[node]
-        following = dict(
-            zip(self.latches.values(), map(literals.__getitem__, circuit._next), strict=True)
-        )
+        following = dict(zip(self._nodes, map(literals.__getitem__, circuit._next), strict=True))
         forbidden = gates.any(map(literals.__getitem__, self.never.values()))
-        return Part(gates.sources, (), (), following, self._targets, forbidden).closed(
-            self._targets, limits
-        )
+        uncut = Part(gates.sources, (), (), following, self._targets, forbidden)
+        return uncut.closed(self._targets, limits)
 
 
 def _names(option: str, names: Iterable[str] | None) -> list[str]:

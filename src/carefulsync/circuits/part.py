@@ -91,7 +91,7 @@ class Part:
     ) -> tuple[Values, int]:
         """The next values of the latches, and the value of the forbidden wire."""
         values = {FALSE: FALSE, **leaves}
-        values |= dict(zip(map(operator.inv, values), map(operator.inv, values.values())))  # noqa: B905
+        values |= {~node: ~value for node, value in values.items()}
         sources = self.sources
         meter.spend(len(values) * _GATE_WORK)
         for first in range(0, len(self.gates), _GATES_PER_LOOK):

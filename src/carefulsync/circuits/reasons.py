@@ -27,11 +27,10 @@ def obstacle_of(blame: Blame, asked: Asked, meter: Meter) -> CircuitObstacle:
     latches = tuple(names[latch] for latch in blame.latches)
     bits = (tuple(-own for own in constants(q, blame.latches).values()) for q in blame.starts)
     states = tuple(dict(zip(latches, own, strict=True)) for own in sorted(set(bits)))
-    reason = (
-        _permuted(blame, latches)
-        if blame.cause == "permutation"
-        else _stuck(blame, latches, states, asked)
-    )
+    if blame.cause == "permutation":
+        reason = _permuted(blame, latches)
+    else:
+        reason = _stuck(blame, latches, states, asked)
     held = [f"{name}={-asked.fixed[q]}" for name, q in asked.inputs.items() if q in asked.fixed]
     if asked.never and blame.part.forbidden:
         reason += f", without raising {_listed(asked.never)}"

@@ -26,6 +26,11 @@ def _is_undecided(run: Findings) -> bool:
     return not run.ledger.is_decided
 
 
+def _may_draw_pairs(run: Findings) -> bool:
+    """Drawing never ends by itself, so it must not keep a search going that is out of memory."""
+    return _is_undecided(run) and run.shortage is None
+
+
 def _suits_sampled_sets(latches: int, inputs: int) -> bool:
     return inputs <= MOST_INPUTS and not fits_a_table(latches, inputs)
 
@@ -64,7 +69,7 @@ RESETTING = (
     _row("tables", partial(_on_parts, solve_table, fits_a_table), share=2),
     _row("sampled sets", partial(_on_parts, search_sets, _suits_sampled_sets), share=1),
     _row("merging", merge_starts, share=1),
-    _row("close pairs", refute_close_pairs, applies=_is_undecided, starts=_EASY_WORK, share=1),
+    _row("close pairs", refute_close_pairs, applies=_may_draw_pairs, starts=_EASY_WORK, share=1),
 )
 
 

@@ -28,13 +28,7 @@ class Prices:
             name = f"the cost of {quote(letter)}"
             if not 0 < amount(name, own, "any unit") < math.inf:
                 raise ValueError(f"{name} must be above 0 and finite, not {own}")
-            # NumPy's integers are rational too, but would overflow.
-            ratio = (
-                (own.numerator, own.denominator)
-                if isinstance(own, Rational)
-                else float(own).as_integer_ratio()
-            )
-            self.exact[self._table.letter_number(letter)] = Fraction(*map(int, ratio))
+            self.exact[self._table.letter_number(letter)] = _exactly(own)
         self._has_floats = not all(isinstance(own, Rational) for own in cost.values())
         distinct = set(self.exact)
         denominator = math.lcm(*(own.denominator for own in distinct))
@@ -60,3 +54,10 @@ class Prices:
         """Two weights that differ may round to one float, which would look like a proof."""
         least, most = self.cost(lower), None if upper is None else self.cost(upper)
         return math.nextafter(least, 0) if least == most and lower != upper else least, most
+
+
+def _exactly(number: Any) -> Fraction:
+    if isinstance(number, Rational):
+        # NumPy's integers are rational too, but would overflow.
+        return Fraction(int(number.numerator), int(number.denominator))
+    return Fraction(float(number))

@@ -137,16 +137,14 @@ class CheapestSearch:
     def _has_hit(self, forward: Side, ahead: list[Run], behind: list[Run], sets: int) -> bool:
         kernel = self._kernel
         kernel.limits.require(2 * sets * kernel.costs.set_bytes, "a join")
-        small, large = (
-            kernel.gathered([s for run in own for s in run.spans]) for own in (ahead, behind)
-        )
+        small = kernel.gathered([span for run in ahead for span in run.spans])
+        large = kernel.gathered([span for run in behind for span in run.spans])
         if small.size_range[0] > large.size_range[1]:
             return False
         for i, j in kernel.inclusions(small, large, 1, kernel.limits.check):
             self._ledger.method = METHOD
-            self._ledger.offer(
-                forward.word(small.origins[i]) + self._backward.word(large.origins[j])
-            )
+            ending = self._backward.word(large.origins[j])
+            self._ledger.offer(forward.word(small.origins[i]) + ending)
             return True
         return False
 

@@ -48,7 +48,8 @@ def _first_word(run: Costing) -> Iterator[float]:
             yield work
 
 
-def _has_no_word_yet(run: Costing) -> bool:
+def _wants_a_first_word(run: Costing) -> bool:
+    """Once it has begun, that search goes on to shorten its word."""
     return run.ledger.best is None or "short word" in run.work_of
 
 
@@ -102,7 +103,7 @@ def _after_a_little_proof(run: Costing) -> float:
 
 # fmt: off
 CHEAPEST: tuple[Method[Costing], ...] = (
-    Method("short word", _first_word, applies=_has_no_word_yet),
+    Method("short word", _first_word, applies=_wants_a_first_word),
     Method("last letter", drop_useless_goals),
     Method("triple distances", _add_triples, applies=_proof_is_under_way,
            starts=_once_triples_are_due, first_step=table_work),
@@ -119,9 +120,8 @@ CHEAP: tuple[Method[Costing], ...] = (
 
 def prove_cheapest(problem: Problem, ledger: Ledger) -> None:
     def search(kernel: Kernel) -> Generator[float, None, None]:
-        return turns_to_the_end(
-            CHEAPEST, Costing(kernel, ledger, math.inf), lambda: ledger.is_settled
-        )
+        run = Costing(kernel, ledger, math.inf)
+        return turns_to_the_end(CHEAPEST, run, lambda: ledger.is_settled)
 
     run_merged(search, problem, ledger)
 

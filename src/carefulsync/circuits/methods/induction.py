@@ -28,6 +28,8 @@ Cube = frozenset[int]
 _SOLVER = "minisat22"
 # A cube is made no smaller once so many facts in a row could not be dropped.
 _MOST_FAILURES = 8
+# What a cube that waits takes, for each vector of its word and for each of its facts.
+_VECTOR_BYTES, _FACT_BYTES = 8, 64
 
 
 def reset_starts(
@@ -72,9 +74,8 @@ class _Copies:
                 if (target := part.wanted.get(latch)) is not None:
                     goal.add(node if target else ~node)
                 if node != first[latch]:
-                    differs = self._differences[first[latch], node] = formula.differ(
-                        first[latch], node
-                    )
+                    differs = formula.differ(first[latch], node)
+                    self._differences[first[latch], node] = differs
                     later = formula.differ(steps[0][0][latch], following[latch])
                     add_fact(latch, differs, later, start[latch] ^ values[0][latch])
                     if target is None and latch in part.wanted:
@@ -157,9 +158,8 @@ class _Frames:
                 if (core := self._core(cube, frame)) is None:
                     word = (self._formula.mask(copies.vector), *word)
                     earlier = copies.predecessor(cube)
-                    self._meter.limits.hold(
-                        8 * len(word) + 64 * len(earlier), "a proof by induction"
-                    )
+                    needed = _VECTOR_BYTES * len(word) + _FACT_BYTES * len(earlier)
+                    self._meter.limits.hold(needed, "a proof by induction")
                     heapq.heappush(queue, (frame - 1, next(order), earlier, word))
                     yield
                     continue
@@ -213,8 +213,7 @@ class _Frames:
 def _needed_cubes(
     cubes: list[Cube], copies: _Copies, formula: Formula
 ) -> Generator[None, None, list[Cube]]:
-    """Check that no step leads into the goal, nor into a cube that this rests on, and give
-    those."""
+    """Check that no step leads into the goal, nor into the cubes that this needs. Give those."""
     switches = [formula.leaf() for _ in cubes]
     for switch, cube in zip(switches, cubes, strict=True):
         formula.require(~switch, *(~fact for fact in cube))

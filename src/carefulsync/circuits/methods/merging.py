@@ -35,8 +35,7 @@ _Search = Callable[[Part, Sequence[int], Meter], Generator[None, None, Word | Bl
 
 
 class Sample:
-    """Some starts, one in each lane, with a word that is safe for them and the states that it
-    leaves.
+    """Some starts, one in each lane, with a safe word and the states that it leaves of them.
 
     The first start is all zeros, and so are those in the lanes past the last.
     """

@@ -12,6 +12,7 @@ from ..verification import run as replay
 
 # Random inputs keep these biases for so many steps at first. In a long walk the stretches grow.
 _BIASES, _FIRST_STRETCH, _STRETCH_GROWTH = (0, 0.5, 0.5, 1), 16, 1.25
+_VECTOR_BYTES = 40
 
 
 def random_vectors(inputs: Sequence[int], draw: random.Random, growth: float) -> Iterator[int]:
@@ -32,8 +33,8 @@ def random_word(part: Part, starts: Sequence[int], meter: Meter) -> Generator[No
     vectors, word = random_vectors(part.inputs, random.Random(meter.work), _STRETCH_GROWTH), []
     while in_any(part.astray(state)) & (lanes := (1 << len(starts)) - 1):
         following, failed = replay(part, state, [vector := next(vectors)], len(starts), meter)
+        meter.limits.hold(_VECTOR_BYTES, "a random word")
         if not failed & lanes:
-            meter.limits.hold(40, "a random word")
             state = following
             word.append(vector)
         yield

@@ -134,9 +134,8 @@ def _add_named(
             raise FormatError("Yosys' -zinit has made this another circuit; write it without that")
         netlist.add_input(name, wire, None)
     for place, wire in enumerate(latches):
-        netlist.add_latch(
-            Latch(names.get(f"l{place}", f"l{place}"), wire, ("next", place), None, None)
-        )
+        name = names.get(f"l{place}", f"l{place}")
+        netlist.add_latch(Latch(name, wire, ("next", place), None, None))
     meanings = defaultdict[str, set[int]](set)
     for key, literal in (literals | {key: own for key, (own,) in shown.items()}).items():
         # Yosys puts all the names of one wire on its line.

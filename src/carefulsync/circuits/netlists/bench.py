@@ -79,10 +79,8 @@ def _add_gate(
         raise FormatError(cause, line)
     else:
         known = listing([*_OF_MANY, *_OF_ONE, "DFF", "LUT"], 20)
-        raise FormatError(
-            f"there is no gate {quote(kind)} with {len(sources)} sources; the gates are {known}",
-            line,
-        )
+        cause = f"there is no gate {quote(kind)} with {len(sources)} sources"
+        raise FormatError(f"{cause}; the gates are {known}", line)
 
 
 def _table(rows: int, gates: Gates, sources: Sequence[int]) -> int:

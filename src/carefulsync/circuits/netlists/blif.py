@@ -21,6 +21,8 @@ _IGNORED = re.compile(
     r"\.(area|delay|wire|wire_load_slope|cycle|clock_event|cname|attr|param|latch_order|code"
     r"|(default_)?(input_arrival|output_required|input_drive|output_load|max_input_load))"
 )
+# A large cover counts as one more gate for each so many cells of its rows.
+_CELLS_PER_GATE = 64
 _TO_PLAIN_LOGIC = "run strash in ABC before write_blif, or leave -gates out in Yosys"
 _REFUSED = {
     ".gate": f"the meaning of a .gate is in a library of cells; {_TO_PLAIN_LOGIC}",
@@ -49,7 +51,7 @@ class Model:
 
 
 def read(text: str) -> Netlist:
-    check_wires(text.count(".names") + text.count(".latch"), None)
+    check_wires(sum(map(text.count, (".names", ".latch", ".subckt"))), None)
     models = _models(text)
     top, netlist = next(iter(models.values())), Netlist()
     if top.is_black_box:
@@ -104,9 +106,8 @@ def _models(text: str) -> dict[str, Model]:
             # The one concerns only the outputs, and the other says again what the logic does.
             skipped_until = [".end", ".model"] if command == ".exdc" else [".end_kiss"]
         elif rows and command != ".names":
-            raise FormatError(
-                f"expected a command after {command}, found {quote(rows[0][0])}", line
-            )
+            cause = f"expected a command after {command}, found {quote(rows[0][0])}"
+            raise FormatError(cause, line)
         elif command in (".inputs", ".input", ".clock"):
             model.inputs |= dict.fromkeys(fields)
         elif command in (".outputs", ".output"):
@@ -118,9 +119,8 @@ def _models(text: str) -> dict[str, Model]:
         elif command == ".end":
             model = None
         elif command not in (".model", ".end_kiss") and not _IGNORED.fullmatch(command):
-            raise FormatError(
-                _REFUSED.get(command, f"cannot read the command {quote(command)}"), line
-            )
+            cause = _REFUSED.get(command, f"cannot read the command {quote(command)}")
+            raise FormatError(cause, line)
     if skipped_until == [".end_kiss"]:
         raise FormatError(".start_kiss has no .end_kiss")
     return models
@@ -129,7 +129,8 @@ def _models(text: str) -> dict[str, Model]:
 def _measured(model: Model, models: dict[str, Model], callers: list[Model]) -> tuple[int, int]:
     """Flattening can make a small file exponentially large, so its size is worked out first."""
     if model.size is None:
-        wires, depth = len(model.body), 0
+        cells = sum(len(own.rows) * len(own.fields) for own in model.body)
+        wires, depth = len(model.body) + cells // _CELLS_PER_GATE, 0
         for command, (name, *ports), line, _ in model.body:
             if command == ".subckt" and (inner := models.get(name)):
                 if inner is model or inner in callers:
@@ -194,9 +195,8 @@ def _latch(fields: list[str], wires: list[str], line: int) -> Latch:
         cause = f"the latch {quote(wires[1])} is {what.get(kind, f'of the type {quote(kind)}')}"
         raise FormatError(f"{cause}, and only flip-flops on a clock's edge can be modelled", line)
     has_clock = len(fields) > 3 and fields[3] != "NIL"
-    return Latch(
-        wires[1], wires[1], wires[0], Clock(wires[3], kind == "re") if has_clock else None, line
-    )
+    clock = Clock(wires[3], is_rising=kind == "re") if has_clock else None
+    return Latch(wires[1], wires[1], wires[0], clock, line)
 
 
 def _cover(rows: list[list[str]], width: int, line: int) -> partial[int]:
@@ -216,14 +216,9 @@ def _cover(rows: list[list[str]], width: int, line: int) -> partial[int]:
 def _sum_of_products(
     cubes: list[str], is_negated: bool, gates: Gates, sources: Sequence[int]
 ) -> int:
-    products = (
-        gates.all(
-            [
-                wire if bit == "1" else ~wire
-                for wire, bit in zip(sources, cube, strict=True)
-                if bit != "-"
-            ]
-        )
-        for cube in cubes
-    )
-    return ~gates.any(products) if is_negated else gates.any(products)
+    def product(cube: str) -> int:
+        pairs = zip(sources, cube, strict=True)
+        return gates.all([wire if bit == "1" else ~wire for wire, bit in pairs if bit != "-"])
+
+    total = gates.any(map(product, cubes))
+    return ~total if is_negated else total

@@ -147,9 +147,8 @@ class Netlist:
 def _edge_of(latch: Latch) -> str:
     if latch.clock is None:
         return "a clock with no name"
-    return (
-        f"the {'rising' if latch.clock.is_rising else 'falling'} edge of {quote(latch.clock.wire)}"
-    )
+    edge = "rising" if latch.clock.is_rising else "falling"
+    return f"the {edge} edge of {quote(latch.clock.wire)}"
 
 
 class _Logic:

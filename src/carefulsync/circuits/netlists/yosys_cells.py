@@ -80,9 +80,8 @@ def _controlled(
         if control == "E":
             result = gates.choice(acts, result, at["value"])
         else:
-            result = gates.choice(
-                acts, {"R": reset, "S": TRUE}.get(control, at.get("AD", FALSE)), result
-            )
+            forced = at["AD"] if control == "L" else TRUE if control == "S" else reset
+            result = gates.choice(acts, forced, result)
     return result
 
 
@@ -93,12 +92,8 @@ def _why_unknown(name: str, ports: dict[str, str]) -> str:
             " clock's edge can be modelled"
         )
     if name in ("$assume", "$assert", "$cover", "$check"):
-        return (
-            f"cannot model the constraint {name}; remove it with chformal -remove, and use never="
-        )
-    advice = (
-        "run techmap in Yosys, and leave out -icells"
-        if name.startswith("$")
-        else "add its .model to the file"
-    )
+        return f"cannot model the constraint {name}; run chformal -remove, and use never= instead"
+    advice = "add its .model to the file"
+    if name.startswith("$"):
+        advice = "run techmap in Yosys, and leave out -icells"
     return f"the model {quote(name)} is a black box, since the file does not define it; {advice}"
