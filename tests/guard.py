@@ -10,6 +10,7 @@ from collections import Counter
 from functools import cache, lru_cache, partial
 from math import inf
 
+from carefulsync.algorithms.closing.search import ClosingSearch
 from carefulsync.algorithms.costs.bands import Side
 from carefulsync.algorithms.frontier import Frontier
 from carefulsync.core.ledger import Ledger
@@ -105,6 +106,7 @@ class Guard:
         self._after(Frontier, "__init__", self._side_begun)
         self._after(Frontier, "advance", self._side_advanced)
         self._after(Frontier, "advance_narrow", lambda _, side, *__: self._side_advanced(_, side))
+        self._before(ClosingSearch, "_by_finer_parts", self._parts_cut)
         self._after(Side, "_settled", self._run_settled)
         self._before(Ledger, "rule_out", self._length_claimed)
         self._before(Ledger, "rule_out_all", lambda ledger: self._length_claimed(ledger, inf))
@@ -207,6 +209,10 @@ class Guard:
             if weights := tuple(ledger.weights):
                 shortest = min(cost_of(problem, weights, start) for start in problem.starts)
             self._require("bound", length < shortest or shortest == inf, f"{shortest} letters do")
+
+    def _parts_cut(self, _, parts, finer, __):
+        is_nested = finer.end == parts.end and finer.groups[-len(parts.groups) :] == parts.groups
+        self._require("finer parts", is_nested, f"{finer} are no pieces of {parts}")
 
     def _part_claimed(self, ledger, part):
         is_lost = holds_a_shortest_word(ledger._problem, ledger.parts, part)

@@ -21,6 +21,7 @@ from carefulsync.algorithms.bounds import pair_distances
 from carefulsync.algorithms.bounds.closed_components import check_components
 from carefulsync.algorithms.bounds.greedy_best_first import greedy_backward, greedy_forward
 from carefulsync.algorithms.bounds.state_distances import report_state_bounds
+from carefulsync.algorithms.closing.cost_model import Measurements
 from carefulsync.algorithms.closing.rank_split import RankSplit
 from carefulsync.algorithms.closing.search import ClosingSearch
 from carefulsync.algorithms.closing.split_size import SplitSize
@@ -182,6 +183,18 @@ def test_closing_drops_no_backward_level_whose_length_is_open():
 def test_closing(trial, kernel):
     strategy = Only(closing_alone, trial.rng, kernel=kernel)
     assert_right(trial.question, strategy=strategy, threads=trial.rng.choice([1, 2]))
+
+
+@trials(8, kinds=("careful",), wanted=suits_closing, reaches=["part", "finer parts"])
+def test_closing_by_finer_parts(trial):
+    """Small automata would merge runs, or have forward levels up to the parts, and so never cut."""
+    trial.monkeypatch.setattr(
+        "carefulsync.algorithms.closing.search.may_suit_merging", lambda _: False
+    )
+    trial.monkeypatch.setattr(Measurements, "is_worth_a_forward_level", lambda *_: False)
+    few_sets = {"sets_to_restrict": 1, "backward_share": 0, "least_part_work": 1e-3}
+    trial.redraw(parts_per_thread=16, region_to_merge=20, most_chunk=1 << 20, **few_sets)
+    assert_right(trial.question, strategy=Only(closing_alone, trial.rng, kernel="python"))
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -214,7 +214,7 @@ CHANGES = [
            "return max(map(self._distances", "return sum(map(self._distances", PLANS),
 
     Change("algorithms/closing/search.py", "a part is ruled out with its first piece",
-           "== pieces[-1] + left[0]", "== left[0]", CLOSING),
+           "== pieces[-1] + left[0]", "== left[0]", "by_finer_parts"),
 
     # Costs.
     Change("algorithms/reductions.py", "a letter goes for a dearer one that extends it",
