@@ -131,6 +131,11 @@ def careful_problem(
     )
 
 
+def with_sink(size: int, rows: Sequence[LetterRow]) -> list[LetterRow]:
+    """The rows with one more state, which no letter leaves and each undefined transition enters."""
+    return [(*(size if q == UNDEFINED else q for q in row), size) for row in rows]
+
+
 def padded(problem: Problem, limits: Limits) -> Problem:
     """A monotone problem that asks "at most this long": a new last letter does nothing.
 

@@ -55,9 +55,11 @@ def _heading(found: SyncWord[Any, Any], ending: str) -> str:
     powers = [text(a) + (f"<sup>{n}</sup>" if n > 1 else "") for a, n in shown[:MOST_SHOWN]]
     rest = " … (.word has every letter)" * (len(shown) > MOST_SHOWN)
     word = " ".join(powers) + rest or EMPTY_WORD
-    proof = "proven shortest" if found.is_shortest else f"at least {found.lower_bound} needed"
-    if found._cost is not None:
-        proof = f"cost {found.cost}, {proof.replace('shortest', 'cheapest')}"
+    if found._cost is None:
+        proof = "proven shortest" if found.is_shortest else f"at least {found.lower_bound:,} needed"
+    else:
+        bound = "proven cheapest" if found.is_shortest else f"at least {found.lower_bound} needed"
+        proof = f"cost {found.cost}, {bound}"
     return (
         f'<div style="font-size:1.2em;font-family:monospace">{word}</div>'
         f"<div>{counted(found.length, 'letter')}, {proof}; {ending}</div>"

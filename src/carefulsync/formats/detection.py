@@ -147,10 +147,16 @@ def check_options(format: str, options: Options) -> None:
             raise ValueError(f"{option}= applies to {listing(formats)}, not to {quote(format)}")
 
 
+def _characters(data: str | bytes) -> str:
+    """One for each byte, which is enough to find signs that are ASCII."""
+    return data.decode("latin-1") if isinstance(data, bytes) else data
+
+
 def refuse_netlist(data: str | bytes) -> None:
     """A BLIF file with a table of states is read as KISS2, so it is no netlist here."""
-    text = data.decode("latin-1") if isinstance(data, bytes) else data
-    if isinstance(text, str) and _NETLIST(text[:_HEAD_CHARACTERS]) and ".start_kiss" not in text:
+    if not isinstance(data, str | bytes):
+        return
+    if _NETLIST(_characters(data[:_HEAD_CHARACTERS])) and ".start_kiss" not in _characters(data):
         cause = "this is the netlist of a circuit, and no table of states"
         raise FormatError(f"{cause}; read it with load_circuit, whose result has to_pfa()", 1)
 

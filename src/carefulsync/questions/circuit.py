@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from threading import Event
-from typing import Any, cast
 
 from ..arguments import check_progress
 from ..backends import BackendChoice, check_backend
@@ -18,8 +17,7 @@ from ..circuits.schedule import settle
 from ..core.ledger import Ledger, Verdict, verdict_of
 from ..core.limits import Limits, raising_limit_reached
 from ..core.options import Options, Progress
-from ..errors import LimitReached
-from .searching import reporting, stopped
+from .searching import concluded, reporting, stopped
 
 
 def shortest_reset_sequence(
@@ -73,13 +71,7 @@ def shortest_reset_sequence(
         ledger.engine = solver if isinstance(solver, str) else solver.name
         stop = stopped(lambda: settle(Findings(problem, ledger), lambda: ledger.is_settled))
     verdict = verdict_of(ledger, "circuit", stop)
-    best = None if verdict.word is None else _sequence(circuit, asked, verdict)
-    if verdict.is_proven:
-        return best
-    assert verdict.stop is not None
-    raise LimitReached(
-        verdict.stop.limit, verdict.lower_bound, cast(Any, best), verdict.stop.detail
-    )
+    return concluded(verdict, None if verdict.word is None else _sequence(circuit, asked, verdict))
 
 
 def circuit_obstacle(asked: Asked, limits: Limits) -> CircuitObstacle | None:

@@ -22,11 +22,11 @@ from ..core.limits import Limits, raising_limit_reached
 from ..core.options import Options
 from ..core.prices import Prices
 from ..core.problem import Problem, Word
-from ..errors import CarefulSyncError, LimitReached, SlowSearchWarning, warn_user
+from ..errors import LimitReached, SlowSearchWarning, warn_user
 from ..nfa import NFA
 from ..pfa import PFA
 from ..result import SyncWord
-from .searching import search_shortest
+from .searching import concluded, search_shortest
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -135,13 +135,7 @@ class Question(Generic[AnyProblem]):
 
     def conclude(self, verdict: Verdict) -> SyncWord[Any, Any] | None:
         """A proven shortest word or None, and otherwise `LimitReached`."""
-        best, stop = None if verdict.word is None else self.answer(verdict), verdict.stop
-        if verdict.is_proven:
-            return best
-        if stop is None:
-            name = verdict.stats.strategy
-            raise CarefulSyncError(f"the strategy {name} returned before it had a proof")
-        raise LimitReached(stop.limit, verdict.lower_bound, best, stop.detail)
+        return concluded(verdict, None if verdict.word is None else self.answer(verdict))
 
     def answer(self, verdict: Verdict) -> SyncWord[Any, Any]:
         """The best word in the user's labels, with what is proven of it."""

@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from typing import Any, TypeVar, cast
 
 from ..core.directing import DirectingProblem
 from ..core.ledger import Ledger, Verdict, adopt_word, aside_from, verdict_of
 from ..core.limits import LOGGER, Limits, Stop, stopping
 from ..core.options import Options, Report
 from ..core.problem import Problem, Word
+from ..errors import CarefulSyncError, LimitReached
 from ..result import Bounds
 from ..runtime.progress import ProgressBar
 from ..search import checked, require_subset_search
 from ..search.bidirectional import Auto, Bidirectional, Powerset
 from ..search.protocol import Search, Strategy
 from ..search.relaxation import Relaxation
+
+Answer = TypeVar("Answer")
 
 #: How long after a timeout a search that has no word yet may still look for one.
 GRACE_SECONDS = 0.25
@@ -129,6 +133,16 @@ def reporting(options: Options) -> Iterator[tuple[Report | None, Options]]:
     with closing(ProgressBar("lower/upper bound")) as bar:
         with_bar = options._replace(show_compiling=bar.show_compiling)
         yield in_costs(lambda bounds: bar.show(*bounds)), with_bar
+
+
+def concluded(verdict: Verdict, best: Answer | None) -> Answer | None:
+    """The best answer or None if that is proven, and otherwise `LimitReached`."""
+    if verdict.is_proven:
+        return best
+    if (stop := verdict.stop) is None:
+        name = verdict.stats.strategy
+        raise CarefulSyncError(f"the strategy {name} returned before it had a proof")
+    raise LimitReached(stop.limit, verdict.lower_bound, cast(Any, best), stop.detail)
 
 
 def stopped(work: Callable[[], object]) -> Stop | None:

@@ -61,9 +61,9 @@ def short_csw(
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given the `Bounds` with each better word.
-        effort: How much work goes into making the word short. More effort never gives a longer
-            word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
-            threads, and goes on until the `timeout` or `cancel`.
+        effort: How much work goes into making the word short. Without costs, more effort never
+            gives a longer word. The word does not depend on `threads`. With ``math.inf`` the search
+            uses all threads, and goes on until the `timeout` or `cancel`.
 
     Returns:
         A `SyncWord`, or None, which is proof that there is no word. The word's ``lower_bound`` is
@@ -109,9 +109,9 @@ def short_word_into(
         max_memory: The most bytes to use. By default half of what is free.
         threads: How many threads to use. By default one for each core.
         progress: True for a bar, or a function that is given the `Bounds` with each better word.
-        effort: How much work goes into making the word short. More effort never gives a longer
-            word, and the word does not depend on `threads`. With ``math.inf`` the search uses all
-            threads, and goes on until the `timeout` or `cancel`.
+        effort: How much work goes into making the word short. Without costs, more effort never
+            gives a longer word. The word does not depend on `threads`. With ``math.inf`` the search
+            uses all threads, and goes on until the `timeout` or `cancel`.
 
     Returns:
         A `SyncWord`, or None, which is proof that there is no word. The word's ``lower_bound`` is

@@ -152,8 +152,8 @@ class Rules:
         block = block_size(2 * self.size) // 2
         for start in range(0, len(backward), block):
             if self._matched != (backward, backward.depth, start):
-                self._matched = backward, backward.depth, start
                 self._match = self.matcher(backward.items[start : start + block])
+                self._matched = backward, backward.depth, start
             match = self._match
             for i, beginning in enumerate(forward.items):
                 self.limits.check()

@@ -132,7 +132,7 @@ class ArrayKernel:
         total = len(batch) * len(self.problem.rows)
         self._tables.expect(len(batch), forward)
 
-        def results(first: int, room: Piece | None) -> Piece:
+        def results(first: int, room: Piece) -> Piece:
             return self._results(batch, forward, first, min(first + self._per_call, total), room)
 
         images = self._joined(results, range(0, total, self._per_call), total)
@@ -159,7 +159,7 @@ class ArrayKernel:
     def merged_images(self, batch: ArrayBatch, letters: range, keep: int) -> ArrayBatch:
         origins = range(letters.start * len(batch), letters.stop * len(batch))
 
-        def merged(first: int, room: Piece | None) -> Piece:
+        def merged(first: int, room: Piece) -> Piece:
             sets, spans = self._results(batch, True, first, min(first + step, origins.stop), room)
             count = merge_runs(sets, spans, self._words, len(batch), keep)
             return sets[: count * self._words], spans[:count]
@@ -179,7 +179,7 @@ class ArrayKernel:
         words, block = self._words, self._block
         history = [level.sets[: 2 * block * words] for level in older if len(batch) <= block]
 
-        def pruned(start: int, _: Piece | None) -> Piece:
+        def pruned(start: int, _: Piece) -> Piece:
             own = batch.sets[start * words : (start + block) * words]
             pool = np.concatenate([own, *history])[: 3 * block * words]
             return self._uncovered(pool, batch.origins[start : start + block].copy(), forward)
@@ -214,7 +214,7 @@ class ArrayKernel:
         total = len(batch) * len(self.problem.rows)
         step = self._block if marks is None else self._per_call
 
-        def kept(first: int, room: Piece | None) -> Piece:
+        def kept(first: int, room: Piece) -> Piece:
             sets, origins = self._results(batch, forward, first, min(first + step, total), room)
             if marks is None:
                 return self._uncovered(sets, origins, forward)
@@ -373,9 +373,7 @@ class ArrayKernel:
         count = drop_covered(pool, origins, self._words, self._used, forward)
         return pool[: count * self._words], origins[:count]
 
-    def _joined(
-        self, make: Callable[[int, Piece | None], Piece], starts: range, most: int
-    ) -> ArrayBatch:
+    def _joined(self, make: Callable[[int, Piece], Piece], starts: range, most: int) -> ArrayBatch:
         """Pieces end to end, each of at most `starts.step` sets.
 
         One thread alone lets `make` write each straight into its place. Several each join a group

@@ -14,7 +14,7 @@ from ...backends import BackendChoice
 from ...core.directing import DirectingKind, DirectingProblem
 from ...core.limits import Limits
 from ...core.options import Encoding, Options, Progress
-from ...core.problem import LetterRow, Problem, careful_problem
+from ...core.problem import LetterRow, Problem, careful_problem, with_sink
 from ...labels import Letter, State
 from ...nfa import NFA, require_pfa
 from ...pfa import PFA
@@ -91,5 +91,4 @@ def _careful_or_mortal_problem(size: int, rows: Sequence[LetterRow], *_: object)
     """D2 on a PFA: all states end together, in a sink if they all fall off."""
     if not any(UNDEFINED in row for row in rows):
         return careful_problem(size, rows)
-    completed = [(*(size if q == UNDEFINED else q for q in row), size) for row in rows]
-    return careful_problem(size + 1, completed, range(size))
+    return careful_problem(size + 1, with_sink(size, rows), range(size))

@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from threading import Event
 
-from ...automaton import UNDEFINED
 from ...backends import BackendChoice
 from ...core.directing import BranchingRows, DirectingProblem
 from ...core.limits import Limits
 from ...core.options import Encoding, Options, Progress
-from ...core.problem import LetterRow, Problem, careful_problem
+from ...core.problem import LetterRow, Problem, careful_problem, with_sink
 from ...labels import Letter, State
 from ...nfa import NFA, require_pfa
 from ...pfa import PFA
@@ -75,8 +74,7 @@ def shortest_mortal_word(
 
 def _into_a_sink(size: int, rows: Sequence[LetterRow], *_: object) -> Problem:
     """With undefined transitions leading to a new state, a mortal word takes all states there."""
-    completed = [(*(size if q == UNDEFINED else q for q in row), size) for row in rows]
-    return careful_problem(size + 1, completed, target=size)
+    return careful_problem(size + 1, with_sink(size, rows), target=size)
 
 
 def _branching_into_a_sink(size: int, rows: BranchingRows, *_: object) -> DirectingProblem:

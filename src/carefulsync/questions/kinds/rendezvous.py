@@ -11,13 +11,12 @@ from ...arguments import check_progress, whole_number
 from ...core.ledger import Ledger, verdict_of
 from ...core.limits import Limits
 from ...core.options import Options, Progress
-from ...errors import LimitReached
 from ...labels import Letter, State
 from ...nfa import NFA, require_pfa
 from ...pfa import PFA
 from ...result import SyncWord
 from ..question import Question
-from ..searching import reporting, stopped
+from ..searching import concluded, reporting, stopped
 from .careful import CAREFUL
 
 
@@ -69,7 +68,5 @@ def shortest_rendezvous_word(
     verdict = verdict_of(ledger, "bidirectional", stop)
     if verdict.word is None:
         return question.conclude(verdict)
-    best = attrs.evolve(question.answer(verdict), start=rendezvous.states[verdict.word])
-    if verdict.stop is None or verdict.is_proven:
-        return best
-    raise LimitReached(verdict.stop.limit, verdict.lower_bound, best, verdict.stop.detail)
+    states = rendezvous.states[verdict.word]
+    return concluded(verdict, attrs.evolve(question.answer(verdict), start=states))
