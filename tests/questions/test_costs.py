@@ -142,3 +142,10 @@ def test_a_checkpoint_serves_only_its_own_costs(tmp_path):
         for other in costs[:number] + costs[number + 1 :]:
             with pytest.raises(cs.FormatError, match="another question"):
                 cs.shortest_csw(CERNY, cost=other, checkpoint=path)
+
+
+def test_a_limit_leaves_a_machines_word_with_the_method_that_found_it():
+    moves = {q: {"a": (q, q % 20), "b": (q, q // 20)} for q in range(400)}
+    with pytest.raises(cs.LimitReached, match="max_memory") as reached:
+        cs.shortest_distinguishing_word(cs.Mealy(moves), cost={"a": 2}, max_memory=1 << 20)
+    assert (reached.value.best.cost, reached.value.best.stats.method) == (3, "partitions")

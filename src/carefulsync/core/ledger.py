@@ -173,8 +173,8 @@ class Ledger:
             self.lower_bound = length + 1
             self.rises.append((self.limits.elapsed, self.lower_bound))
             self._changed()
-        if self._is_capped and not self.weights and self.lower_bound > self.limits.max_length:
-            raise Stop("max_length", str(self.limits.max_length))
+        if self._is_capped:
+            self.limits.check_length(self.lower_bound)
 
     def rule_out_part(self, part: int) -> None:
         assert self.parts is not None
@@ -220,7 +220,7 @@ def aside_from(ledger: Ledger, problem: Problem | Replayable) -> Ledger:
 
 def verdict_of(ledger: Ledger, strategy: str, stop: Stop | None = None) -> Verdict:
     limits, is_proven = ledger.limits, ledger.is_settled
-    if ledger.lower_bound > limits.max_length and not (ledger.is_impossible or ledger.weights):
+    if ledger.lower_bound > limits.max_length and not ledger.is_impossible:
         stop, is_proven = Stop("max_length", str(limits.max_length)), False
     attempts = tuple(ledger.attempts)
     stats = Stats(strategy, ledger.engine, limits.elapsed, attempts, method=ledger.settled_by)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import math
-import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -98,7 +97,7 @@ class Limits:
     ) -> None:
         self.started = time.perf_counter()
         self.max_length = (
-            sys.maxsize if max_length is None else whole_number("max_length", max_length, 0)
+            math.inf if max_length is None else whole_number("max_length", max_length, 0)
         )
         self.timeout = math.inf if timeout is None else amount("timeout", timeout, "seconds")
         self._deadline = self.started + self.timeout
@@ -111,6 +110,14 @@ class Limits:
         self.account = self._whole = Account(self, None)
         #: Freeing millions of Python ints takes a while, so a large search stops this much sooner.
         self.seconds_to_free_a_byte = 2e-10
+
+    def capped(self, length: int) -> int:
+        """This length, or `max_length` if that is less."""
+        return int(min(length, self.max_length))
+
+    def check_length(self, lower_bound: int) -> None:
+        if lower_bound > self.max_length:
+            raise Stop("max_length", str(self.max_length))
 
     @property
     def held(self) -> int:

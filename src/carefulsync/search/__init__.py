@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import sys
+import math
 from concurrent.futures import Executor
 from typing import get_args
 
@@ -43,7 +43,7 @@ def _refuse_with_costs(strategy: Strategy, options: Options, limits: Limits) -> 
         f"the {strategy.name} strategy": not isinstance(strategy, Auto | Bidirectional),
         "encoding": options.encoding != "tuned",
         "executor": options.executor is not None,
-        "max_length": limits.max_length != sys.maxsize,
+        "max_length": limits.max_length < math.inf,
     }.items():
         if is_given:
             raise ValueError(f"{option} does not work with letters that differ in cost; drop it")

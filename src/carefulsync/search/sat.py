@@ -55,7 +55,7 @@ class Binary(SatStrategy):
         _start_from_pairs(search, encoder)
 
         def attempt(length: int) -> None:
-            length = min(length, search.limits.max_length)
+            length = search.limits.capped(length)
             word = word_of_length(encoder, backend, length)
             search.record(length, word and [a for a in word if a < len(problem.rows)])
 

@@ -242,7 +242,7 @@ class ClosingSearch:
             letters=backward.letters,
             states=states,
             mean_size=sum(map(mul, count(), sets.size_counts)) / len(sets),
-            last_length=min(len(ledger.best or ()) - 1, ledger.limits.max_length),
+            last_length=ledger.limits.capped(len(ledger.best or ()) - 1),
             may_deepen=self._may_deepen,
             is_paused=is_paused,
             is_shared=is_paused or ledger.options.executor is not None,

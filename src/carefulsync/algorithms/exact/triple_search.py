@@ -101,7 +101,7 @@ class TripleSearch:
         ledger, ratio = self._ledger, self._tuning.horizon_ratio
         stride, last_sets, beam_width = 1, 0, 0
         while not ledger.is_settled:
-            last_length = max(self._horizon(ledger.limits.max_length), 1)
+            last_length = max(ledger.limits.capped(len(ledger.best or ()) - 1), 1)
             width = int(_BEAM_SHARE * ratio * last_sets / last_length) + _LEAST_BEAM
             if width > 2 * beam_width:
                 beam_width = width

@@ -36,7 +36,8 @@ def automaton_of_graph(graph: Graph, options: Options, *, has_markers: bool = Tr
     #: What each label becomes, by its text and whether that is HTML.
     labels: dict[tuple[str, bool], tuple[str | tuple[str, ...], str | None]] = {}
     is_learned = not given.is_total and any(node.startswith(MARKER_PREFIX) for node in markers)
-    learned_inputs = {_input(_label(arc)) for arc in arcs if is_learned}
+    learned_moves = [(arc.source, _input(_label(arc))) for arc in arcs if is_learned]
+    learned_inputs = {letter for _, letter in learned_moves}
     drawn: dict[tuple[str, str], str] = {}
     for arc in arcs:
         label = _label(arc)
@@ -59,11 +60,9 @@ def automaton_of_graph(graph: Graph, options: Options, *, has_markers: bool = Tr
         text, output = labels[key]
         edges.append(Edge(names[arc.source], text, names[arc.target], arc.line, output, arc.depth))
     # A learned model has each of its inputs at every state, whatever they are called.
-    is_complete = len({(a.source, _input(_label(a))) for a in arcs}) == len(names) * len(
-        learned_inputs
-    )
+    is_complete = len(set(learned_moves)) == len(names) * len(learned_inputs)
     if is_learned and is_complete and not declared and not any(is_html for _, is_html in labels):
-        declared = [a for a in dict.fromkeys(_input(_label(arc)) for arc in arcs) if _is_one(a)]
+        declared = list(filter(_is_one, dict.fromkeys(letter for _, letter in learned_moves)))
     reading = automaton_of_edges(
         edges,
         given,

@@ -10,7 +10,7 @@ from ...algorithms.heuristics.pair_settling import settling_word
 from ...algorithms.machines.partitions import Block, inseparable, search_partitions
 from ...algorithms.machines.state_pairs import Kind, pair_number, pair_rows
 from ...automaton import Table, from_rows
-from ...core.limits import Limits, Stop, raising_limit_reached
+from ...core.limits import Limits, raising_limit_reached
 from ...core.options import Options
 from ...core.prices import Prices
 from ...core.problem import Word
@@ -103,7 +103,9 @@ def _lightest_word(
     except LimitReached as reached:
         bound = max(reached.lower_bound, plain.lower_bound * min(weights, default=1))
         words = [reached.best] if reached.best else []
-        words += [_spelled(word, bound, "pair settling", machine, limits) for word in known]
+        for word in known:
+            method = "partitions" if word is plain.word else "pair settling"
+            words.append(_spelled(word, bound, method, machine, limits))
         best = min(words, key=options.prices.weight_of if options.prices else len, default=None)
         best = None if best is None else _on_machine(best, unknown, kind)
         raise LimitReached(reached.limit, bound, best, reached.detail) from None
@@ -136,17 +138,13 @@ class _PlainSearch:
                     if bound > self.lower_bound and report:
                         report(Bounds(bound, upper))
                     self.lower_bound, work = bound, work - moves
-                    self._check_length()
+                    limits.check_length(self.lower_bound)
             except StopIteration as end:
                 self.word, self.is_settled = end.value, True
                 self.lower_bound = len(end.value or ())
                 if report and self.word is not None:
                     report(Bounds(self.lower_bound, self.lower_bound))
-                self._check_length()
-
-    def _check_length(self) -> None:
-        if self.lower_bound > self._limits.max_length:
-            raise Stop("max_length", str(self._limits.max_length))
+                limits.check_length(self.lower_bound)
 
 
 def _search_pairs(
