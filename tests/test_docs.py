@@ -50,6 +50,8 @@ def test_docstrings(path):
     name = ".".join(path.relative_to(ROOT / "src").with_suffix("").parts)
     if needed := NEEDED_BY_EXAMPLES.get(path.name):
         pytest.importorskip(needed)
+    if path.name == "automaton.py" and not shutil.which("dot"):
+        pytest.skip("needs dot")
     outcome = doctest.testmod(importlib.import_module(name.removesuffix(".__init__")))
     assert outcome.attempted
     assert not outcome.failed
@@ -72,12 +74,16 @@ def test_help_is_enough(thing):
 
 
 @pytest.mark.parametrize(
-    "owner", [cs.PFA, cs.NFA, cs.Mealy, cs.ResetPlan, cs.CNF, cs.CNFBuilder, cs.experiments.Results]
+    "owner",
+    [
+        *(cs.PFA, cs.NFA, cs.Mealy, cs.Circuit, cs.SyncWord, cs.IdentifyingWord, cs.ResetSequence),
+        *(cs.ResetPlan, cs.CNF, cs.CNFBuilder, cs.experiments.Results),
+    ],
 )
-def test_help_describes_each_argument_of_a_method(owner):
+def test_help_shows_a_call_of_each_method_and_describes_its_arguments(owner):
     for name, method in inspect.getmembers(owner, inspect.isfunction):
-        arguments = inspect.signature(method).parameters.keys() - {"self"}
-        if arguments and not name.startswith("_"):
+        if not name.startswith("_"):
+            arguments = inspect.signature(method).parameters.keys() - {"self"}
             assert ">>>" in method.__doc__, name
             assert all(f"    {argument}: " in method.__doc__ for argument in arguments), name
 

@@ -89,6 +89,10 @@ class Automaton(Generic[State, Letter]):
 
         Raises:
             BackendError: Graphviz is missing, has failed, or has taken more than 20 seconds.
+
+        >>> from carefulsync import families
+        >>> "<svg" in families.cerny(3).to_svg()
+        True
         """
         from .display import automaton_svg
 

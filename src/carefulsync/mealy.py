@@ -137,12 +137,20 @@ class Mealy(Automaton[State, Letter]):
         return marked(copy, self.initial, self._state_outputs)
 
     def to_pfa(self) -> PFA[State, Letter]:
-        """The same transitions without their outputs."""
+        """The same transitions without their outputs.
+
+        >>> Mealy({0: {"a": (0, "x")}}).to_pfa().to_dict()
+        {0: {'a': 0}}
+        """
         rows = ([UNDEFINED if move is None else move[0] for move in row] for row in self._rows)
         return from_rows(PFA, self.states, self.alphabet, rows)
 
     def to_dict(self) -> dict[State, dict[Letter, tuple[State, Any]]]:
-        """The defined transitions, in the shape that the constructor takes."""
+        """The defined transitions, in the shape that the constructor takes.
+
+        >>> Mealy({0: {"a": (0, "x")}}).to_dict()
+        {0: {'a': (0, 'x')}}
+        """
         actions = list(zip(self.alphabet, self._rows, strict=True))
         return {
             state: {a: (self.states[row[q][0]], row[q][1]) for a, row in actions if row[q]}

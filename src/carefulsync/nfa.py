@@ -143,7 +143,11 @@ class NFA(Automaton[State, Letter]):
         return self._labelled(active)
 
     def to_pfa(self) -> PFA[State, Letter]:
-        """The same automaton as a `PFA`. If it branches, `InvalidAutomaton` says where."""
+        """The same automaton as a `PFA`. If it branches, `InvalidAutomaton` says where.
+
+        >>> NFA({0: {"a": [1]}, 1: {"a": []}}).to_pfa().to_dict()
+        {0: {'a': 1}, 1: {}}
+        """
         for letter, row in zip(self.alphabet, self._rows, strict=True):
             for state, cell in zip(self.states, row, strict=True):
                 if len(cell) > 1:
@@ -156,7 +160,11 @@ class NFA(Automaton[State, Letter]):
         return from_rows(PFA, self.states, self.alphabet, rows)
 
     def to_dict(self) -> dict[State, dict[Letter, frozenset[State]]]:
-        """The defined transitions, in the shape that the constructor takes."""
+        """The defined transitions, in the shape that the constructor takes.
+
+        >>> NFA({0: {"a": [0, 1]}, 1: {}}).to_dict()
+        {0: {'a': frozenset({0, 1})}, 1: {}}
+        """
         actions = list(zip(self.alphabet, self._rows, strict=True))
         return {
             state: {a: self._labelled(row[q]) for a, row in actions if row[q]}

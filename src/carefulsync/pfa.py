@@ -300,11 +300,20 @@ class PFA(Automaton[State, Letter]):
         return from_rows(type(self), self.states, self.alphabet, rows)
 
     def to_pfa(self) -> PFA[State, Letter]:
-        """This automaton. So ``load(path).to_pfa()`` is a `PFA` for a type checker too."""
+        """This automaton. So ``load(path).to_pfa()`` is a `PFA` for a type checker too.
+
+        >>> from carefulsync import loads
+        >>> loads("state,a\\np,p", "csv").to_pfa().step("p", "a")
+        'p'
+        """
         return self
 
     def to_dict(self) -> dict[State, dict[Letter, State]]:
-        """The defined transitions, in the shape that the constructor takes."""
+        """The defined transitions, in the shape that the constructor takes.
+
+        >>> PFA.from_letters({"a": [1, 1], "b": [None, 0]}).to_dict()
+        {0: {'a': 1}, 1: {'a': 1, 'b': 0}}
+        """
         actions = list(zip(self.alphabet, self._rows, strict=True))
         return {
             state: {a: self.states[row[q]] for a, row in actions if row[q] != UNDEFINED}

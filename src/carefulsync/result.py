@@ -211,7 +211,12 @@ class SyncWord(Generic[State, Letter]):
         return with_powers(map(letter_texts(self).__getitem__, self.word)) or EMPTY_WORD
 
     def to_svg(self) -> str:
-        """The picture that notebooks show: states merging, or on a floor where the robot may be."""
+        """The picture that notebooks show: states merging, or on a floor where the robot may be.
+
+        >>> from carefulsync import families, shortest_csw
+        >>> shortest_csw(families.cerny(3)).to_svg()[:4]
+        '<svg'
+        """
         from .display import merging_svg
 
         return merging_svg(self, (self._automaton, self._start))

@@ -47,7 +47,12 @@ class CNF(Generic[Letter]):
         return self._layout.num_vars(self.length)
 
     def to_dimacs(self) -> str:
-        """The formula as DIMACS text."""
+        """The formula as DIMACS text.
+
+        >>> from carefulsync import PFA
+        >>> CNFBuilder(PFA.from_letters({"a": [1, 1]})).build(1).to_dimacs().splitlines()[:2]
+        ['p cnf 5 6', '1 0']
+        """
         return "".join(dimacs_pieces(self.clauses, self.num_vars))
 
     def decode(self, model: Iterable[int]) -> tuple[Letter, ...]:
