@@ -44,9 +44,7 @@ def main():
     parser.add_argument("--automata", nargs="*", default=[], help="table files for 'scale'")
     parser.add_argument("--floors", help="the folder of the published mazes, as text plans")
     parser.add_argument("--circuits", help="the folder of some netlists, such as ISCAS'89")
-    parser.add_argument(
-        "--seconds", type=float, default=10, help="for 'reach', 'many_cases' and 'circuits'"
-    )
+    parser.add_argument("--seconds", type=float, default=10, help="for 'reach' and 'many_cases'")
     parser.add_argument("--states", type=int, nargs="*", default=[], help="the sizes for 'record'")
     parser.add_argument("--seeds", type=int, nargs="*", default=range(3), help="and its seeds")
     arguments = parser.parse_args()

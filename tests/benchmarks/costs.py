@@ -97,11 +97,11 @@ def certificates(_):
 
 
 def proofs_by_sets(_):
-    """Writing and checking a proof by sets, on the first synchronizing PFAs of each size."""
+    """Writing and checking a proof by sets, on the first synchronizing PFA of each size."""
     prepare()
     print_header("Automaton", "Length", "Writing", "Checking", "Proof")
-    counts = {100: 1, 150: 1, 200: 3, 250: 2, 300: 1}
-    automata = {n: synchronizing(n, count) for n, count in counts.items()}
+    sizes = (100, 150, 200, 250, 300)
+    automata = {n: synchronizing(n, 1) for n in sizes}
     # This one has a long word, and shows how large a proof can get at its size.
     automata[200].append(families.random_pfa(200, seed=36))
     cases = [(f"{n} states", pfa) for n, own in automata.items() for pfa in own]

@@ -75,7 +75,7 @@ def draw(medians):
     for (name, own), marker in zip(medians.items(), "os^", strict=False):
         axes.plot(list(own), list(own.values()), marker=marker, label=name)
     if PROVEN:
-        single = "carefulsync, single automata"
+        single = "carefulsync, single automata on all cores"
         axes.plot(*zip(*PROVEN, strict=True), "x", color="C0", label=single)
     axes.axvline(PUBLISHED_RECORD, color="gray", linestyle=":", label="The published record")
     axes.set(xlabel="States of a random automaton", ylabel="Time to a proof", yscale="log")

@@ -19,9 +19,7 @@ import carefulsync as cs
 from carefulsync import families
 
 #: The numbers of states, inputs and outputs.
-HOMING_SIZES = [
-    (n, *sizes) for n in (50, 200, 500) for sizes in ((2, 2), (5, 5), (10, 2), (10, 10))
-]
+HOMING_SIZES = [(n, *sizes) for n in (50, 200, 500) for sizes in ((2, 2), (10, 2), (10, 10))]
 METHODS = {
     "auto": {},
     "auto, no extra": {},
@@ -253,8 +251,6 @@ def long_search(_):
     whole, found = timed(solve)
     print_header(f"DFA, 600 states, length {found.length}", "Time", "Against one thread")
     print_row("One thread", duration(whole), "1×")
-    two, _ = timed(partial(solve, threads=2))
-    print_row("Two threads", duration(two), f"{whole / two:.2f} times as fast")
     for share in (2, 4):
         with tempfile.TemporaryDirectory() as folder:
             slices, options = [], {"timeout": whole / share, "checkpoint": f"{folder}/search"}
