@@ -8,7 +8,7 @@ import typing as _typing
 
 from .runtime import moved_modules as _moved_modules
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _moved_modules.register(__name__)
 

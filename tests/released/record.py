@@ -5,6 +5,7 @@ Run it once for each release, with that release installed: ``python record.py FO
 
 import contextlib
 import inspect
+import io
 import json
 import pickle
 import sys
@@ -71,6 +72,7 @@ def other_searches():
     """For each other kind of search: its call, and what its checkpoint holds when it is paused."""
     random_pfa, maze = cs.families.random_pfa, structured.maze(9, 0)
     nfa = cs.families.random_nfa(30, branching=0.1, seed=1)
+    connected = random_pfa(40, undefined=4, model="strongly connected", seed=1)
     return {
         "exact": (partial(cs.shortest_exact_word, random_pfa(150, seed=2)), "parts"),
         "subset": (partial(cs.shortest_csw, random_pfa(200, seed=1), states=range(30)), "parts"),
@@ -79,6 +81,8 @@ def other_searches():
         "cores": (partial(cs.shortest_csw, maze), "cores"),
         "sat": (partial(cs.shortest_csw, cs.families.p_series(5), strategy="linear"), "bounds"),
         "directing": (partial(cs.shortest_directing_word, nfa, "D3"), "bounds"),
+        "costs": (partial(cs.shortest_csw, long_search(), cost={"a": 3, "b": 2}), "bounds"),
+        "mortal": (partial(cs.shortest_mortal_word, connected), "bounds"),
     }
 
 
@@ -126,6 +130,11 @@ def obstacle():
     return cs.why_no_word(cs.PFA({"idle": {"start": "jam"}, "jam": {"clear": "idle"}}))
 
 
+def circuit():
+    """The latch p takes the input one cycle late, and q can only toggle."""
+    return cs.load_circuit(io.StringIO("INPUT(d)\np = DFF(d)\nq = DFF(n)\nn = XOR(p, q)"))
+
+
 def objects():
     """One of each public class that can be pickled."""
     pfa = cs.families.p_series(4)
@@ -147,6 +156,12 @@ def objects():
         "lamp": lamp(),
         "plan": plan(),
         "no plan": cs.why_no_word(lamp().without(("on", "press")), kind="reset plan"),
+        "cheapest": cs.shortest_csw(pfa, cost={"a": 1.5}),
+        "mortal": cs.shortest_mortal_word(pfa),
+        "rendezvous": cs.shortest_rendezvous_word(pfa, 3),
+        "circuit": circuit(),
+        "sequence": cs.shortest_reset_sequence(circuit(), latches=["p"]),
+        "no sequence": cs.why_no_word(circuit()),
         "census": cs.experiments.Census({None: 49, 1: 32}, pfa),
         "strategy": cs.Bidirectional(kernel="python"),
         "solver": cs.ExternalSolver(["cadical"]),
@@ -188,7 +203,11 @@ def record(folder):
     (folder / "signatures.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     for name, (automaton, formats) in automata().items():
         for format in formats:
-            cs.dump(automaton, folder / f"{name}.{format}")
+            if format == "table":
+                # `dump` refuses a partial automaton in this format, but users can store its text.
+                (folder / f"{name}.table").write_text(cs.dumps(automaton, format))
+            else:
+                cs.dump(automaton, folder / f"{name}.{format}")
     cs.dump(obstacle(), folder / "obstacle.json")
     for format in ("json", "dot"):
         cs.dump(machine(), folder / f"machine.{format}")

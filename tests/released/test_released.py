@@ -24,6 +24,8 @@ pytestmark = pytest.mark.parametrize(
 SINCE = dict.fromkeys(["tabs.tsv", "obstacle"], (0, 2, 0))
 SINCE |= dict.fromkeys(["by sets", "machine", "homing", "checkpoint"], (0, 3, 0))
 SINCE |= dict.fromkeys(["lamp", "plan", "no plan", "census", "other searches"], (0, 4, 0))
+SINCE |= dict.fromkeys(["cheapest", "mortal", "rendezvous", "costs"], (0, 5, 0))
+SINCE |= dict.fromkeys(["circuit", "sequence", "no sequence"], (0, 5, 0))
 #: The defaults that the changelog says have changed, as they were and as they are.
 NEW_DEFAULTS = {
     "first_output KEYWORD_ONLY False": "first_output KEYWORD_ONLY None",
@@ -142,13 +144,13 @@ def test_a_checkpoint_from_the_middle_of_a_length_resumes(release, kernel, tmp_p
 @needs("numba")
 @pytest.mark.parametrize("name", record.other_searches())
 def test_a_checkpoint_of_each_kind_of_search_resumes(release, name, tmp_path, fast):
-    if not has(release, "other searches"):
-        pytest.skip("this release recorded only careful words")
+    if not (has(release, "other searches") and has(release, name)):
+        pytest.skip("this release recorded no such search")
     path = shutil.copyfile(release / f"checkpoint-{name}.json", tmp_path / "checkpoint.json")
     (search, holding), stored = record.other_searches()[name], json.loads(path.read_text())
     assert stored[{"parts": "parts", "cores": "survivors", "bounds": "lower_bound"}[holding]]
     found = search(checkpoint=path)
-    assert found.length == search().length > stored["lower_bound"] - 1
+    assert found.cost == search().cost >= stored["lower_bound"]
     assert all(attempt.length >= stored["lower_bound"] for attempt in found.stats.attempts)
 
 
