@@ -17,7 +17,8 @@ napoleon_use_ivar = True
 def add_navigation(_app, page, source):
     """Make the side bar from the lists in index.md, which a code host can show as they are."""
     if page == "index":
-        for caption, links in re.findall(r"^## (.+)\n([^#]*)", source[0], re.M):
+        for section in source[0].split("\n## ")[1:]:
+            caption, links = section.split("\n", 1)
             pages = "\n".join(re.findall(r"\(([\w-]+)\.md\)", links))
             source[0] += f"\n```{{toctree}}\n:caption: {caption}\n:hidden:\n\n{pages}\n```\n"
 

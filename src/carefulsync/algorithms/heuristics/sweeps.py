@@ -3,6 +3,11 @@
 A sweep writes a word again from the left with a beam. The beam judges a set by how badly the rest
 of the old word would fail from it, so it steers back to a set from which the old ending works.
 
+For example, take a corridor of the cells 0, 1 and 2, with the goal 2 and the moves L and R. The
+word RLRR works, and RLR does not. Its ending LR leaves the three cells at the distances 1, 1 and 0.
+So as a first letter R, with the set {1, 2}, scores 1, and L, with {0, 1}, scores 2. Going on like
+that, the sweep finds RRR, which works.
+
 Cold sweeps mend a word from which a few letters were deleted. Different automata need very
 different ones, so each kind gets a share of the work that follows what it has lately gained. Warm
 sweeps add noise and a price for each letter, so they sometimes accept a worse word, and they cool
