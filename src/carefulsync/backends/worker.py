@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -26,7 +26,7 @@ class SolverServer:
             self._solver.delete()
         self._solver = Solver(name=name, **options)
 
-    def add(self, clauses: list[list[int]]) -> None:
+    def add(self, clauses: Sequence[Sequence[int]]) -> None:
         self._solver.append_formula(clauses)
 
     def solve(self, assumptions: list[int]) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 
@@ -29,9 +30,11 @@ class Formula(Gates):
         super().__init__()
         self._session, self._meter, self._account = session, meter, meter.limits.account
         self._check = memory_guard(meter.limits)
-        #: The solver's variable for each node that it knows.
-        self._variables = {FALSE: 1}
-        self._clauses: list[list[int]] = [[-1]]
+        #: The solver's variable for each node, or 0 if it has not heard of the node.
+        self._variables, self._variable_count = array("i", [1]), 1
+        #: Not yet passed on. Python's garbage collector soon stops watching a tuple of ints, while
+        #: its passes over millions of lists would keep the limits waiting for seconds.
+        self._clauses: list[tuple[int, ...]] = [(-1,)]
         self._model: Sequence[int] = ()
         self._propagations = 0
 
@@ -49,7 +52,7 @@ class Formula(Gates):
     def require(self, *literals: int) -> None:
         """One of these must be true."""
         # Not every solver takes an empty clause.
-        self._clauses.append(self._numbered(literals or [FALSE]))
+        self._clauses.append(tuple(self._numbered(literals or [FALSE])))
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         numbers = self._numbered(assumptions)
@@ -62,13 +65,14 @@ class Formula(Gates):
             self._propagations = self._session.propagations(self._check) or self._propagations
         # The count begins again when the solver moves to a child process.
         propagated = abs(self._propagations - before) * _PROPAGATION_WORK
-        self._meter.spend(_CALL_WORK + len(self._variables) * _VARIABLE_WORK + propagated)
+        self._meter.spend(_CALL_WORK + self._variable_count * _VARIABLE_WORK + propagated)
         return model is not None
 
     def is_true(self, literal: int) -> bool:
         """In the last model. A leaf that the solver has not heard of is false."""
-        variable = self._variables.get(node_of(literal), 1)
-        is_high = variable <= len(self._model) and self._model[variable - 1] > 0
+        node = node_of(literal)
+        variable = self._variables[node] if node < len(self._variables) else 0
+        is_high = 0 < variable <= len(self._model) and self._model[variable - 1] > 0
         return is_high == (literal >= 0)
 
     def mask(self, values: Values) -> int:
@@ -84,11 +88,12 @@ class Formula(Gates):
     def _numbered(self, literals: Sequence[int]) -> list[int]:
         """The solver's literals for ours, after it has been given the gates behind them."""
         variables, new = self._variables, list[int]()
+        variables += array("i", [0]) * (len(self.sources) - len(variables))
 
         def number(literal: int) -> int:
             node = literal if literal >= 0 else ~literal
-            if node not in variables:
-                variables[node] = len(variables) + 1
+            if not variables[node]:
+                variables[node] = self._variable_count = self._variable_count + 1
                 new.append(node)
             return variables[node] if literal >= 0 else -variables[node]
 
@@ -96,7 +101,7 @@ class Formula(Gates):
         for count, node in enumerate(new, 1):
             if sources := self.sources[node]:
                 gate, (one, other) = variables[node], map(number, sources)
-                self._clauses += [-gate, one], [-gate, other], [gate, -one, -other]
+                self._clauses += (-gate, one), (-gate, other), (gate, -one, -other)
             if count % _GATES_PER_LOOK == 0 or count == len(new):
                 unpaid = (count - 1) % _GATES_PER_LOOK + 1
                 self._account.hold(unpaid * _CLAUSE_BYTES, "the formula")

@@ -7,10 +7,15 @@ the same as in a simulation, where a wire is an int with one bit, or *lane*, for
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 
 FALSE, TRUE = 0, ~0
+
+# A dict that outgrows its table is copied in one go, which takes seconds for millions of gates. So
+# each dict holds only the gates whose greater literal lies in one range of this many bits.
+_RANGE_BITS = 16
 
 
 def node_of(literal: int) -> int:
@@ -24,7 +29,7 @@ class Gates:
     def __init__(self, leaves: int = 0) -> None:
         #: For each node the two literals that it reads, or none if it is a leaf.
         self.sources: list[tuple[int, ...]] = [()] * (1 + leaves)
-        self._known: dict[tuple[int, int], int] = {}
+        self._known = defaultdict[int, dict[tuple[int, int], int]](dict)
 
     def leaf(self) -> int:
         self.sources.append(())
@@ -38,7 +43,7 @@ class Gates:
         if one == FALSE or other == FALSE or one == ~other:
             return FALSE
         pair = (one, other) if one < other else (other, one)
-        node = self._known.setdefault(pair, len(self.sources))
+        node = self._known[pair[1] >> _RANGE_BITS].setdefault(pair, len(self.sources))
         if node == len(self.sources):
             self.sources.append(pair)
         return node

@@ -109,7 +109,7 @@ class Limits:
         #: The account of the work that is under way, and that of the whole call.
         self.account = self._whole = Account(self, None)
         #: Freeing millions of Python ints takes a while, so a large search stops this much sooner.
-        self.seconds_to_free_a_byte = 2e-10
+        self.seconds_to_free_a_byte = 3e-10
 
     def capped(self, length: int) -> int:
         """This length, or `max_length` if that is less."""
