@@ -8,6 +8,7 @@ import subprocess
 import sys
 import textwrap
 import time
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -201,3 +202,19 @@ def mealy_tables(draw):
 
 def mealy_of(rows):
     return cs.Mealy({q: dict(enumerate(moves)) for q, moves in enumerate(zip(*rows, strict=True))})
+
+
+def assert_memory_under(most_bytes, call, note=""):
+    """Now and then Python rebuilds its table of interned names, which takes some megabytes and is
+    charged to whatever call is running. That cannot happen to two calls in a row, so a peak that
+    is too high is measured once more."""
+    for _ in range(2):
+        tracemalloc.start()
+        try:
+            call()
+            peak = tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+        if peak < most_bytes:
+            return
+    pytest.fail(f"the call took {peak:,} bytes, and must take under {most_bytes:,} {note}")

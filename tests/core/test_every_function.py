@@ -8,7 +8,6 @@ import inspect
 import math
 import random
 import sys
-import tracemalloc
 from contextlib import suppress
 from itertools import chain, count, product
 from typing import NamedTuple
@@ -21,7 +20,7 @@ from carefulsync.questions.searching import GRACE_SECONDS
 import clocks
 import shapes
 from designs import random_design
-from support import mealy_of, needs, pfa_of, thorough
+from support import assert_memory_under, mealy_of, needs, pfa_of, thorough
 
 pytestmark = pytest.mark.filterwarnings("ignore::carefulsync.SlowSearchWarning")
 
@@ -172,12 +171,9 @@ def assert_keeps_limits(function, given, options, scale):
     assert clock.lines < allowed + scale.most_lines_unseen, options
 
     # Tracing lines and memory at once is slow, so the call is made again with the same readings.
-    tracemalloc.start()
-    try:
-        call(chain(clock.readings, count(10**6)).__next__)
-        assert tracemalloc.get_traced_memory()[1] < scale.most_bytes, options
-    finally:
-        tracemalloc.stop()
+    assert_memory_under(
+        scale.most_bytes, lambda: call(chain(clock.readings, count(10**6)).__next__), options
+    )
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -9,7 +9,7 @@ import carefulsync as cs
 from carefulsync.questions import many
 
 import oracles
-from support import needs, posix_only, python, random_rows, rows_of
+from support import assert_memory_under, needs, posix_only, python, random_rows, rows_of
 
 
 def as_array(automata, dtype="int64"):
@@ -120,18 +120,16 @@ def test_a_masked_cell_is_undefined(n, kind):
 @needs("numba")
 @pytest.mark.parametrize("form", ["automata", "lists", "arrays"])
 def test_a_list_is_copied_only_in_pieces(form, fast):
-    import tracemalloc
-
     import numpy as np
 
     pfa = cs.families.random_pfa(8, letters=100, undefined=0, seed=1)
     table = {"automata": pfa, "lists": rows_of(pfa), "arrays": np.array(rows_of(pfa))}[form]
-    tracemalloc.start()
-    lengths = cs.shortest_lengths([table] * 3000, threads=1)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert set(lengths) == {cs.shortest_csw(pfa).length}
-    assert peak < 3000 * 8 * 100 * 4 / 2
+    length = cs.shortest_csw(pfa).length
+
+    def solve():
+        assert set(cs.shortest_lengths([table] * 3000, threads=1)) == {length}
+
+    assert_memory_under(3000 * 8 * 100 * 4 // 2, solve)
 
 
 @needs("numba")
