@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+import tracemalloc
 from decimal import Decimal
 
 import pytest
@@ -15,7 +16,7 @@ from carefulsync.core.tuning import Tuning
 
 import clocks
 import oracles
-from support import assert_memory_under, mealy_of, mealy_tables
+from support import mealy_of, mealy_tables
 
 FUNCTIONS = {True: cs.shortest_homing_word, False: cs.shortest_distinguishing_word}
 LAMP = cs.Mealy({"off": {"press": ("on", "<beep>")}, "on": {"press": ("off", "click")}})
@@ -121,12 +122,12 @@ def test_a_large_machine_is_refused_before_its_pairs_are_built(function, monkeyp
     monkeypatch.setattr(Limits, "tuning", Tuning(partition_moves=0))
     orders = (random.Random(seed).sample(range(3000), 3000) for seed in (1, 2))
     machine = mealy_of([[(q, q % 2) for q in order] for order in orders])
-
-    def refuse():
-        with pytest.raises(cs.LimitReached, match="4,498,500 pairs"):
-            function(machine, max_memory=100 << 20)
-
-    assert_memory_under(20 << 20, refuse)
+    tracemalloc.start()
+    with pytest.raises(cs.LimitReached, match="4,498,500 pairs"):
+        function(machine, max_memory=100 << 20)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20 << 20
 
 
 def test_a_sat_strategy_and_a_checkpoint(tmp_path):

@@ -122,11 +122,15 @@ def test_a_masked_cell_is_undefined(n, kind):
 def test_a_list_is_copied_only_in_pieces(form, fast):
     import numpy as np
 
-    pfa = cs.families.random_pfa(8, letters=100, undefined=0, seed=1)
-    table = {"automata": pfa, "lists": rows_of(pfa), "arrays": np.array(rows_of(pfa))}[form]
-    length = cs.shortest_csw(pfa).length
+    def make():
+        return cs.families.random_pfa(8, letters=100, undefined=0, seed=1)
+
+    length = cs.shortest_csw(make()).length
 
     def solve():
+        # Each try has an automaton of its own, so it gains nothing from an earlier call's work.
+        pfa = make()
+        table = {"automata": pfa, "lists": rows_of(pfa), "arrays": np.array(rows_of(pfa))}[form]
         assert set(cs.shortest_lengths([table] * 3000, threads=1)) == {length}
 
     assert_memory_under(3000 * 8 * 100 * 4 // 2, solve)
